@@ -1,0 +1,53 @@
+use crate::{Axis, Shape};
+
+/// Why a tensor could not be made or combined.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TensorError {
+    /// The entries cannot be counted in a `usize`, or the allocator refused them.
+    #[error("a tensor of shape {shape:?} is too large for memory")]
+    TooLarge {
+        /// The shape asked for.
+        shape: Shape,
+    },
+    /// The data has too few or too many entries for the shape.
+    #[error("{len} entries do not fill the shape {shape:?}")]
+    Length {
+        /// The shape asked for.
+        shape: Shape,
+        /// The number of entries given.
+        len: usize,
+    },
+    /// An element-wise operation met two shapes.
+    #[error("the shapes {left:?} and {right:?} differ")]
+    ShapeMismatch {
+        /// The first operand's shape.
+        left: Shape,
+        /// The second operand's shape.
+        right: Shape,
+    },
+    /// A list of indices names a slice that does not exist.
+    #[error("{axis} index {index} is out of range for the shape {shape:?}")]
+    IndexOutOfRange {
+        /// The kind of slice.
+        axis: Axis,
+        /// The index at fault.
+        index: usize,
+        /// The tensor's shape.
+        shape: Shape,
+    },
+    /// Only a matrix whose row count is a multiple of `n3` can be folded.
+    #[error("cannot fold the shape {shape:?} into {n3} frontal slices")]
+    Fold {
+        /// The shape of the operand.
+        shape: Shape,
+        /// The number of frontal slices asked for.
+        n3: usize,
+    },
+    /// Another crate's array has gaps or runs backwards, so it must be copied.
+    #[error("the array of shape {shape:?} is not contiguous; copy it into a tensor")]
+    NotContiguous {
+        /// The array's shape.
+        shape: Shape,
+    },
+}
