@@ -1,0 +1,174 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use tubal_tensor_core::{Scalar, Tensor};
+
+use crate::container::{Container, Content};
+use crate::element::Encoding;
+use crate::error::Outcome;
+use crate::format::{Format, Input};
+use crate::limits::{check_memory, product, zero_bytes};
+use crate::{ArrayInfo, ElementType, FileError, FileErrorKind, Reader};
+
+/// Fetches named entries from a `.npz` or `.mat` file, such as an
+/// [`ArchiveWriter`](crate::ArchiveWriter) stores.
+///
+/// Each getter fails if the entry is missing, is of another kind, is damaged, or would pass the
+/// memory limit.
+///
+/// ```
+/// use tubal_io::{ArchiveReader, ArchiveWriter};
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+///
+/// ArchiveWriter::create("result.mat")?.indices("lateral", &[4, 0])?.finish()?;
+///
+/// let mut archive = ArchiveReader::open("result.mat")?;
+/// assert_eq!(archive.indices("lateral")?, [4, 0]);
+/// // MATLAB counts from 1.
+/// assert_eq!(archive.tensor::<f64>("lateral")?.as_slice(), [5.0, 1.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct ArchiveReader {
+    path: PathBuf,
+    container: Container,
+    memory_limit: u64,
+}
+
+impl ArchiveReader {
+    /// Reads the headers of the entries.
+    ///
+    /// # Errors
+    /// If the file is missing, is no `.npz` or `.mat` file, or is cut off or damaged.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let container = Input::open(path).and_then(|input| match input.format {
+            Format::Npz | Format::Mat => Container::open(path, input),
+            _ => Err(FileErrorKind::unsupported("it as an archive", "give a .npz or .mat file")),
+        });
+        let container = container.map_err(|kind| kind.at(path))?;
+        Ok(Self { path: path.to_owned(), container, memory_limit: Reader::DEFAULT_MEMORY_LIMIT })
+    }
+
+    /// Refuses entries of more than this many bytes, in place of
+    /// [`Reader::DEFAULT_MEMORY_LIMIT`].
+    #[must_use]
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.memory_limit = bytes;
+        self
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether there is an entry of this name, of any kind.
+    pub fn contains(&self, name: &str) -> bool {
+        self.container.find(name).is_ok()
+    }
+
+    /// Describes a numeric array of at most three axes, without reading it.
+    pub fn inspect(&self, name: &str) -> Result<ArrayInfo, FileError> {
+        self.container.choose(Some(name)).map(|(_, info)| info).map_err(|kind| kind.at(&self.path))
+    }
+
+    /// A tensor, or a matrix as a tensor with `n3 = 1`, converted as by [`Reader::read`].
+    pub fn tensor<T: Scalar>(&mut self, name: &str) -> Result<Tensor<T>, FileError> {
+        self.container.tensor(Some(name), self.memory_limit).map_err(|kind| kind.at(&self.path))
+    }
+
+    /// A list of indices, counted from 0 whichever way the file counts. They may be stored as any
+    /// type that holds them exactly, as MATLAB's doubles do.
+    pub fn indices(&mut self, name: &str) -> Result<Vec<usize>, FileError> {
+        let (first, expected) = match self.container.format {
+            Format::Mat => (1, "a list of whole numbers from 1 up"),
+            _ => (0, "a list of whole numbers from 0 up"),
+        };
+        self.fetch(name, expected, is_list, |encoding, bytes| {
+            (0..bytes.len() / encoding.element.size())
+                .map(|at| usize::try_from(encoding.integer(bytes, at)?).ok()?.checked_sub(first))
+                .collect()
+        })
+    }
+
+    /// One whole number, exactly.
+    pub fn integer(&mut self, name: &str) -> Result<i64, FileError> {
+        self.fetch(name, "one whole number", is_single, |encoding, bytes| {
+            encoding.integer(bytes, 0)
+        })
+    }
+
+    /// One real number.
+    pub fn real(&mut self, name: &str) -> Result<f64, FileError> {
+        self.fetch(name, "one real number", is_single, |encoding, bytes| {
+            let mut number = [0.0];
+            encoding.decode(bytes, 0..1, &mut number);
+            Some(number[0])
+        })
+    }
+
+    /// Text: a row of MATLAB characters, or a list of `uint8` that holds UTF-8.
+    pub fn text(&mut self, name: &str) -> Result<String, FileError> {
+        let is_text = |content: &Content| match content {
+            Content::Numbers(info) => info.element == ElementType::U8 && is_list(content),
+            _ => matches!(content, Content::Text),
+        };
+        self.fetch(name, "Unicode text", is_text, |encoding, bytes| {
+            let units = (0..bytes.len() / encoding.element.size())
+                .map(|at| u32::try_from(encoding.integer(bytes, at)?).ok());
+            match encoding.element {
+                ElementType::U8 => String::from_utf8(bytes.to_vec()).ok(),
+                ElementType::U16 => {
+                    let units: Option<Vec<_>> = units.map(|unit| unit?.try_into().ok()).collect();
+                    String::from_utf16(&units?).ok()
+                }
+                _ => units.map(|unit| char::from_u32(unit?)).collect(),
+            }
+        })
+    }
+
+    /// Converts the stored bytes of a real entry whose header `fits`.
+    fn fetch<V>(
+        &mut self,
+        name: &str,
+        expected: &'static str,
+        fits: impl Fn(&Content) -> bool,
+        convert: impl Fn(Encoding, &[u8]) -> Option<V>,
+    ) -> Result<V, FileError> {
+        let limit = self.memory_limit;
+        let fetch = |container: &mut Container| -> Outcome<V> {
+            let entry = container.find(name)?;
+            let mismatch = entry.is_not(expected);
+            if !fits(&entry.content) {
+                return Err(mismatch);
+            }
+            check_memory(entry.numbers().map_or(0, |info| info.size_at(size_of::<u64>())), limit)?;
+            let (place, mut value) = (entry.place, None);
+            container.backend.stream(place, &mut |run, stream| {
+                check_memory(run.size, limit)?;
+                let mut bytes = zero_bytes(run.size)?;
+                stream.read_exact(&mut bytes).map_err(FileErrorKind::reading)?;
+                value = convert(run.encoding, &bytes);
+                Ok(())
+            })?;
+            value.ok_or(mismatch)
+        };
+        fetch(&mut self.container).map_err(|kind| kind.at(&self.path))
+    }
+}
+
+fn is_list(content: &Content) -> bool {
+    matches!(content, Content::Numbers(info)
+        if !info.complex && info.lengths.iter().filter(|&&length| length > 1).count() <= 1)
+}
+
+fn is_single(content: &Content) -> bool {
+    matches!(content, Content::Numbers(info) if !info.complex && product(&info.lengths) == 1)
+}
+
+impl fmt::Debug for ArchiveReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ArchiveReader").field("path", &self.path).finish_non_exhaustive()
+    }
+}

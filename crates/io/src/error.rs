@@ -1,0 +1,268 @@
+use std::fmt::{self, Display};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tubal_tensor_core::Shape;
+
+use crate::ArrayInfo;
+
+/// Why a file could not be read or written. Its message names the file, the cause and the remedy.
+///
+/// ```
+/// use tubal_io::FileErrorKind;
+///
+/// let error = tubal_io::read::<f64>("absent.npy").unwrap_err();
+/// assert!(matches!(error.kind(), FileErrorKind::NotFound));
+/// assert!(error.to_string().starts_with("absent.npy: "));
+/// ```
+#[derive(Debug)]
+pub struct FileError {
+    path: Option<PathBuf>,
+    kind: FileErrorKind,
+}
+
+impl FileError {
+    /// The file at fault: in a folder, the frame. `None` when encoding to memory.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> &FileErrorKind {
+        &self.kind
+    }
+}
+
+impl Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.path {
+            Some(path) => write!(f, "{}: {}", path.display(), self.kind),
+            None => self.kind.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for FileError {}
+
+/// The cause of a [`FileError`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileErrorKind {
+    /// The input does not exist.
+    #[error("no such file or folder; check the path")]
+    NotFound,
+    /// The operating system refused.
+    #[error("{0}; check the path, its permissions and the disk")]
+    System(io::Error),
+    /// The path leads to a device or a pipe, or an output's path to a folder.
+    #[error("not an ordinary file; give the path of one")]
+    NotAFile,
+    /// The content is in no format that is read.
+    #[error("unknown format; give a .npy, .npz, .mat, PNG, JPEG, BMP or TIFF file, or a folder")]
+    UnknownFormat,
+    /// The file ends before the data that its header announces.
+    #[error("the file is cut off: it holds less than its header claims; copy or save it again")]
+    CutOff,
+    /// The file breaks the rules of its format.
+    #[error("the file is damaged ({detail}); copy or save it again")]
+    Damaged {
+        /// The rule broken.
+        detail: String,
+    },
+    /// The file uses a part of its format that is not read.
+    #[error("cannot read {feature}; {remedy}")]
+    Unsupported {
+        /// The part of the format.
+        feature: String,
+        /// How to save the data so that it is read.
+        remedy: &'static str,
+    },
+    /// The archive has no numeric array.
+    #[error("holds no numeric array; save the data as a full array, outside any struct or cell")]
+    NoArrays,
+    /// The archive has several numeric arrays, and none was named.
+    #[error("holds several arrays; choose one as PATH:NAME from {}", list(choices))]
+    SeveralArrays {
+        /// The numeric arrays.
+        choices: Vec<ArrayInfo>,
+    },
+    /// The archive has no entry of this name.
+    #[error("holds nothing named '{name}'; its arrays are: {}", list(choices))]
+    NoSuchEntry {
+        /// The name asked for.
+        name: String,
+        /// The numeric arrays.
+        choices: Vec<ArrayInfo>,
+    },
+    /// A name was given with a file that is not an archive.
+    #[error("only .npz and .mat files hold named arrays; give the path without ':{name}'")]
+    NotAnArchive {
+        /// The name given.
+        name: String,
+    },
+    /// An entry is not the kind of value asked for.
+    #[error("'{name}' is {found}, but must be {expected}")]
+    WrongKind {
+        /// The entry's name.
+        name: String,
+        /// What it is.
+        found: String,
+        /// What was asked for.
+        expected: &'static str,
+    },
+    /// The array has more than three axes.
+    #[error(
+        "the array of shape {} has {} axes and a tensor has 3; reshape it or save a part",
+        Lengths(lengths),
+        lengths.len()
+    )]
+    TooManyAxes {
+        /// The lengths of its axes.
+        lengths: Vec<usize>,
+    },
+    /// A real scalar type was asked of complex data.
+    #[error("the data is complex; read it as a complex type")]
+    ComplexData,
+    /// A finite entry is too large for `f32`.
+    #[error("the entry {value:e} overflows f32; read the data as f64")]
+    Overflow {
+        /// The entry, or its real or imaginary part.
+        value: f64,
+    },
+    /// Reading would pass the memory limit.
+    #[error(
+        "reading needs about {} and the memory limit is {}; raise the limit or use less data",
+        Bytes(*needed),
+        Bytes(*limit)
+    )]
+    MemoryLimit {
+        /// The estimate, in bytes.
+        needed: u64,
+        /// The limit, in bytes.
+        limit: u64,
+    },
+    /// The allocator refused.
+    #[error("the system has no {} of memory to give; use less data", Bytes(*needed))]
+    OutOfMemory {
+        /// The request, in bytes.
+        needed: u64,
+    },
+    /// The folder has no image in it.
+    #[error("the folder holds no PNG, JPEG, BMP or TIFF frame; name a file or another folder")]
+    NoFrames,
+    /// A frame or page is not like the first.
+    #[error(
+        "frame {number} is {found} but the first is {first}; save all frames at one size, \
+         depth and number of channels"
+    )]
+    FramesDiffer {
+        /// The place of the frame at fault, from 1.
+        number: usize,
+        /// That frame.
+        found: Box<ArrayInfo>,
+        /// The first frame.
+        first: Box<ArrayInfo>,
+    },
+    /// A width or height of 0 was asked for.
+    #[error("cannot resize to a width or height of 0; give at least 1×1")]
+    EmptyResize,
+    /// The ending of an archive's path names no format.
+    #[error("cannot tell which format to write; end the name in .npz or .mat")]
+    UnknownEnding,
+    /// The folder of an output does not exist.
+    #[error("there is no folder {}; create it first", folder.display())]
+    NoFolder {
+        /// The folder.
+        folder: PathBuf,
+    },
+    /// An entry's name is taken, or is not one that MATLAB accepts.
+    #[error(
+        "cannot name an entry '{name}'; use a new name of up to 63 ASCII letters, digits and \
+         underscores that starts with a letter"
+    )]
+    BadName {
+        /// The name.
+        name: String,
+    },
+    /// An entry passes MATLAB's limit of 2 GiB for a variable.
+    #[error("'{name}' is too large for a .mat file, which allows 2 GiB a variable; write .npz")]
+    TooLargeForMat {
+        /// The entry's name.
+        name: String,
+    },
+    /// The tensor does not have the shape of a picture.
+    #[error(
+        "a tensor of shape {} is no picture; give 1 or 3 frontal slices that are not empty",
+        Lengths(shape)
+    )]
+    NotAPicture {
+        /// The tensor's shape.
+        shape: Shape,
+    },
+    /// A picture has an entry that is NaN.
+    #[error("the entry at {index:?} is NaN, which no pixel can show; replace it")]
+    NanPixel {
+        /// The entry's place.
+        index: [usize; 3],
+    },
+}
+
+/// A result that has yet to be told its file.
+pub(crate) type Outcome<T> = Result<T, FileErrorKind>;
+
+impl FileErrorKind {
+    pub(crate) fn at(self, path: &Path) -> FileError {
+        FileError { path: Some(path.to_owned()), kind: self }
+    }
+
+    pub(crate) fn in_memory(self) -> FileError {
+        FileError { path: None, kind: self }
+    }
+
+    pub(crate) fn damaged(detail: impl Display) -> Self {
+        Self::Damaged { detail: detail.to_string().trim().to_owned() }
+    }
+
+    pub(crate) fn unsupported(feature: impl Display, remedy: &'static str) -> Self {
+        Self::Unsupported { feature: feature.to_string(), remedy }
+    }
+
+    /// Decompressors report bad data as I/O errors; only the system's own have a code.
+    pub(crate) fn reading(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => Self::CutOff,
+            io::ErrorKind::NotFound => Self::NotFound,
+            _ if error.raw_os_error().is_some() => Self::System(error),
+            _ => Self::damaged(error),
+        }
+    }
+}
+
+fn list(choices: &[ArrayInfo]) -> String {
+    let choices: Vec<_> = choices.iter().map(ArrayInfo::to_string).collect();
+    if choices.is_empty() { "none".to_owned() } else { choices.join(", ") }
+}
+
+/// Shows the lengths of axes as `5×4×3`.
+pub(crate) struct Lengths<'a>(pub(crate) &'a [usize]);
+
+impl Display for Lengths<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lengths: Vec<_> = self.0.iter().map(usize::to_string).collect();
+        if lengths.is_empty() { f.write_str("scalar") } else { f.write_str(&lengths.join("×")) }
+    }
+}
+
+struct Bytes(u64);
+
+impl Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = [(40, "TiB"), (30, "GiB"), (20, "MiB"), (10, "KiB")];
+        match units.into_iter().find(|(shift, _)| self.0 >> shift > 0) {
+            Some((shift, unit)) => {
+                write!(f, "{:.1} {unit}", self.0 as f64 / (1_u64 << shift) as f64)
+            }
+            None => write!(f, "{} bytes", self.0),
+        }
+    }
+}

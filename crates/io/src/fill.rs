@@ -1,0 +1,122 @@
+//! Streams a file's numbers into their places in a tensor.
+
+use std::io::Read;
+
+use tubal_tensor_core::{Real, Scalar, Shape, Tensor};
+
+use crate::FileErrorKind;
+use crate::container::{Parts, Run};
+use crate::error::Outcome;
+
+/// Entries converted at a time: few enough to stay in the cache.
+const BATCH: usize = 1 << 13;
+/// Entries transposed at a time: enough rows of a large tensor to fill whole cache lines.
+const BLOCK: usize = 1 << 21;
+/// The side of the squares in which a block is transposed.
+const TILE: usize = 32;
+
+pub(crate) fn fill<T: Scalar>(
+    tensor: &mut Tensor<T>,
+    run: Run,
+    stream: &mut dyn Read,
+) -> Outcome<()> {
+    let mut decoder = Decoder { run, stream, bytes: Vec::new(), numbers: Vec::new() };
+    if run.row_major {
+        fill_row_major(tensor, BLOCK, |block| decoder.read(block))
+    } else {
+        decoder.read(tensor.as_mut_slice())
+    }
+}
+
+struct Decoder<'a> {
+    run: Run,
+    stream: &'a mut dyn Read,
+    bytes: Vec<u8>,
+    numbers: Vec<f64>,
+}
+
+impl Decoder<'_> {
+    fn read<T: Scalar>(&mut self, entries: &mut [T]) -> Outcome<()> {
+        let Run { encoding, parts, .. } = self.run;
+        for batch in entries.chunks_mut(BATCH) {
+            let count = batch.len() * if parts == Parts::Interleaved { 2 } else { 1 };
+            self.bytes.resize(count * encoding.element.size(), 0);
+            self.numbers.resize(count, 0.0);
+            self.stream.read_exact(&mut self.bytes).map_err(FileErrorKind::reading)?;
+            encoding.decode(&self.bytes, 0..count, &mut self.numbers);
+            store(&self.numbers, parts, batch)?;
+        }
+        Ok(())
+    }
+}
+
+/// Rounds `numbers` into the given parts of `entries`.
+pub(crate) fn store<T: Scalar>(numbers: &[f64], parts: Parts, entries: &mut [T]) -> Outcome<()> {
+    if T::PRECISION > f64::EPSILON {
+        let overflows = |x: &&f64| x.is_finite() && T::Real::of(**x).as_f64().is_infinite();
+        if let Some(&value) = numbers.iter().find(overflows) {
+            return Err(FileErrorKind::Overflow { value });
+        }
+    }
+    let reals: &mut [T::Real] = bytemuck::cast_slice_mut(entries);
+    let round = |(real, &number): (&mut T::Real, &f64)| *real = T::Real::of(number);
+    match (parts, T::IS_COMPLEX) {
+        (Parts::Real, false) | (Parts::Interleaved, true) => {
+            reals.iter_mut().zip(numbers).for_each(round);
+        }
+        (Parts::Real, true) => reals.iter_mut().step_by(2).zip(numbers).for_each(round),
+        (Parts::Imaginary, true) => {
+            reals.iter_mut().skip(1).step_by(2).zip(numbers).for_each(round);
+        }
+        (_, false) => return Err(FileErrorKind::ComplexData),
+    }
+    Ok(())
+}
+
+/// Fills `tensor` from entries whose last index runs fastest, at most `capacity` at a time.
+pub(crate) fn fill_row_major<T: Scalar>(
+    tensor: &mut Tensor<T>,
+    capacity: usize,
+    mut read: impl FnMut(&mut [T]) -> Outcome<()>,
+) -> Outcome<()> {
+    if tensor.is_empty() {
+        return Ok(());
+    }
+    // A block is whole rows, or whole tubes of one row, or part of one tube: a run of the file.
+    let [n1, n2, n3] = tensor.shape();
+    let depth = n3.min(capacity);
+    let width = n2.min(capacity / depth);
+    let height = n1.min(capacity / (width * depth));
+    let mut buffer = vec![T::ZERO; height * width * depth];
+    for i in (0..n1).step_by(height) {
+        for j in (0..n2).step_by(width) {
+            for k in (0..n3).step_by(depth) {
+                let shape = [height.min(n1 - i), width.min(n2 - j), depth.min(n3 - k)];
+                let block = &mut buffer[..shape.iter().product()];
+                read(block)?;
+                let corner = &mut tensor.as_mut_slice()[i + n1 * (j + n2 * k)..];
+                transpose(block, shape, corner, [n1, n1 * n2]);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Copies a row-major block to where columns and frontal slices lie `strides` apart.
+fn transpose<T: Copy>(block: &[T], shape: Shape, target: &mut [T], strides: [usize; 2]) {
+    let [height, width, depth] = shape;
+    for top in (0..height).step_by(TILE) {
+        let rows = TILE.min(height - top);
+        for front in (0..depth).step_by(TILE) {
+            for j in 0..width {
+                for k in front..depth.min(front + TILE) {
+                    let column = &mut target[top + j * strides[0] + k * strides[1]..][..rows];
+                    let first = (top * width + j) * depth + k;
+                    for (i, entry) in column.iter_mut().enumerate() {
+                        *entry = block[first + i * width * depth];
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! PNG, JPEG, BMP and TIFF images, and folders of them.
+
+mod folder;
+mod frame;
+mod lanczos;
+mod picture;
+mod png;
+mod stack;
+mod tiff;
+
+pub use png::{BitDepth, encode_png, write_png};
+pub(crate) use stack::Stack;

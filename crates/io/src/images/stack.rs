@@ -1,0 +1,122 @@
+use std::path::{Path, PathBuf};
+
+use tubal_tensor_core::{Scalar, Tensor};
+
+use super::folder::frame_files;
+use super::frame::{Frame, FrameSink};
+use super::{lanczos, picture, tiff};
+use crate::container::Parts;
+use crate::error::Outcome;
+use crate::fill::store;
+use crate::format::{Format, Input};
+use crate::limits::{check_memory, product, zero_tensor};
+use crate::{ArrayInfo, FileError, FileErrorKind};
+
+/// The frames of an image or a folder. Their channels, in turn, are the frontal slices.
+pub(crate) struct Stack {
+    path: PathBuf,
+    files: Vec<(PathBuf, Vec<Frame>)>,
+    first: Frame,
+    /// The height and width that every frame has, or is brought to.
+    size: [usize; 2],
+}
+
+impl Stack {
+    /// Reads the header of every frame.
+    pub(crate) fn open(path: &Path, resize: Option<[usize; 2]>) -> Result<Self, FileError> {
+        if resize.is_some_and(|size| size.contains(&0)) {
+            return Err(FileErrorKind::EmptyResize.at(path));
+        }
+        let paths = if path.is_dir() { frame_files(path) } else { Ok(vec![path.to_owned()]) };
+        let mut files = Vec::new();
+        for path in paths.map_err(|kind| kind.at(path))? {
+            let frames = frames(&path).map_err(|kind| kind.at(&path))?;
+            files.push((path, frames));
+        }
+        let mut all = files.iter().flat_map(|(path, frames)| frames.iter().map(move |f| (path, f)));
+        let (_, &first) = all.next().ok_or_else(|| FileErrorKind::NoFrames.at(path))?;
+        let traits =
+            |frame: &Frame| (resize.unwrap_or(frame.size()), frame.channels, frame.element);
+        if let Some(((path, frame), number)) =
+            all.zip(2..).find(|((_, frame), _)| traits(frame) != traits(&first))
+        {
+            let (found, first) = (frame.info().into(), first.info().into());
+            return Err(FileErrorKind::FramesDiffer { number, found, first }.at(path));
+        }
+        Ok(Self { path: path.to_owned(), files, first, size: resize.unwrap_or(first.size()) })
+    }
+
+    pub(crate) fn info(&self) -> ArrayInfo {
+        let slices = self.frames().count() * self.first.channels;
+        ArrayInfo { lengths: vec![self.size[0], self.size[1], slices], ..self.first.info() }
+    }
+
+    pub(crate) fn tensor<T: Scalar>(&self, memory_limit: u64) -> Result<Tensor<T>, FileError> {
+        let info = self.info();
+        let scratch = self.frames().map(|frame| self.scratch_size(frame)).max().unwrap_or(0);
+        let mut tensor =
+            check_memory(info.size_at(size_of::<T>()).saturating_add(scratch), memory_limit)
+                .and_then(|()| zero_tensor(info.tensor_shape()?))
+                .map_err(|kind| kind.at(&self.path))?;
+        let mut slices = tensor.as_mut_slice().chunks_mut(self.size[0] * self.size[1]);
+        for (path, frames) in &self.files {
+            let changed = || FileErrorKind::damaged("it changed while it was read");
+            let mut expected = frames.iter();
+            let decoded = decode(path, &mut |frame, samples| {
+                expected.next().filter(|&&expected| expected == frame).ok_or_else(changed)?;
+                (0..frame.channels).zip(&mut slices).try_for_each(|(channel, slice)| {
+                    let plane = self.fit(frame.plane(samples, channel)?, info.peak())?;
+                    store(plane.as_slice(), Parts::Real, slice)
+                })
+            });
+            decoded
+                .and_then(|()| expected.next().map_or(Ok(()), |_| Err(changed())))
+                .map_err(|kind| kind.at(path))?;
+        }
+        Ok(tensor)
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &Frame> {
+        self.files.iter().flat_map(|(_, frames)| frames)
+    }
+
+    /// The bytes of a decoded frame, of one plane, and of that plane's stages in resizing.
+    fn scratch_size(&self, frame: &Frame) -> u64 {
+        let planes = [frame.size(), [frame.size()[0], self.size[1]], self.size];
+        planes[..if frame.size() == self.size { 1 } else { 3 }]
+            .iter()
+            .map(|&[height, width]| product(&[height, width, size_of::<f64>()]))
+            .fold(frame.decoded_size(), u64::saturating_add)
+    }
+
+    fn fit(&self, plane: Tensor<f64>, peak: Option<f64>) -> Outcome<Tensor<f64>> {
+        if plane.shape()[..2] == self.size {
+            return Ok(plane);
+        }
+        let mut plane = lanczos::resize(&plane, self.size)?;
+        if let Some(peak) = peak {
+            plane.as_mut_slice().iter_mut().for_each(|x| *x = x.clamp(0.0, peak).round());
+        }
+        Ok(plane)
+    }
+}
+
+fn frames(path: &Path) -> Outcome<Vec<Frame>> {
+    let input = Input::open(path)?;
+    let frames = match input.format {
+        Format::Tiff => tiff::frames(input)?,
+        _ => vec![picture::frame(input)?],
+    };
+    if frames.iter().any(|frame| frame.decoded_size() == 0) {
+        return Err(FileErrorKind::damaged("the image has no pixels"));
+    }
+    Ok(frames)
+}
+
+fn decode(path: &Path, sink: FrameSink<'_>) -> Outcome<()> {
+    let input = Input::open(path)?;
+    match input.format {
+        Format::Tiff => tiff::decode(input, sink),
+        _ => picture::decode(input, sink),
+    }
+}

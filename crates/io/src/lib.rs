@@ -1,0 +1,51 @@
+//! Third-order tensors in and out of NumPy, MATLAB and image files.
+//!
+//! [`read`] takes a `.npy`, `.npz` or `.mat` file, a PNG, JPEG, BMP or TIFF image, or a folder of
+//! frames. Axes are (rows, columns, tubes): an image is height × width × channels in its stored
+//! range, and a 2-D array has `n3 = 1`. A [`Reader`] adds options, and describes a file without
+//! decoding it.
+//!
+//! ```
+//! use tubal_tensor_core::Tensor;
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//!
+//! let x = Tensor::from_fn([4, 3, 2], |i, j, k| (i + j * k) as f64)?;
+//! tubal_io::write_npy("x.npy", &x)?;
+//! assert_eq!(tubal_io::read::<f64>("x.npy")?, x);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries in `.npz` and `.mat`
+//! files. Every writer fills a temporary file and renames it, so a failure leaves no half-written
+//! file and does no harm to an earlier one.
+
+mod archive_reader;
+mod archive_writer;
+mod atomic;
+mod container;
+mod element;
+mod error;
+mod fill;
+mod format;
+mod images;
+mod info;
+mod limits;
+mod matlab;
+mod numpy;
+mod outgoing;
+mod reader;
+mod source;
+#[cfg(test)]
+mod tests;
+
+pub use archive_reader::ArchiveReader;
+pub use archive_writer::ArchiveWriter;
+pub use atomic::{check_writable, write_atomic};
+pub use element::ElementType;
+pub use error::{FileError, FileErrorKind};
+pub use images::{BitDepth, encode_png, write_png};
+pub use info::ArrayInfo;
+pub use numpy::{encode_npy, write_npy};
+pub use reader::{Reader, read};
+pub use source::Source;

@@ -1,0 +1,177 @@
+//! Reads the format of MATLAB 7.3: an HDF5 file with a dataset for each array.
+//!
+//! HDF5 is row-major and MATLAB reverses the axes to suit, so the bytes are column-major.
+
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File};
+
+use super::SAVE_AGAIN;
+use crate::container::{Backend, Container, Content, Entry, Parts, Run, Sink};
+use crate::element::Encoding;
+use crate::error::Outcome;
+use crate::format::Format;
+use crate::limits::{DEFLATE_RATIO, check_claim, product};
+use crate::{ArrayInfo, ElementType, FileErrorKind};
+
+/// The bytes to fetch at a time, where the chunks allow so few.
+const WINDOW: u64 = 1 << 22;
+
+struct Hdf5 {
+    file: File,
+    arrays: Vec<Array>,
+}
+
+struct Array {
+    name: String,
+    run: Run,
+    /// The length of the dataset's first axis, and how much of it to fetch at a time.
+    rows: u64,
+    window: u64,
+}
+
+pub(super) fn open(path: &Path, size: u64) -> Outcome<Container> {
+    let file = File::open_streaming(path).map_err(explain)?;
+    let (mut entries, mut arrays) = (Vec::new(), Vec::new());
+    for (name, dataset) in file.root().iter_datasets().map_err(explain)? {
+        let place = arrays.len() as u64;
+        let (content, array) = describe(&name, &dataset, size)?;
+        entries.push(Entry::new(Some(name), content, place));
+        arrays.extend(array);
+    }
+    for name in file.root().groups().map_err(explain)? {
+        entries.push(Entry::new(Some(name), Content::Other("a struct or a sparse matrix"), 0));
+    }
+    Ok(Container { format: Format::Mat, entries, backend: Box::new(Hdf5 { file, arrays }) })
+}
+
+fn describe(name: &str, dataset: &Dataset, file_size: u64) -> Outcome<(Content, Option<Array>)> {
+    let attributes = dataset.attrs().map_err(explain)?;
+    let class = attributes.get("MATLAB_class").and_then(AttrValue::as_str).unwrap_or_default();
+    let Some(element) = element_of_class(class) else {
+        return Ok((
+            Content::Other(if class == "cell" { "a cell array" } else { "an object" }),
+            None,
+        ));
+    };
+    let (encoding, parts) = layout(&dataset.datatype().map_err(explain)?).ok_or_else(|| {
+        FileErrorKind::unsupported(format!("the number format of '{name}'"), SAVE_AGAIN)
+    })?;
+    let complex = parts == Parts::Interleaved;
+    let stored = |lengths| ArrayInfo::new(lengths, encoding.element, complex).size();
+
+    let mut lengths = reversed(dataset.shape().map_err(explain)?);
+    let chunk = dataset.chunk_shape().map_err(explain)?.map(reversed);
+    let ratio = if chunk.is_some() { DEFLATE_RATIO } else { 1 };
+    check_claim(stored(lengths.clone()), file_size, ratio)?;
+    check_claim(chunk.clone().map_or(0, stored), file_size, ratio)?;
+    let mut run = Run { encoding, parts, row_major: false, size: stored(lengths.clone()) };
+    if attributes.get("MATLAB_empty").and_then(AttrValue::as_u64).is_some_and(|flag| flag != 0) {
+        // An empty array stores its shape in place of its entries.
+        check_claim(run.size, file_size, 1)?;
+        lengths = dataset.read_u64().map_err(explain)?.into_iter().map(length).collect();
+        run.size = 0;
+        if product(&lengths) != 0 {
+            return Err(FileErrorKind::damaged(format!("'{name}' is both empty and not")));
+        }
+    }
+
+    let rows = if run.size == 0 { 0 } else { lengths.last().map_or(1, |&rows| rows as u64) };
+    let chunk_rows = chunk.and_then(|chunk| chunk.last().copied()).unwrap_or(1).max(1);
+    let row_size = run.size.checked_div(rows).unwrap_or(1);
+    // A window of whole chunks inflates each of them once.
+    let window = WINDOW.div_ceil(row_size).next_multiple_of(chunk_rows as u64);
+    let content = match (class, &lengths[..]) {
+        ("char", [0 | 1, _]) => Content::Text,
+        ("char", _) => Content::Other("several lines of text"),
+        _ => Content::Numbers(ArrayInfo::new(lengths, element, complex)),
+    };
+    Ok((content, Some(Array { name: name.into(), run, rows, window })))
+}
+
+fn length(stored: u64) -> usize {
+    stored.try_into().unwrap_or(usize::MAX)
+}
+
+fn reversed(shape: Vec<u64>) -> Vec<usize> {
+    shape.into_iter().rev().map(length).collect()
+}
+
+fn element_of_class(class: &str) -> Option<ElementType> {
+    match class {
+        "double" => Some(ElementType::F64),
+        "single" => Some(ElementType::F32),
+        "logical" => Some(ElementType::Bool),
+        "char" => Some(ElementType::U16),
+        _ => {
+            let bits: usize = class.trim_start_matches('u').strip_prefix("int")?.parse().ok()?;
+            ElementType::of(class.chars().next()?, bits / 8)
+        }
+    }
+}
+
+fn layout(datatype: &Datatype) -> Option<(Encoding, Parts)> {
+    let Datatype::Compound { size, members } = datatype else {
+        return Some((encoding(datatype)?, Parts::Real));
+    };
+    let [re, im] = &members[..] else { return None };
+    let part = encoding(&re.datatype)?;
+    let width = part.element.size() as u64;
+    let is_packed = [re.byte_offset, im.byte_offset, u64::from(*size)] == [0, width, 2 * width];
+    (is_packed && re.name == "real" && im.name == "imag" && re.datatype == im.datatype)
+        .then_some((part, Parts::Interleaved))
+}
+
+fn encoding(datatype: &Datatype) -> Option<Encoding> {
+    let (family, size, order) = match datatype {
+        Datatype::FixedPoint { size, byte_order, layout } => {
+            (if layout.signed { 'i' } else { 'u' }, size, byte_order)
+        }
+        Datatype::FloatingPoint { size, byte_order, .. } => ('f', size, byte_order),
+        _ => return None,
+    };
+    let big_endian = match order {
+        DatatypeByteOrder::LittleEndian => false,
+        DatatypeByteOrder::BigEndian => true,
+        _ => return None,
+    };
+    Some(Encoding { element: ElementType::of(family, *size as usize)?, big_endian })
+}
+
+impl Backend for Hdf5 {
+    fn stream(&mut self, place: u64, sink: Sink<'_>) -> Outcome<()> {
+        let array = &self.arrays[place as usize];
+        let dataset = self.file.dataset(&array.name).map_err(explain)?;
+        sink(array.run, &mut Windows { dataset, array, next_row: 0, bytes: Cursor::default() })
+    }
+}
+
+/// A dataset's bytes, fetched a window at a time.
+struct Windows<'a> {
+    dataset: Dataset,
+    array: &'a Array,
+    next_row: u64,
+    bytes: Cursor<Vec<u8>>,
+}
+
+impl Read for Windows<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let is_used_up = self.bytes.position() == self.bytes.get_ref().len() as u64;
+        if is_used_up && self.next_row < self.array.rows {
+            // Frees the old window before the new one is allocated.
+            self.bytes = Cursor::default();
+            let window = self.dataset.read_raw_rows(self.next_row, self.array.window);
+            self.bytes = Cursor::new(window.map_err(io::Error::other)?);
+            self.next_row += self.array.window;
+        }
+        self.bytes.read(buffer)
+    }
+}
+
+fn explain(error: hdf5_pure::Error) -> FileErrorKind {
+    FileErrorKind::unsupported(
+        format!("this v7.3 file, which may be cut off ({error})"),
+        SAVE_AGAIN,
+    )
+}

@@ -1,0 +1,141 @@
+use std::path::Path;
+
+use tubal_tensor_core::{Scalar, Tensor};
+
+use crate::container::Container;
+use crate::format::{Format, Input};
+use crate::images::Stack;
+use crate::{ArrayInfo, FileError, FileErrorKind, Source};
+
+/// Reads a tensor from a file, a folder of frames or `PATH:NAME`, with [`Reader`]'s defaults.
+///
+/// ```no_run
+/// let cube = tubal_io::read::<f64>("scene.mat:cube")?;
+/// let photograph = tubal_io::read::<f32>("photograph.png")?;
+/// # Ok::<(), tubal_io::FileError>(())
+/// ```
+///
+/// # Errors
+/// As [`Reader::read`].
+pub fn read<T: Scalar>(source: impl Into<Source>) -> Result<Tensor<T>, FileError> {
+    Reader::new().read(source)
+}
+
+/// Options for reading, and a look at a file before it is read.
+///
+/// ```
+/// use tubal_io::{BitDepth, Reader};
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let black = tubal_tensor_core::Tensor::<f64>::zeros([48, 64, 3])?;
+/// # tubal_io::write_png("photograph.png", &black, BitDepth::Eight)?;
+///
+/// let reader = Reader::new().resize(32, 24).memory_limit(1 << 30);
+/// let info = reader.inspect("photograph.png")?;
+/// assert_eq!((info.is_complex(), info.peak()), (false, Some(255.0)));
+/// assert_eq!(reader.read::<f64>("photograph.png")?.shape(), [24, 32, 3]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Reader {
+    /// Height and width.
+    size: Option<[usize; 2]>,
+    memory_limit: u64,
+}
+
+enum Opened {
+    Arrays(Container),
+    Images(Stack),
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Reader {
+    /// The memory limit unless another is set: 8 GiB.
+    pub const DEFAULT_MEMORY_LIMIT: u64 = 8 << 30;
+
+    /// A reader that leaves images at their size, with the default memory limit.
+    pub fn new() -> Self {
+        Self { size: None, memory_limit: Self::DEFAULT_MEMORY_LIMIT }
+    }
+
+    /// Resamples every image or frame to this size with the Lanczos3 filter. 8- and 16-bit images
+    /// are then rounded and clamped to their range. Arrays are left as they are.
+    pub fn resize(mut self, width: usize, height: usize) -> Self {
+        self.size = Some([height, width]);
+        self
+    }
+
+    /// Refuses, before allocating, to read a tensor of more than this many bytes. For images the
+    /// room to decode and resize one frame counts too.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.memory_limit = bytes;
+        self
+    }
+
+    /// Describes every numeric array of a file, in its order, from the headers alone. An image or
+    /// a folder is one array. Text, structs, cells and the like are left out.
+    ///
+    /// # Errors
+    /// If the file is missing, of an unknown format, cut off or damaged, or if frames differ.
+    pub fn list(&self, path: impl AsRef<Path>) -> Result<Vec<ArrayInfo>, FileError> {
+        Ok(match self.open(&Source::new(path.as_ref()))? {
+            Opened::Arrays(container) => container.arrays(),
+            Opened::Images(stack) => vec![stack.info()],
+        })
+    }
+
+    /// Describes the array that [`read`](Self::read) would return, from the headers alone.
+    ///
+    /// # Errors
+    /// As [`list`](Self::list), and unless the source singles out a numeric array of at most
+    /// three axes.
+    pub fn inspect(&self, source: impl Into<Source>) -> Result<ArrayInfo, FileError> {
+        let source = source.into();
+        match self.open(&source)? {
+            Opened::Arrays(container) => match container.choose(source.name()) {
+                Ok((_, info)) => Ok(info),
+                Err(kind) => Err(kind.at(source.path())),
+            },
+            Opened::Images(stack) => Ok(stack.info()),
+        }
+    }
+
+    /// Reads a tensor, rounding each entry to `T`. NaN and infinite entries pass through.
+    ///
+    /// # Errors
+    /// As [`inspect`](Self::inspect), and if the data is damaged, is complex while `T` is real,
+    /// overflows `T`, or would pass the memory limit.
+    pub fn read<T: Scalar>(&self, source: impl Into<Source>) -> Result<Tensor<T>, FileError> {
+        let source = source.into();
+        match self.open(&source)? {
+            Opened::Arrays(mut container) => container
+                .tensor(source.name(), self.memory_limit)
+                .map_err(|kind| kind.at(source.path())),
+            Opened::Images(stack) => stack.tensor(self.memory_limit),
+        }
+    }
+
+    fn open(&self, source: &Source) -> Result<Opened, FileError> {
+        let path = source.path();
+        let input = (!path.is_dir()).then(|| Input::open(path));
+        let input = input.transpose().map_err(|kind| kind.at(path))?;
+        let format = input.as_ref().map(|input| input.format);
+        if let Some(name) = source.name()
+            && !matches!(format, Some(Format::Npz | Format::Mat))
+        {
+            return Err(FileErrorKind::NotAnArchive { name: name.into() }.at(path));
+        }
+        match input {
+            Some(input) if !input.format.is_image() => {
+                Container::open(path, input).map(Opened::Arrays).map_err(|kind| kind.at(path))
+            }
+            _ => Stack::open(path, self.size).map(Opened::Images),
+        }
+    }
+}

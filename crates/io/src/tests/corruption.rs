@@ -1,0 +1,100 @@
+//! Cut and altered files: never a panic, and never a tensor that the file could not hold.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::{ArchiveReader, FileError, Reader, Source, encode_npy};
+
+const FIXTURES: [&str; 13] = [
+    "single.npz",
+    "mixed.npz",
+    "single.mat",
+    "mixed.mat",
+    "hdf5.mat",
+    "alpha.png",
+    "palette.png",
+    "turned.jpg",
+    "colour.bmp",
+    "grey.bmp",
+    "alpha.tif",
+    "planar.tif",
+    "pages.tif",
+];
+
+fn samples() -> Vec<(&'static str, Vec<u8>)> {
+    let fixtures = FIXTURES.map(|name| (name, fs::read(fixture(name)).unwrap()));
+    fixtures.into_iter().chain([("x.npy", encode_npy(complex_cube()).unwrap())]).collect()
+}
+
+type Arrays = Vec<Result<Tensor<Complex<f64>>, FileError>>;
+
+/// Reads all that the file offers, and checks each array against its description.
+fn read_all(path: &Path) -> Result<Arrays, FileError> {
+    let reader = Reader::new().memory_limit(1 << 26);
+    let arrays = reader.list(path)?;
+    if let Ok(mut archive) = ArchiveReader::open(path) {
+        let errors = [archive.text("note").err(), archive.indices("picked").err()];
+        assert!(errors.iter().flatten().all(|error| error.path() == Some(path)));
+    }
+    let read = arrays.iter().map(|info| {
+        // The densest case is one bit a pixel, in three channels, compressed.
+        assert!(info.size() <= 8 * 4096 * fs::metadata(path).unwrap().len(), "{info}");
+        let tensor =
+            reader.read(info.name().map_or(Source::new(path), |name| Source::named(path, name)))?;
+        assert_eq!(Some(tensor.shape()), info.shape());
+        Ok(tensor)
+    });
+    Ok(read.collect())
+}
+
+#[test]
+fn a_cut_file_is_refused_or_read_right() {
+    let folder = Folder::new();
+    for (name, bytes) in samples() {
+        let whole =
+            Vec::from_iter(read_all(&folder.file(name, &bytes)).unwrap().into_iter().flatten());
+        for length in (0..bytes.len()).step_by(1 + bytes.len() / 400) {
+            let path = folder.file(name, &bytes[..length]);
+            for array in read_all(&path).unwrap_or_else(|error| vec![Err(error)]) {
+                match array {
+                    Ok(tensor) => assert!(whole.contains(&tensor), "{name} cut to {length}"),
+                    Err(error) => assert_eq!(error.path(), Some(path.as_path())),
+                }
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 3000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn an_altered_file_is_survived(
+        sample: Index,
+        edits in vec((any::<Index>(), prop_oneof![any::<u8>(), select(&b"\0\x01\x7f\xff9,("[..])]), 1..5),
+    ) {
+        let (name, mut bytes) = sample.get(&samples()).clone();
+        for (place, byte) in edits {
+            *place.get_mut(&mut bytes) = byte;
+        }
+        let folder = Folder::new();
+        let path = folder.file(name, &bytes);
+        match read_all(&path) {
+            // Members of a zip archive carry checksums.
+            Ok(arrays) if name == "single.npz" => {
+                let original = counting([4, 3, 2]).map(|&x| Complex::from(x));
+                prop_assert!(arrays.iter().flatten().all(|tensor| *tensor == original));
+            }
+            Ok(_) => {}
+            Err(error) => prop_assert_eq!(error.path(), Some(path.as_path())),
+        }
+    }
+}

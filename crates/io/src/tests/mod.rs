@@ -1,0 +1,60 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+use tubal_tensor_core::{Complex, Shape, Tensor};
+
+/// Asserts that a result is an error of the given kind, and yields the error.
+macro_rules! refused {
+    ($result:expr, $kind:pat $(if $guard:expr)?) => {{
+        let error = $result.unwrap_err();
+        assert!(matches!(error.kind(), $kind $(if $guard)?), "{error:?}");
+        error
+    }};
+}
+
+mod corruption;
+mod images;
+mod matlab;
+mod numpy;
+mod sources;
+mod writing;
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)
+}
+
+/// 1, 2, 3, … in column-major order.
+fn counting(shape: Shape) -> Tensor<f64> {
+    Tensor::from_fn(shape, |i, j, k| (1 + i + shape[0] * (j + shape[1] * k)) as f64).unwrap()
+}
+
+fn complex_cube() -> Tensor<Complex<f64>> {
+    counting([4, 3, 2]).map(|&x| Complex::new(x, 2.0 * x))
+}
+
+fn mask(shape: Shape) -> Tensor<f64> {
+    counting(shape).map(|x| 1.0 - x % 2.0)
+}
+
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn file(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        fs::write(&path, bytes).unwrap();
+        path
+    }
+
+    fn file_count(&self) -> usize {
+        fs::read_dir(&self.0).unwrap().count()
+    }
+}
