@@ -10,7 +10,7 @@ use tiff::{ColorType, TiffError};
 use super::frame::{Frame, FrameSink};
 use crate::error::Outcome;
 use crate::format::Input;
-use crate::limits::{check_claim, zero_bytes};
+use crate::limits::{check_claim, product, zero_bytes};
 use crate::{ElementType, FileErrorKind};
 
 type Decoder = tiff::decoder::Decoder<BufReader<File>>;
@@ -32,7 +32,11 @@ pub(super) fn decode(input: Input, sink: FrameSink<'_>) -> Outcome<()> {
     for_each_page(input, |decoder, frame| {
         let size = decoder.image_buffer_layout().map_err(explain)?.complete_len as u64;
         let mut samples = zero_bytes(size)?;
-        decoder.read_image_bytes(&mut samples).map_err(explain)?;
+        if frame.planar && decoder.get_chunk_type() == ChunkType::Tile {
+            read_planar_tiles(decoder, frame, &mut samples)?;
+        } else {
+            decoder.read_image_bytes(&mut samples).map_err(explain)?;
+        }
         let bits = decoder.colortype().map_err(explain)?.bit_depth();
         if bits < 8 {
             samples = unpack(&samples, bits.into(), frame)?;
@@ -42,6 +46,29 @@ pub(super) fn decode(input: Input, sink: FrameSink<'_>) -> Outcome<()> {
         }
         sink(frame, &samples)
     })
+}
+
+/// Left to itself, the tiff crate keeps the padding below the last tiles in every plane but the
+/// first, and runs out of its buffer.
+fn read_planar_tiles(decoder: &mut Decoder, frame: Frame, samples: &mut [u8]) -> Outcome<()> {
+    let (width, height) = decoder.chunk_dimensions();
+    let sample_size = frame.element.size();
+    let (row_size, tile_row_size) = (frame.width * sample_size, width as usize * sample_size);
+    let planes = samples.chunks_exact_mut(frame.height * row_size);
+    let mut index = 0;
+    for band in planes.flat_map(|plane| plane.chunks_mut(height as usize * row_size)) {
+        for left in (0..row_size).step_by(tile_row_size) {
+            let layout = decoder.image_chunk_buffer_layout(index).map_err(explain)?;
+            let mut tile = zero_bytes(layout.len as u64)?;
+            decoder.read_chunk_bytes(index, &mut tile).map_err(explain)?;
+            let used = tile_row_size.min(row_size - left);
+            for (row, part) in band.chunks_mut(row_size).zip(tile.chunks_exact(used)) {
+                row[left..][..used].copy_from_slice(part);
+            }
+            index += 1;
+        }
+    }
+    Ok(())
 }
 
 fn for_each_page(
@@ -117,10 +144,11 @@ fn describe(decoder: &mut Decoder, file_size: u64) -> Outcome<Frame> {
     let is_compressed = number(decoder, Tag::Compression)?.is_some_and(|method| method != 1);
     let ratio = if is_compressed { COMPRESSION_RATIO } else { 1 };
     check_claim(layout.complete_len as u64, file_size, ratio)?;
-    // A tile may be larger than its page, and is decoded through a buffer of its own.
-    let tile = decoder.image_chunk_buffer_layout(0).map_err(explain)?;
-    let tile_width = u64::from(decoder.chunk_dimensions().0);
-    check_claim((tile.len as u64).max(tile_width * bits as u64 / 8), file_size, ratio)?;
+    if decoder.get_chunk_type() == ChunkType::Tile {
+        // A tile may be larger than its page.
+        let (width, height) = decoder.chunk_dimensions();
+        check_claim(product(&[width as usize, height as usize, bits]) / 8, file_size, ratio)?;
+    }
 
     let orientation = number(decoder, Tag::Orientation)?.and_then(|code| code.try_into().ok());
     Ok(Frame {

@@ -5,7 +5,7 @@
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File};
+use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, FormatError};
 
 use super::SAVE_AGAIN;
 use crate::container::{Backend, Container, Content, Entry, Parts, Run, Sink};
@@ -66,6 +66,12 @@ fn describe(name: &str, dataset: &Dataset, file_size: u64) -> Outcome<(Content, 
     let ratio = if chunk.is_some() { DEFLATE_RATIO } else { 1 };
     check_claim(stored(lengths.clone()), file_size, ratio)?;
     check_claim(chunk.clone().map_or(0, stored), file_size, ratio)?;
+    if chunk.is_some() {
+        // The HDF5 reader allocates a chunk's stated size before it reads the chunk.
+        for chunk in dataset.chunks().map_err(explain)? {
+            check_claim(chunk.address.saturating_add(chunk.storage_size), file_size, 1)?;
+        }
+    }
     let mut run = Run { encoding, parts, row_major: false, size: stored(lengths.clone()) };
     if attributes.get("MATLAB_empty").and_then(AttrValue::as_u64).is_some_and(|flag| flag != 0) {
         // An empty array stores its shape in place of its entries.
@@ -170,8 +176,9 @@ impl Read for Windows<'_> {
 }
 
 fn explain(error: hdf5_pure::Error) -> FileErrorKind {
-    FileErrorKind::unsupported(
-        format!("this v7.3 file, which may be cut off ({error})"),
-        SAVE_AGAIN,
-    )
+    match error {
+        hdf5_pure::Error::Io(error) => FileErrorKind::reading(error),
+        hdf5_pure::Error::Format(FormatError::UnexpectedEof { .. }) => FileErrorKind::CutOff,
+        error => FileErrorKind::unsupported(format!("this v7.3 file ({error})"), SAVE_AGAIN),
+    }
 }

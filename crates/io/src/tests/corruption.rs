@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::{ArchiveReader, FileError, Reader, Source, encode_npy};
 
-const FIXTURES: [&str; 13] = [
+const FIXTURES: [&str; 14] = [
     "single.npz",
     "mixed.npz",
     "single.mat",
@@ -22,6 +22,7 @@ const FIXTURES: [&str; 13] = [
     "alpha.tif",
     "planar.tif",
     "pages.tif",
+    "tiles.tif",
 ];
 
 fn samples() -> Vec<(&'static str, Vec<u8>)> {

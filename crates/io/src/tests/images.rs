@@ -34,6 +34,11 @@ fn every_format_keeps_its_stored_values() {
 }
 
 #[test]
+fn planar_tiles_lose_their_padding() {
+    assert_eq!(read::<f64>(fixture("tiles.tif")).unwrap(), counting([17, 18, 2]));
+}
+
+#[test]
 fn a_jpeg_is_turned_upright() {
     let upright = Tensor::from_fn([16, 8, 1], |i, _, _| if i < 8 { 0.0 } else { 200.0 });
     assert_eq!(read::<f64>(fixture("turned.jpg")).unwrap(), upright.unwrap());

@@ -29,6 +29,15 @@ fn compressed_and_hdf5_files() {
 }
 
 #[test]
+fn an_hdf5_chunk_must_lie_within_the_file() {
+    let mut bytes = fs::read(fixture("hdf5.mat")).unwrap();
+    // The first chunk's size follows the 24-byte header of a node of the chunk index.
+    let node = bytes.windows(5).position(|start| start == b"TREE\x01").unwrap();
+    bytes[node + 27] = 0xff;
+    refused!(Reader::new().list(Folder::new().file("x.mat", bytes)), CutOff);
+}
+
+#[test]
 fn indices_may_be_doubles_and_data_may_share_its_tag() {
     let mut archive = ArchiveReader::open(fixture("mixed.mat")).unwrap();
     assert_eq!(archive.indices("picked").unwrap(), [2, 0]);
@@ -59,8 +68,8 @@ fn big_endian_file(shape: &[u32]) -> Vec<u8> {
 
 #[test]
 fn big_endian_narrow_storage_beside_an_object() {
-    let path = Folder::new();
-    let path = path.file("x.mat", big_endian_file(&[1, 2]));
+    let folder = Folder::new();
+    let path = folder.file("x.mat", big_endian_file(&[1, 2]));
     assert_eq!(Reader::new().inspect(&path).unwrap().to_string(), "x (1×2 float64)");
     assert_eq!(read::<f64>(&path).unwrap().as_slice(), [256.0, -2.0]);
 }
