@@ -1,0 +1,76 @@
+//! The dense matrix kernels under tubal: faer behind one guarded door.
+//!
+//! Everything here is generic over [`Scalar`] alone, yet faer is compiled once, in this crate, for
+//! the four scalars. The crate also closes faer's traps: [`svd`] and [`leading_eigenpairs`] scale
+//! their input, and the SVD checks its answer and has a second route; [`Qr`] skips no column.
+//!
+//! Large jobs are cut into pieces by their shape alone and run on the caller's rayon pool, so a
+//! result is the same, bit for bit, on any number of threads.
+//!
+//! This is the level of a slice kernel. As in faer, shapes are the caller's to get right: a
+//! mismatch is an index out of range, and panics. The crates above check theirs first.
+//!
+//! ```
+//! use tubal_dense::{Mat, Vectors, adjoint, distance, mul, scale_columns, svd};
+//!
+//! let a = Mat::from_fn(4, 3, |i, j| (i * j) as f64 * 1e200);
+//! let (mut u, values, v) = svd(&a, Vectors::Thin)?.into_parts();
+//! scale_columns(&mut u, &values);
+//! assert!(distance(&mul(&u, adjoint(&v)), &a) < 1e-14 * values[0]);
+//! # Ok::<(), tubal_dense::DenseError>(())
+//! ```
+
+mod backend;
+mod build;
+mod eigen;
+mod jacobi;
+mod multiply;
+mod norms;
+mod operand;
+mod qr;
+mod random;
+mod solve;
+mod svd;
+#[cfg(test)]
+mod tests;
+mod tridiagonal;
+
+pub use build::{
+    beside, convert, diagonal, identity, pick_columns, pick_rows, scale_columns, scaled, stacked,
+    to_owned, zeros,
+};
+pub use eigen::leading_eigenpairs;
+pub use faer::{Mat, MatMut, MatRef};
+pub use multiply::{gram, mul, mul_into, project_out, subtract_product};
+pub use norms::{column_norms, distance, largest_part, norm, normalize_columns};
+pub use operand::{AsMatrix, Operand, adjoint, column, column_mut};
+pub use qr::{Qr, complete, thin_qr};
+pub use random::gaussian;
+pub use solve::{Lu, cholesky, inverse_norm, solve_lower, solve_upper};
+pub use svd::{Svd, Vectors, svd};
+pub use tubal_tensor_core::{Complex, Real, Scalar};
+
+/// Why a matrix could not be factorised.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DenseError {
+    /// An entry or a result is NaN or infinite.
+    #[error("a value is not finite: an entry is NaN or infinite, or a result overflows")]
+    NonFinite,
+    /// Both routes to the SVD failed.
+    #[error("the SVD of a {rows}×{columns} matrix did not converge")]
+    NoConvergence {
+        /// The matrix's row count.
+        rows: usize,
+        /// The matrix's column count.
+        columns: usize,
+    },
+}
+
+/// Runs `work` compiled for the widest vector instructions that the processor has.
+///
+/// Only what is inlined into the closure gains, so mark it `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<O>(work: impl FnOnce() -> O) -> O {
+    pulp::Arch::new().dispatch(work)
+}

@@ -1,0 +1,100 @@
+//! Norms that neither overflow nor underflow.
+
+use faer::{Mat, MatRef};
+use num_traits::Float;
+
+use crate::{AsMatrix, Real, Scalar, scale_columns, to_owned, vectorized};
+
+/// Enough independent sums to fill the vector units. Fixed, so that rounding is too.
+const LANES: usize = 16;
+
+#[inline(always)]
+fn fold_lanes<R: Real>(parts: &[R], step: impl Fn(f64, f64) -> f64) -> [f64; LANES] {
+    let mut lanes = [0.0; LANES];
+    let (chunks, rest) = parts.as_chunks::<LANES>();
+    for chunk in chunks {
+        for lane in 0..LANES {
+            lanes[lane] = step(lanes[lane], chunk[lane].as_f64());
+        }
+    }
+    for (lane, x) in lanes.iter_mut().zip(rest) {
+        *lane = step(*lane, x.as_f64());
+    }
+    lanes
+}
+
+/// Folds the real and imaginary parts in the order of memory, with `step` in each lane.
+fn fold_parts<E: Scalar>(
+    a: MatRef<'_, E>,
+    step: impl Fn(f64, f64) -> f64 + Copy,
+    merge: impl Fn(f64, f64) -> f64 + Copy,
+) -> f64 {
+    let a = if a.row_stride() == 1 { a } else { a.transpose() };
+    if a.row_stride() != 1 {
+        return fold_parts(to_owned(a).as_ref(), step, merge);
+    }
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut total = [0.0; LANES];
+            for j in 0..a.ncols() {
+                let lanes = fold_lanes::<E::Real>(bytemuck::cast_slice(crate::column(a, j)), step);
+                (0..LANES).for_each(|lane| total[lane] = merge(total[lane], lanes[lane]));
+            }
+            total.into_iter().fold(0.0, merge)
+        },
+    )
+}
+
+/// The largest magnitude of a real or imaginary part; NaN if a part is NaN.
+pub fn largest_part<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> E::Real {
+    let larger = |a: f64, b: f64| if b.abs() > a || b.is_nan() { b.abs() } else { a };
+    E::Real::of(fold_parts(a.operand().view, larger, larger))
+}
+
+/// The Frobenius norm.
+pub fn norm<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> E::Real {
+    let a = a.operand().view;
+    let plain = fold_parts(a, |sum, x| sum + x * x, |a, b| a + b);
+    if plain.is_nan() || (1e-250..f64::INFINITY).contains(&plain) {
+        return E::Real::of(plain.sqrt());
+    }
+    let unit = largest_part(a).as_f64().normalizer();
+    E::Real::of(fold_parts(a, |sum, x| sum + (x * unit).powi(2), |a, b| a + b).sqrt() / unit)
+}
+
+/// The Frobenius norm of `a − b`.
+pub fn distance<'a, 'b, E: Scalar>(a: impl AsMatrix<'a, E>, b: impl AsMatrix<'b, E>) -> E::Real {
+    let (mut difference, b) = (to_owned(a), to_owned(b));
+    assert_eq!(difference.shape(), b.shape());
+    for j in 0..b.ncols() {
+        let pairs = difference.col_as_slice_mut(j).iter_mut().zip(b.col_as_slice(j));
+        pairs.for_each(|(a, &b)| *a -= b);
+    }
+    norm(&difference)
+}
+
+/// The length of each column.
+pub fn column_norms<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> Vec<E::Real> {
+    let a = a.operand().view;
+    (0..a.ncols()).map(|j| norm(a.subcols(j, 1))).collect()
+}
+
+/// Scales each column to length 1 and returns the old lengths. A zero column stays zero.
+pub fn normalize_columns<E: Scalar>(a: &mut Mat<E>) -> Vec<E::Real> {
+    let lengths = column_norms(&*a);
+    // The reciprocal of a subnormal length overflows, so such a column takes two steps.
+    if lengths.iter().any(|&length| length > E::Real::ZERO && !length.is_normal()) {
+        scale_columns(a, &lengths.iter().map(|length| length.normalizer()).collect::<Vec<_>>());
+        let rescaled = column_norms(&*a);
+        divide_columns(a, &rescaled);
+    } else {
+        divide_columns(a, &lengths);
+    }
+    lengths
+}
+
+fn divide_columns<E: Scalar>(a: &mut Mat<E>, lengths: &[E::Real]) {
+    let inverse = |&length: &E::Real| if length > E::Real::ZERO { length.recip() } else { length };
+    scale_columns(a, &lengths.iter().map(inverse).collect::<Vec<_>>());
+}

@@ -1,0 +1,148 @@
+use crate::qr::{cholesky_qr, householder_qr};
+use crate::svd::{bidiagonal_svd, guarded_svd};
+use crate::*;
+
+macro_rules! for_each_scalar {
+    ($test:ident) => {
+        $test::<f32>();
+        $test::<f64>();
+        $test::<Complex<f32>>();
+        $test::<Complex<f64>>();
+    };
+}
+
+fn random<E: Scalar>(m: usize, n: usize, seed: u64) -> Mat<E> {
+    let (re, im) = (gaussian::<E::Real>(m, n, seed), gaussian::<E::Real>(m, n, !seed));
+    Mat::from_fn(m, n, |i, j| {
+        E::from_parts(re[(i, j)], im[(i, j)]).unwrap_or(E::from_real(re[(i, j)]))
+    })
+}
+
+/// A matrix whose singular values fall evenly by `decades`, and are zero after `rank`.
+fn graded<E: Scalar>(m: usize, n: usize, rank: usize, decades: f64) -> Mat<E> {
+    let value = |j| E::Real::of(10_f64.powf(-decades * j as f64 / rank as f64));
+    let mut u = householder_qr(random::<E>(m, rank, 1)).0;
+    scale_columns(&mut u, &(0..rank).map(value).collect::<Vec<_>>());
+    mul(&u, adjoint(&householder_qr(random::<E>(n, rank, 2)).0))
+}
+
+fn cases<E: Scalar>() -> Vec<Mat<E>> {
+    let shapes = [(0, 3), (1, 1), (1, 5), (7, 7), (40, 12), (12, 40), (70, 66)];
+    let ranks = |(m, n): (usize, usize)| [0, m.min(n) / 2, m.min(n)].map(|rank| (m, n, rank));
+    let spectra = |(m, n, rank)| [0.0, 2.0, 15.0].map(|decades| graded(m, n, rank, decades));
+    shapes.into_iter().flat_map(ranks).flat_map(spectra).collect()
+}
+
+#[track_caller]
+fn assert_close<E: Scalar>(got: &Mat<E>, want: &Mat<E>, n: usize) {
+    let allowed = 10.0 * n as f64 * E::PRECISION * norm(want).as_f64();
+    let error = distance(got, want).as_f64();
+    assert!(error <= allowed, "{error:e} > {allowed:e} for {:?}", want.shape());
+}
+
+#[track_caller]
+fn assert_orthonormal<E: Scalar>(q: &Mat<E>) {
+    assert_close(&mul(adjoint(q), q), &identity(q.ncols(), q.ncols()), q.nrows());
+}
+
+#[track_caller]
+fn assert_svd<E: Scalar>(a: &Mat<E>, svd: Svd<E>) {
+    let (u, values, v) = svd.into_parts();
+    assert!(values.is_sorted_by(|a, b| a >= b));
+    assert_orthonormal(&u);
+    assert_orthonormal(&v);
+    let rebuilt = mul(&mul(&u, &diagonal::<E>(u.ncols(), v.ncols(), &values)), adjoint(&v));
+    assert_close(&rebuilt, a, a.nrows().max(a.ncols()));
+}
+
+#[test]
+fn the_svd_holds_at_any_scale() {
+    fn run<E: Scalar>() {
+        let extreme = if E::PRECISION < 1e-10 { 1e170 } else { 1e21 };
+        for a in cases::<E>() {
+            for (scale, vectors) in
+                [(1.0, Vectors::Full), (extreme, Vectors::Thin), (1.0 / extreme, Vectors::Thin)]
+            {
+                let a = scaled(&a, E::Real::of(scale));
+                assert_svd(&a, svd(&a, vectors).unwrap());
+            }
+        }
+        let holed = Mat::from_fn(3, 3, |i, j| E::of(if i + j == 3 { f64::NAN } else { 1.0 }));
+        assert_eq!(svd(&holed, Vectors::Thin).err(), Some(DenseError::NonFinite));
+    }
+    for_each_scalar!(run);
+}
+
+#[test]
+fn the_second_route_mends_a_first_that_stalls_or_lies() {
+    fn lie<E: Scalar>(a: MatRef<'_, E>, wanted: bool) -> Option<Svd<E>> {
+        bidiagonal_svd(a, wanted).map(|svd| Svd { v: scaled(&svd.v, -E::Real::ONE), ..svd })
+    }
+    fn run<E: Scalar>() {
+        for a in cases::<E>() {
+            assert_svd(&a, guarded_svd(a.operand(), Vectors::Thin, |_, _| None).unwrap());
+            assert_svd(&a, guarded_svd(a.operand(), Vectors::Thin, lie).unwrap());
+        }
+    }
+    for_each_scalar!(run);
+}
+
+#[test]
+fn a_very_tall_matrix_keeps_its_small_values() {
+    let a = graded::<f32>(20_000, 6, 6, 3.0);
+    let (mut u, values, v) = svd(&a, Vectors::Thin).unwrap().into_parts();
+    scale_columns(&mut u, &values);
+    assert_close(&mul(&u, adjoint(&v)), &a, 6);
+}
+
+#[test]
+fn both_routes_to_the_qr_hold() {
+    fn run<E: Scalar>() {
+        for a in cases::<E>() {
+            let (q, r) = thin_qr(&a);
+            assert_orthonormal(&q);
+            assert_orthonormal(&complete(q.as_ref(), q.nrows()));
+            assert_close(&mul(&q, &r), &a, a.nrows().max(a.ncols()));
+            for j in 0..r.nrows() {
+                assert!(r[(j, j)].re() >= E::Real::ZERO && r[(j, j)].im() == E::Real::ZERO);
+                assert!(r.col_as_slice(j)[j + 1..].iter().all(|&x| x == E::ZERO));
+            }
+        }
+        assert!(cholesky_qr(graded::<E>(40, 12, 12, 2.0)).is_some());
+        assert!(cholesky_qr(graded::<E>(40, 12, 6, 0.0)).is_none());
+    }
+    for_each_scalar!(run);
+}
+
+#[test]
+fn leading_eigenpairs_agree_with_the_svd() {
+    fn run<E: Scalar>() {
+        for (n, count) in [(1, 1), (2, 5), (9, 4), (70, 40)] {
+            let a = gram(&random::<E>(n + 3, n, 3));
+            let (values, vectors) = leading_eigenpairs(a.clone(), count).unwrap();
+            let values: Vec<E::Real> = values.into_iter().map(E::Real::of).collect();
+            let k = count.min(n);
+            let want = svd(&a, Vectors::None).unwrap();
+            assert_close(&diagonal::<E>(k, k, &values), &diagonal(k, k, want.values()), n);
+            assert_close(&mul(&a, &vectors), &mul(&vectors, &diagonal::<E>(k, k, &values)), n);
+        }
+    }
+    for_each_scalar!(run);
+}
+
+#[test]
+fn split_jobs_agree_with_whole_ones_on_any_pool() {
+    let (a, b) = (random::<Complex<f64>>(400, 400, 4), random::<Complex<f64>>(400, 300, 5));
+    let work = || {
+        let lu = Lu::new(a.clone());
+        [mul(&a, &b), gram(&a), lu.solve(&b), lu.solve_adjoint(&b)]
+    };
+    let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let (one, three) = (pool(1).install(work), pool(3).install(work));
+    assert!(one.iter().zip(&three).all(|(a, b)| distance(a, b) == 0.0));
+    let by_definition = |i, j| (0..400).map(|k| a[(i, k)] * b[(k, j)]).sum();
+    assert_close(&one[0], &Mat::from_fn(400, 300, by_definition), 400);
+    assert_close(&one[1], &mul(adjoint(&a), &a), 400);
+    assert_close(&mul(&a, &one[2]), &b, 400);
+    assert_close(&mul(adjoint(&a), &one[3]), &b, 400);
+}
