@@ -1,0 +1,150 @@
+//! The product, the adjoint and the identity.
+
+use std::borrow::Cow;
+
+use tubal_dense::{Mat, MatMut, MatRef, adjoint, column, column_mut, mul, mul_into, to_owned};
+use tubal_tensor_core::{Scalar, Tensor};
+
+use crate::slice::SliceMut;
+use crate::{AsSpectrum, Slice, Spectrum, Transform, TransformError, slicewise};
+
+impl<T: Scalar> Spectrum<T> {
+    /// The spectrum of `A∗B`: the product of each pair of slices.
+    ///
+    /// # Errors
+    /// If the transforms differ, the shapes do not conform, or the result overflows.
+    pub fn product(&self, other: &Self) -> Result<Self, TransformError> {
+        self.check_conformable(other)?;
+        let mut result = Self::zeros(&self.transform, self.shape()[0], other.shape()[1])?;
+        let size = self.shape()[1].max(other.shape()[1]) * self.shape()[0];
+        self.transform.drive(Some("product"), size, result.slices_mut(), |k, out| {
+            let (a, b) = (self.slice(k), other.slice(k));
+            match out {
+                SliceMut::Real(out) => multiply(out, a.expect_real(), b.expect_real()),
+                SliceMut::Complex(out) => multiply(out, a.expect_complex(), b.expect_complex()),
+            }
+        })?;
+        Ok(result)
+    }
+
+    /// The spectrum of `Aᴴ`: the conjugate transpose of each slice.
+    ///
+    /// # Errors
+    /// If there is no memory for it.
+    pub fn adjoint(&self) -> Result<Self, TransformError> {
+        let slices = slicewise!("adjoint", [self], |_, [a]| {
+            Ok::<_, TransformError>(Slice::from(to_owned(adjoint(a))))
+        })?;
+        Ok(Self { source_scale: self.source_scale, ..Self::from_slices(&self.transform, slices)? })
+    }
+
+    fn check_conformable(&self, other: &Self) -> Result<(), TransformError> {
+        self.transform.check_same(&other.transform)?;
+        let (left, right) = (self.shape(), other.shape());
+        if left[1] == right[0] {
+            Ok(())
+        } else {
+            Err(TransformError::NotConformable { left, right })
+        }
+    }
+
+    /// `self = self∗square`. Fresh pages cost as much as a transform, so memory is reused.
+    fn multiply_in_place(&mut self, square: &Self) -> Result<(), TransformError> {
+        self.check_conformable(square)?;
+        let [m, n, _] = self.shape();
+        square.transform.drive(Some("product"), m * n, self.slices_mut(), |k, a| {
+            match a {
+                SliceMut::Real(a) => overwrite(a, |a| mul(a, square.slice(k).expect_real())),
+                SliceMut::Complex(a) => overwrite(a, |a| mul(a, square.slice(k).expect_complex())),
+            }
+            Ok::<_, TransformError>(())
+        })?;
+        Ok(())
+    }
+}
+
+fn multiply<E: Scalar>(
+    mut out: MatMut<'_, E>,
+    a: MatRef<'_, E>,
+    b: MatRef<'_, E>,
+) -> Result<(), TransformError> {
+    mul_into(out.as_mut(), a, b);
+    let is_finite = (0..out.ncols()).all(|j| crate::tiles::all_finite(column(out.as_ref(), j)));
+    is_finite.then_some(()).ok_or(TransformError::Overflow)
+}
+
+fn overwrite<E: Scalar>(mut a: MatMut<'_, E>, f: impl FnOnce(MatRef<'_, E>) -> Mat<E>) {
+    let result = f(a.as_ref());
+    (0..result.ncols()).for_each(|j| column_mut(&mut a, j).copy_from_slice(result.col_as_slice(j)));
+}
+
+impl<T: Scalar> Transform<T> {
+    /// The product `A∗B` of an `m×p×n3` and a `p×n×n3` tensor, in O(m·p·n·n3).
+    ///
+    /// # Errors
+    /// If the shapes do not conform, an entry is not finite, or the result overflows.
+    pub fn product(
+        &self,
+        a: impl AsSpectrum<T>,
+        b: impl AsSpectrum<T>,
+    ) -> Result<Tensor<T>, TransformError> {
+        let (a, b) = (a.spectrum(self)?, b.spectrum(self)?);
+        let product = match a {
+            Cow::Owned(mut a) if b.shape()[0] == b.shape()[1] => {
+                a.multiply_in_place(&b).map(|()| a)
+            }
+            a => a.product(&b),
+        }?;
+        match b {
+            Cow::Owned(spent) if spent.shape() == product.shape() => {
+                product.overwrite(spent.planes)
+            }
+            _ => product.to_tensor(),
+        }
+    }
+
+    /// The adjoint `Aᴴ`, with `(A∗B)ᴴ = Bᴴ∗Aᴴ`. Under the DFT it transposes and conjugates each
+    /// frontal slice, and reverses all but the first.
+    ///
+    /// # Errors
+    /// As [`forward`](Self::forward).
+    pub fn adjoint(&self, a: impl AsSpectrum<T>) -> Result<Tensor<T>, TransformError> {
+        a.spectrum(self)?.adjoint()?.to_tensor()
+    }
+
+    /// The `n×n×n3` identity, with `I∗A = A`.
+    ///
+    /// # Errors
+    /// If there is no memory for it.
+    pub fn identity(&self, n: usize) -> Result<Tensor<T>, TransformError> {
+        let mut identity = Tensor::zeros([n, n, self.tube_len()])?;
+        let unit = self.f_diagonal(1, 1, &vec![vec![T::Real::ONE]; self.slices().len()])?;
+        (0..n).try_for_each(|i| identity.view_mut().tube(i, i).copy_from(&unit))?;
+        Ok(identity)
+    }
+
+    /// The `rows × columns × n3` tensor whose stored slice `k` has `values[k]` on its diagonal,
+    /// followed by zeros. Only the diagonal's tubes are transformed.
+    ///
+    /// # Errors
+    /// Unless there is one list for each stored slice, none longer than the diagonal.
+    pub fn f_diagonal(
+        &self,
+        rows: usize,
+        columns: usize,
+        values: &[Vec<T::Real>],
+    ) -> Result<Tensor<T>, TransformError> {
+        let mut tensor = Tensor::zeros([rows, columns, self.tube_len()])?;
+        let len = rows.min(columns);
+        if let Some(slice) = values.iter().position(|values| values.len() > len) {
+            return Err(TransformError::BadSlice { slice });
+        }
+        let padded = |values: &Vec<T::Real>| {
+            Slice::Real(Mat::from_fn(len, 1, |i, _| values.get(i).copied().unwrap_or_default()))
+        };
+        let tubes =
+            Spectrum::from_slices(self, values.iter().map(padded).collect())?.to_tensor()?;
+        (0..len).try_for_each(|i| tensor.view_mut().tube(i, i).copy_from(tubes.tube(i, 0)))?;
+        Ok(tensor)
+    }
+}

@@ -1,0 +1,73 @@
+//! The transform learnt from the tensors themselves.
+
+use tubal_dense::{Mat, MatRef, Qr, Vectors, normalize_columns, scaled, stacked, svd, zeros};
+use tubal_tensor_core::{Real, Scalar, TensorRef};
+
+use super::matrix::{Dense, check_square_len};
+use crate::{Transform, TransformError};
+
+impl<T: Scalar> Transform<T> {
+    /// The unitary transform, named `data`, that packs the most of these tensors' energy into the
+    /// first slices: `M = Uᴴ`, for the left singular vectors U of the mode-3 unfolding.
+    ///
+    /// Each tensor is divided by its norm, so all count alike whatever their units. The largest
+    /// entry of each row of M is positive. It costs O(n1·n2·n3²).
+    ///
+    /// ```
+    /// use tubal_tensor_core::Tensor;
+    /// use tubal_transform::Transform;
+    ///
+    /// // Every tube is a multiple of one, so one slice holds the whole tensor.
+    /// let x = Tensor::from_fn([4, 4, 3], |i, j, k| ((i + j) * (k + 1)) as f64)?;
+    /// let spectrum = Transform::from_data(&[x.view()])?.forward(&x)?;
+    /// assert!(spectrum.slice(1).norm() < 1e-14 * spectrum.slice(0).norm());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no tensor, the tube lengths differ or are 0, or an entry is not finite.
+    pub fn from_data(tensors: &[TensorRef<'_, T>]) -> Result<Self, TransformError> {
+        let n = tensors.first().ok_or(TransformError::NoData)?.shape()[2];
+        check_square_len::<T>(n)?;
+        let mut triangles = zeros(0, n);
+        for x in tensors {
+            if x.shape()[2] != n {
+                return Err(TransformError::TubeLength { shape: x.shape(), tube_len: n });
+            }
+            if let Some(index) = x.find_non_finite() {
+                return Err(TransformError::NonFinite { index });
+            }
+            let copy = x.as_slice().is_none().then(|| x.to_vec());
+            let entries = x.as_slice().or(copy.as_deref()).unwrap_or_default();
+            let tubes = MatRef::from_column_major_slice(entries, x.len() / n, n);
+            let triangle = triangular_factor(tubes, tubal_dense::largest_part(tubes).normalizer());
+            let size = tubal_dense::norm(&triangle);
+            if size > T::Real::ZERO {
+                triangles =
+                    stacked(triangles.as_ref(), scaled(&triangle, T::Real::ONE / size).as_ref());
+            }
+        }
+        let mut v = svd(&triangles, Vectors::Full)?.into_parts().2;
+        (0..n).for_each(|j| make_largest_positive(v.col_as_slice_mut(j)));
+        normalize_columns(&mut v);
+        let matrix = tubal_dense::to_owned(v.transpose());
+        Self::plan("data".into(), false, Box::new(Dense::unitary(matrix, n * n)))
+    }
+}
+
+/// The R of `unit·a = Q·R`, from blocks of rows that stay in cache.
+fn triangular_factor<T: Scalar>(a: MatRef<'_, T>, unit: T::Real) -> Mat<T> {
+    if a.nrows() <= (8 * a.ncols()).max(4096) {
+        return Qr::new(scaled(a, unit)).r();
+    }
+    let (top, bottom) = a.split_at_row(a.nrows() / 2);
+    let (top, bottom) =
+        rayon::join(|| triangular_factor(top, unit), || triangular_factor(bottom, unit));
+    Qr::new(stacked(top.as_ref(), bottom.as_ref())).r()
+}
+
+fn make_largest_positive<T: Scalar>(vector: &mut [T]) {
+    let largest =
+        vector.iter().fold(T::ZERO, |a, &b| if b.abs_squared() > a.abs_squared() { b } else { a });
+    vector.iter_mut().for_each(|x| *x *= largest.conj());
+}

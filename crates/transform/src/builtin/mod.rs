@@ -1,0 +1,151 @@
+//! The transforms that come with the crate.
+
+mod butterflies;
+mod composed;
+mod data;
+mod fourier;
+mod matrix;
+mod plans;
+mod trigonometric;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use tubal_tensor_core::Scalar;
+
+use self::butterflies::Butterflies;
+use self::fourier::{ComplexDft, Fourier, RealFourier};
+use self::matrix::Dense;
+pub(crate) use self::matrix::{condition_number, tabulate};
+use self::trigonometric::{Trigonometric, Wave};
+use crate::transform::check_len;
+use crate::{SliceKind, Transform, TransformError, TubeTransform};
+
+/// The names that [`Transform::named`] knows.
+pub const STANDARD_TRANSFORMS: &[&str] =
+    &["dft", "dct", "cosine", "dst", "hartley", "hadamard", "haar", "identity"];
+
+/// Up to this length, one matrix product for a tile beats an FFT for each of its tubes.
+const DENSE_UP_TO: usize = 128;
+
+/// The tube methods, for a transform that implements the batch methods: a tube is a batch of one.
+macro_rules! tubes_as_batches {
+    ($scalar:ty) => {
+        fn forward(&self, tube: &[$scalar], coefficients: &mut [$scalar]) {
+            self.forward_batch(tube, coefficients);
+        }
+
+        fn inverse(&self, coefficients: &[$scalar], tube: &mut [$scalar]) {
+            self.inverse_batch(coefficients, tube);
+        }
+    };
+}
+use tubes_as_batches;
+
+impl<T: Scalar> Transform<T> {
+    /// One of the [`STANDARD_TRANSFORMS`], chosen at run time.
+    ///
+    /// # Errors
+    /// If the name is unknown, or the transform does not exist for this length. None exists for 0.
+    pub fn named(name: &str, tube_len: usize) -> Result<Self, TransformError> {
+        check_len::<T>(tube_len)?;
+        let n = tube_len;
+        let map: Box<dyn TubeTransform<T>> = match name {
+            "dft" if T::IS_COMPLEX => fastest(ComplexDft::new(n), DENSE_UP_TO / 4),
+            "dft" => real(fastest(RealFourier::new(Fourier::Dft, n), DENSE_UP_TO)),
+            "hartley" => real(fastest(RealFourier::new(Fourier::Hartley, n), DENSE_UP_TO)),
+            "cosine" => real(fastest(RealFourier::new(Fourier::Kernfeld, n), 2 * DENSE_UP_TO)),
+            "dct" => real(fastest(Trigonometric::new(Wave::Cosine, n), DENSE_UP_TO)),
+            "dst" => real(fastest(Trigonometric::new(Wave::Sine, n), DENSE_UP_TO)),
+            "hadamard" if !n.is_power_of_two() => {
+                return Err(TransformError::NotPowerOfTwo { tube_len });
+            }
+            "hadamard" => real(Box::new(Butterflies::hadamard(n))),
+            "haar" => real(Box::new(Butterflies::haar(n))),
+            "identity" => real(Box::new(Butterflies::none(n))),
+            _ => return Err(TransformError::UnknownName { name: name.to_owned() }),
+        };
+        Self::plan(name.to_owned(), true, map)
+    }
+
+    /// The discrete Fourier transform, `M[k, j] = exp(−2πi·jk/n)`. Its product is that of block
+    /// circulant matrices: the t-product. Real tensors store `n/2 + 1` slices.
+    pub fn dft(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("dft", tube_len)
+    }
+
+    /// The orthonormal DCT-II, which most libraries mean by "DCT".
+    pub fn dct(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("dct", tube_len)
+    }
+
+    /// The cosine transform of Kernfeld, Kilmer and Aeron, `M = W⁻¹·C·(I + Z)`: C is the DCT-II,
+    /// W the diagonal matrix of its first column, Z the upshift. It is not orthogonal. Its product
+    /// is that of block Toeplitz-plus-Hankel matrices.
+    pub fn cosine(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("cosine", tube_len)
+    }
+
+    /// The orthonormal DST-II.
+    pub fn dst(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("dst", tube_len)
+    }
+
+    /// The orthonormal Hartley transform, `M[k, j] = (cos + sin)(2π·jk/n) / √n`.
+    pub fn hartley(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("hartley", tube_len)
+    }
+
+    /// The orthonormal Walsh–Hadamard transform in Sylvester's order, for a power of two.
+    pub fn hadamard(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("hadamard", tube_len)
+    }
+
+    /// The orthonormal Haar transform of any length: the mean, then differences from coarse to
+    /// fine. Neighbouring blocks are merged in pairs from the left, weighted by their lengths.
+    pub fn haar(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("haar", tube_len)
+    }
+
+    /// The identity transform, named `identity`: the frontal slices are multiplied as they are.
+    pub fn facewise(tube_len: usize) -> Result<Self, TransformError> {
+        Self::named("identity", tube_len)
+    }
+}
+
+fn fastest<T: Scalar>(map: impl TubeTransform<T>, dense_up_to: usize) -> Box<dyn TubeTransform<T>> {
+    if map.tube_len() <= dense_up_to { Box::new(Dense::tabulated(&map)) } else { Box::new(map) }
+}
+
+fn real<T: Scalar>(map: Box<dyn TubeTransform<T::Real>>) -> Box<dyn TubeTransform<T>> {
+    Box::new(OnParts(map))
+}
+
+/// A real transform of any scalar: a block of complex tubes is a block of twice as many real ones.
+struct OnParts<R>(Box<dyn TubeTransform<R>>);
+
+impl<T: Scalar> TubeTransform<T> for OnParts<T::Real> {
+    tubes_as_batches!(T);
+
+    fn tube_len(&self) -> usize {
+        self.0.tube_len()
+    }
+
+    fn slices(&self) -> Vec<SliceKind> {
+        self.0.slices()
+    }
+
+    fn unitary_gain(&self) -> Option<f64> {
+        self.0.unitary_gain()
+    }
+
+    fn stored_numbers(&self) -> usize {
+        self.0.stored_numbers()
+    }
+
+    fn forward_batch(&self, tubes: &[T], coefficients: &mut [T]) {
+        self.0.forward_batch(cast_slice(tubes), cast_slice_mut(coefficients));
+    }
+
+    fn inverse_batch(&self, coefficients: &[T], tubes: &mut [T]) {
+        self.0.inverse_batch(cast_slice(coefficients), cast_slice_mut(tubes));
+    }
+}

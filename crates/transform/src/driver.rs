@@ -1,0 +1,96 @@
+//! The one loop over slices.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use tubal_dense::MatRef;
+use tubal_tensor_core::{Complex, Scalar};
+
+use crate::{Progress, SliceRef, Spectrum, Transform, TransformError};
+
+/// Below this many entries in all, waking the pool costs more than the work.
+pub(crate) const PARALLEL_FROM: usize = 2048;
+
+/// Runs a matrix kernel on each stored slice of one or more spectra, in parallel, and returns
+/// its results in order.
+///
+/// `slicewise!(stage, [x, y], |k, [a, b]| …)` compiles the closure twice, for real and for complex
+/// slices, and calls [`Spectrum::map_slices`]. The closure returns a `Result`.
+///
+/// ```
+/// use tubal_dense::mul;
+/// use tubal_tensor_core::Tensor;
+/// use tubal_transform::{Slice, Spectrum, Transform, TransformError, slicewise};
+///
+/// let dft = Transform::dft(4)?;
+/// let x = Tensor::from_fn([3, 3, 4], |i, j, k| (i + j * k) as f64)?;
+/// let squares = slicewise!("square", [&dft.forward(&x)?], |_, [a]| {
+///     Ok::<_, TransformError>(Slice::from(mul(a, a)))
+/// })?;
+/// let square = Spectrum::from_slices(&dft, squares)?.to_tensor()?;
+/// assert!(square.relative_distance(&dft.product(&x, &x)?)? < 1e-15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[macro_export]
+macro_rules! slicewise {
+    ($stage:expr, $spectra:expr, $kernel:expr $(,)?) => {
+        $crate::Spectrum::map_slices($stage, $spectra, $kernel, $kernel)
+    };
+}
+
+impl<T: Scalar> Spectrum<T> {
+    /// Calls `real` or `complex` with the index of each stored slice and that slice of every
+    /// spectrum. `stage` names the work to a progress hook. See [`slicewise!`].
+    ///
+    /// # Errors
+    /// If the spectra have different transforms; else the error of the first slice that fails.
+    pub fn map_slices<const N: usize, O: Send, E: Send + From<TransformError>>(
+        stage: &str,
+        spectra: [&Self; N],
+        real: impl Fn(usize, [MatRef<'_, T::Real>; N]) -> Result<O, E> + Sync,
+        complex: impl Fn(usize, [MatRef<'_, Complex<T::Real>>; N]) -> Result<O, E> + Sync,
+    ) -> Result<Vec<O>, E> {
+        let Some(transform) = spectra.first().map(|spectrum| spectrum.transform()) else {
+            return Ok(Vec::new());
+        };
+        spectra.iter().try_for_each(|spectrum| transform.check_same(spectrum.transform()))?;
+        let size = spectra.iter().map(|spectrum| spectrum.shape()[0] * spectrum.shape()[1]).sum();
+        transform.drive(Some(stage), size, transform.slices().to_vec(), |k, _| {
+            let slices = spectra.map(|spectrum| spectrum.slice(k));
+            match slices[0] {
+                SliceRef::Real(_) => real(k, slices.map(SliceRef::expect_real)),
+                SliceRef::Complex(_) => complex(k, slices.map(SliceRef::expect_complex)),
+            }
+        })
+    }
+}
+
+impl<T: Scalar> Transform<T> {
+    /// Runs `work` on one job for each slice, of about `size` entries.
+    pub(crate) fn drive<J: Send, O: Send, E: Send>(
+        &self,
+        stage: Option<&str>,
+        size: usize,
+        jobs: Vec<J>,
+        work: impl Fn(usize, J) -> Result<O, E> + Sync,
+    ) -> Result<Vec<O>, E> {
+        let (total, finished) = (jobs.len(), AtomicUsize::new(0));
+        let report = |done| {
+            if let Some((hook, stage)) = self.progress.as_ref().zip(stage) {
+                hook(Progress { stage, done, total });
+            }
+        };
+        let run = |(k, job)| {
+            let result = work(k, job);
+            report(finished.fetch_add(1, Ordering::Relaxed) + 1);
+            result
+        };
+        report(0);
+        if size.saturating_mul(total) < PARALLEL_FROM {
+            return jobs.into_iter().enumerate().map(run).collect();
+        }
+        // Collected before any error is picked, so that the error does not depend on timing.
+        let results: Vec<_> = jobs.into_par_iter().enumerate().with_max_len(1).map(run).collect();
+        results.into_iter().collect()
+    }
+}

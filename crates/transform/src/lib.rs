@@ -1,0 +1,46 @@
+//! Invertible tube transforms, spectra, and the t-product under any of them.
+//!
+//! A [`Transform`] multiplies every tube of a tensor by an invertible matrix M. The result is the
+//! tensor's [`Spectrum`], and the algebra is matrix algebra on its frontal slices: the product
+//! `A∗B` is the tensor whose spectrum has the slices `Â·B̂`. The DFT gives the t-product of Kilmer
+//! and Martin; Kernfeld, Kilmer and Aeron showed that any invertible M will do.
+//!
+//! ```
+//! use tubal_tensor_core::Tensor;
+//! use tubal_transform::Transform;
+//!
+//! // Under the DFT, the product of two tubes is their circular convolution.
+//! let a = Tensor::from_column_major([1, 1, 3], vec![1.0, 2.0, 3.0])?;
+//! let shift = Tensor::from_column_major([1, 1, 3], vec![0.0, 1.0, 0.0])?;
+//! let product = Transform::dft(3)?.product(&a, &shift)?;
+//! let shifted = Tensor::from_column_major([1, 1, 3], vec![3.0, 1.0, 2.0])?;
+//! assert!(product.relative_distance(&shifted)? < 1e-15);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Implement [`TubeTransform`] to add a transform, and use [`slicewise!`] to add an operation.
+//!
+//! # Conventions
+//! - The DFT is not normalised, as in MATLAB and NumPy. The other orthogonal transforms are.
+//! - Real tensors stay real. Their spectrum stores one slice of each conjugate pair.
+//! - Work runs on the caller's rayon pool, and results do not depend on its size.
+
+mod algebra;
+mod builtin;
+mod driver;
+mod error;
+mod progress;
+mod slice;
+mod spectrum;
+mod tiles;
+mod transform;
+mod tube;
+
+pub use builtin::STANDARD_TRANSFORMS;
+pub use error::TransformError;
+pub use progress::Progress;
+pub use slice::{Slice, SliceRef};
+pub use spectrum::{AsSpectrum, Spectrum};
+pub use transform::Transform;
+pub use tubal_dense::{Mat, MatRef};
+pub use tube::{SliceKind, TubeTransform};
