@@ -1,0 +1,54 @@
+//! What counts as zero.
+
+use tubal_dense::{AsMatrix, Mat, scaled};
+use tubal_tensor_core::{Real, Scalar, Shape};
+use tubal_transform::Spectrum;
+
+use crate::DecompError;
+use crate::error::check_parameter;
+
+/// The default relative tolerance of rank decisions: `4·√(n1 + n2 + n3)·ε`.
+///
+/// It multiplies a Frobenius norm, and round-off grows as the root of the size, so this lies above
+/// the noise of a computed tensor. A pair or triplet uses the largest of its tensors' defaults.
+pub fn default_tolerance<T: Scalar>(shape: Shape) -> f64 {
+    4.0 * shape.iter().map(|&n| n as f64).sum::<f64>().sqrt() * T::PRECISION
+}
+
+/// How one tensor's slices are balanced, and what is negligible in them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cutoff {
+    /// The power of two that brings the tensor's scale into `[1, 2)`.
+    pub(crate) unit: f64,
+    /// A singular value of a balanced slice is zero if it is at most this.
+    pub(crate) floor: f64,
+}
+
+impl Cutoff {
+    pub(crate) fn of<T: Scalar, const N: usize>(
+        spectra: [&Spectrum<T>; N],
+        tolerance: Option<f64>,
+    ) -> Result<[Self; N], DecompError> {
+        let default = spectra.iter().map(|x| default_tolerance::<T>(x.shape())).fold(0.0, f64::max);
+        let tolerance = tolerance.unwrap_or(default);
+        check_parameter(
+            "tolerance",
+            tolerance,
+            (0.0..1.0).contains(&tolerance),
+            "at least 0 and below 1",
+        )?;
+        // The kernels square what they keep.
+        let tolerance = tolerance.max(T::PRECISION.powi(2));
+        let mut cutoffs = [Self { unit: 1.0, floor: 0.0 }; N];
+        for (cutoff, spectrum) in cutoffs.iter_mut().zip(spectra) {
+            let scale = spectrum.scale()?;
+            let unit = T::Real::of(scale).normalizer().as_f64();
+            *cutoff = Self { unit, floor: tolerance * (scale * unit) };
+        }
+        Ok(cutoffs)
+    }
+
+    pub(crate) fn balance<'a, E: Scalar>(self, a: impl AsMatrix<'a, E>) -> Mat<E> {
+        scaled(a, E::Real::of(self.unit))
+    }
+}

@@ -1,0 +1,139 @@
+use tubal_dense::DenseError;
+use tubal_tensor_core::{Axis, Shape, TensorError};
+use tubal_transform::TransformError;
+
+/// Why a factorisation or a solve failed.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecompError {
+    /// One input could not be transformed.
+    #[error("{name}: {cause}")]
+    Input {
+        /// The input's letter in the identity, such as `'Y'`.
+        name: char,
+        /// What is wrong with it.
+        cause: TransformError,
+    },
+    /// Two inputs must have the same number of slices along an axis, and do not.
+    #[error(
+        "{} {:?} and {} {:?} must have the same number of {axis} slices, not {} and {}",
+        names[0], shapes[0], names[1], shapes[1], shapes[0][axis.index()], shapes[1][axis.index()]
+    )]
+    ShapeMismatch {
+        /// The inputs' letters.
+        names: [char; 2],
+        /// Their shapes.
+        shapes: [Shape; 2],
+        /// The slices that they must share.
+        axis: Axis,
+    },
+    /// The number of tensors is not 1, 2 or 3.
+    #[error("expected one, two or three tensors, not {count}")]
+    TensorCount {
+        /// The number given.
+        count: usize,
+    },
+    /// The rank is 0, or more than the shape allows.
+    #[error("rank {rank} is out of range for the shape {shape:?}, which allows 1 to {}", shape[0].min(shape[1]))]
+    RankOutOfRange {
+        /// The rank asked for.
+        rank: usize,
+        /// The tensor's shape.
+        shape: Shape,
+    },
+    /// A numerical option is out of range.
+    #[error("the {name} must be {expected}, not {value}")]
+    Parameter {
+        /// The option.
+        name: &'static str,
+        /// What it was set to.
+        value: f64,
+        /// What it may be.
+        expected: &'static str,
+    },
+    /// Only a tensor with square frontal slices has an inverse.
+    #[error("the shape {shape:?} is not square; use the pseudoinverse or least squares")]
+    NotSquare {
+        /// The tensor's shape.
+        shape: Shape,
+    },
+    /// The tensor has no inverse.
+    #[error(
+        "the tensor is singular: transformed slice {slice} has rank {rank} of {order}; use the pseudoinverse or least squares"
+    )]
+    Singular {
+        /// The first stored slice that is singular.
+        slice: usize,
+        /// Its numerical rank.
+        rank: usize,
+        /// Its number of rows.
+        order: usize,
+    },
+    /// Energy is the same in both domains only under a multiple of a unitary transform.
+    #[error("truncation by energy needs a unitary transform, and `{transform}` is not one")]
+    NotUnitary {
+        /// The transform's name.
+        transform: String,
+    },
+    /// No rank gives an error as small as asked.
+    #[error(
+        "no rank reaches a relative error of {target:e}; the least found is {least:.2e}, at rank {rank}"
+    )]
+    ErrorNotReached {
+        /// The error asked for.
+        target: f64,
+        /// The least error found.
+        least: f64,
+        /// The rank that gave it.
+        rank: usize,
+    },
+    /// A randomized factorisation was asked for without a way to choose its rank.
+    #[error("a randomized t-SVD needs a rank or a largest error")]
+    SketchWithoutRank,
+    /// The matrix kernel failed on one slice.
+    #[error("transformed slice {slice}: {cause}")]
+    Slice {
+        /// The stored slice.
+        slice: usize,
+        /// What went wrong.
+        cause: DenseError,
+    },
+    /// A result could not be made or transformed back.
+    #[error(transparent)]
+    Transform(#[from] TransformError),
+}
+
+impl From<TensorError> for DecompError {
+    fn from(error: TensorError) -> Self {
+        Self::Transform(error.into())
+    }
+}
+
+impl DecompError {
+    pub(crate) fn in_slice(slice: usize) -> impl Fn(DenseError) -> Self {
+        move |cause| Self::Slice { slice, cause }
+    }
+}
+
+pub(crate) fn check_shared(
+    axis: Axis,
+    names: [char; 2],
+    shapes: [Shape; 2],
+) -> Result<(), DecompError> {
+    let is_shared = shapes[0][axis.index()] == shapes[1][axis.index()];
+    is_shared.then_some(()).ok_or(DecompError::ShapeMismatch { names, shapes, axis })
+}
+
+pub(crate) fn check_rank(rank: usize, shape: Shape) -> Result<(), DecompError> {
+    let is_in_range = (1..=shape[0].min(shape[1])).contains(&rank);
+    is_in_range.then_some(()).ok_or(DecompError::RankOutOfRange { rank, shape })
+}
+
+pub(crate) fn check_parameter(
+    name: &'static str,
+    value: f64,
+    is_valid: bool,
+    expected: &'static str,
+) -> Result<(), DecompError> {
+    is_valid.then_some(()).ok_or(DecompError::Parameter { name, value, expected })
+}

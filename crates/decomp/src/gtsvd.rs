@@ -1,0 +1,285 @@
+//! The generalized t-SVD.
+
+use tubal_dense::{
+    DenseError, Mat, MatRef, Qr, beside, column_norms, complete, scale_columns, zeros,
+};
+use tubal_tensor_core::{Axis, Real, Scalar, Tensor};
+use tubal_transform::{AsSpectrum, Slice, Transform, slicewise};
+
+use crate::cutoff::Cutoff;
+use crate::error::check_shared;
+use crate::factors::{check_room, input, multiply_out, regroup, to_tensor, with_matrix};
+use crate::kernel::pair::Pair;
+use crate::kernel::ties::Purpose;
+use crate::sketch::{Sampling, compress_companion, compress_first};
+use crate::{DecompError, Sketch};
+
+/// The generalized t-SVD `X = U∗C∗Zᴴ`, `Y = V∗S∗Zᴴ` of two tensors with the same number n of
+/// lateral slices, of any shapes and ranks, in O((rows + n)·n²·n3).
+///
+/// ```
+/// use tubal_decomp::gtsvd;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let x = Tensor::from_fn([6, 4, 3], |i, j, k| ((i * j + k) as f64).sin())?;
+/// let y = Tensor::from_fn([2, 4, 3], |i, j, k| ((i + j * k) as f64).cos())?;
+/// let [x_again, y_again] = gtsvd(&x, &y, &Transform::dft(3)?)?.reconstruct()?;
+/// assert!(x_again.relative_distance(&x)? < 1e-14 && y_again.relative_distance(&y)? < 1e-14);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the shapes do not fit each other or the transform, or an entry is not finite.
+pub fn gtsvd<T: Scalar>(
+    x: impl AsSpectrum<T>,
+    y: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Gtsvd<T>, DecompError> {
+    GsvdOptions::new().compute(x, y, transform)
+}
+
+/// Options of the GTSVD and of the matrix GSVD.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[must_use]
+pub struct GsvdOptions {
+    is_full: bool,
+    is_balanced: bool,
+    tolerance: Option<f64>,
+    sampling: Option<Sampling>,
+}
+
+impl GsvdOptions {
+    /// Thin U and V, and `c² + s² = 1`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Square U and V.
+    pub fn full(self) -> Self {
+        Self { is_full: true, ..self }
+    }
+
+    /// Keeps X's units in C and Y's in S, rather than both in Z. See [`Gtsvd::weights`].
+    pub fn balanced(self) -> Self {
+        Self { is_balanced: true, ..self }
+    }
+
+    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Replaces X by its sketch, of `rank` plus the oversampling. Y is sketched only in slices
+    /// where that loses nothing, so the result is the exact GTSVD of X's sketch and Y.
+    pub fn randomized(self, rank: usize, sketch: Sketch) -> Self {
+        Self { sampling: Some(Sampling { sketch, rank }), ..self }
+    }
+
+    /// Factorises the pair.
+    ///
+    /// # Errors
+    /// As [`gtsvd`], or if an option is out of range.
+    pub fn compute<T: Scalar>(
+        &self,
+        x: impl AsSpectrum<T>,
+        y: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<Gtsvd<T>, DecompError> {
+        let (x, y) = (input('X', &x, transform)?, input('Y', &y, transform)?);
+        check_shared(Axis::Lateral, ['X', 'Y'], [x.shape(), y.shape()])?;
+        self.sampling.map(|sampling| sampling.check(x.shape())).transpose()?;
+        let n = x.shape()[1];
+        let widths =
+            [x.shape()[0], y.shape()[0]].map(|rows| if self.is_full { rows } else { rows.min(n) });
+        check_room(n.max(widths[0]).max(widths[1]), transform)?;
+        let cutoffs = Cutoff::of([&x, &y], self.tolerance)?;
+        let (factors, slices): (Vec<_>, Vec<_>) = slicewise!("GTSVD", [&x, &y], |k, [a, b]| {
+            factorize([a, b], cutoffs, widths, self.sampling).map_err(DecompError::in_slice(k))
+        })?
+        .into_iter()
+        .unzip();
+        drop((x, y));
+
+        let scales = cutoffs.map(|cutoff| 1.0 / cutoff.unit);
+        let is_balanced = self.is_balanced || !unit_circle_is_safe::<T>(&slices, scales);
+        let weights = if is_balanced { scales } else { [1.0; 2] };
+        let stretch =
+            |[c, s]: [f64; 2]| if is_balanced { 1.0 } else { (c * scales[0]).hypot(s * scales[1]) };
+        let [u, v, mut z] = regroup(factors);
+        let longest = column_maxima(&slices, |column| stretch(column.values) * column.length);
+        let (mut c, mut s, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for (z, slice) in z.iter_mut().zip(&slices) {
+            // A null column is free, but must match the others in its tubes or be lost beside them.
+            let factor = |j: usize| match slice.columns.get(j) {
+                Some(column) => T::Real::of(stretch(column.values)),
+                None => T::Real::of(longest.get(j).copied().unwrap_or(1.0)),
+            };
+            with_matrix!(z, z => scale_columns(z, &(0..n).map(factor).collect::<Vec<_>>()));
+            let rescaled = |column: &Column| {
+                [0, 1].map(|i| T::Real::of(column.values[i] * (scales[i] / stretch(column.values))))
+            };
+            let mut pairs: Vec<_> = slice.columns.iter().map(rescaled).collect();
+            let mut sines = zeros::<T::Real>(widths[1], n);
+            (slice.shift..pairs.len()).for_each(|j| sines[(j - slice.shift, j)] = pairs[j][1]);
+            c.push(pairs.iter().take(slice.ranks[0]).map(|pair| pair[0]).collect());
+            s.push(Slice::Real(sines));
+            pairs.resize(n, [T::Real::ZERO; 2]);
+            values.push(pairs);
+        }
+        Ok(Gtsvd {
+            u: to_tensor(transform, u)?,
+            v: to_tensor(transform, v)?,
+            z: to_tensor(transform, z)?,
+            c: transform.f_diagonal(widths[0], n, &c)?,
+            s: to_tensor(transform, s)?,
+            values,
+            ranks: slices.iter().map(|slice| slice.ranks).collect(),
+            weights,
+            transform: transform.clone(),
+        })
+    }
+}
+
+/// One column of a balanced slice: its cosine and sine, and its length in `z`.
+struct Column {
+    values: [f64; 2],
+    length: f64,
+}
+
+struct SliceValues {
+    columns: Vec<Column>,
+    /// How far the sines lie to the right of the diagonal.
+    shift: usize,
+    ranks: [usize; 3],
+}
+
+type Factorized<R> = ([Slice<R>; 3], SliceValues);
+
+fn factorize<E: Scalar>(
+    [a, b]: [MatRef<'_, E>; 2],
+    cutoffs: [Cutoff; 2],
+    widths: [usize; 2],
+    sampling: Option<Sampling>,
+) -> Result<Factorized<E::Real>, DenseError> {
+    let (first, second) =
+        (compress_first(a, cutoffs[0], sampling)?, compress_companion(b, cutoffs[1], sampling)?);
+    let pair =
+        Pair::new(&first, &second, cutoffs[0].floor.max(cutoffs[1].floor), Purpose::Factors)?;
+    let ranks @ [_, in_b, joint] = [pair.u.ncols(), pair.v.ncols(), pair.z.ncols()];
+    let shift = joint.saturating_sub(widths[1]);
+    let (v, before) = (complete(pair.v.as_ref(), widths[1]), pair.infinite() - shift);
+    let v: Mat<E> =
+        beside(&[v.subcols(in_b, before), v.subcols(0, in_b), v.get(.., in_b + before..)]);
+    let null = Qr::new(pair.z.clone()).q_columns(joint..a.ncols());
+    let factors =
+        [complete(pair.u.as_ref(), widths[0]), v, beside(&[pair.z.as_ref(), null.as_ref()])];
+    let columns = column_norms(&pair.z).into_iter().enumerate();
+    let columns = columns.map(|(j, length)| Column {
+        values: [pair.c[j].as_f64(), pair.s[j].as_f64()],
+        length: length.as_f64(),
+    });
+    Ok((factors.map(Slice::from), SliceValues { columns: columns.collect(), shift, ranks }))
+}
+
+/// For each column, the largest `size` over the slices.
+fn column_maxima(slices: &[SliceValues], size: impl Fn(&Column) -> f64) -> Vec<f64> {
+    let width = slices.iter().map(|slice| slice.columns.len()).max().unwrap_or(0);
+    let largest =
+        |j| slices.iter().filter_map(|slice| slice.columns.get(j)).map(&size).fold(0.0, f64::max);
+    (0..width).map(largest).collect()
+}
+
+/// Whether `c² + s² = 1` costs at most a quarter of the digits.
+///
+/// A tube holds one entry of every slice to the precision of its largest. If X and Y are far apart
+/// in size, a column of Z can have X's size in one slice and Y's in another, and Y drowns.
+fn unit_circle_is_safe<T: Scalar>(slices: &[SliceValues], scales: [f64; 2]) -> bool {
+    let stretch = |[c, s]: [f64; 2]| (c * scales[0]).hypot(s * scales[1]);
+    let longest = column_maxima(slices, |column| stretch(column.values) * column.length);
+    let smallest = <T::Real as num_traits::Float>::min_positive_value().as_f64() / T::PRECISION;
+    let is_in_range = (smallest..1.0 / smallest).contains(&(scales[0] / scales[1]));
+    is_in_range
+        && (0..2).all(|i| {
+            let largest = column_maxima(slices, |column| column.values[i] / stretch(column.values));
+            largest
+                .iter()
+                .zip(&longest)
+                .all(|(value, length)| value * length <= T::PRECISION.powf(-0.25))
+        })
+}
+
+/// `X = U∗C∗Zᴴ` and `Y = V∗S∗Zᴴ`. Made by [`gtsvd`] or [`GsvdOptions`].
+///
+/// In each transformed slice the ratios c/s descend, infinite ones first; MATLAB's `gsvd` ascends.
+/// Among equal ratios the columns of Z are orthogonal and descend in length.
+#[derive(Debug, Clone)]
+pub struct Gtsvd<T: Scalar> {
+    u: Tensor<T>,
+    v: Tensor<T>,
+    z: Tensor<T>,
+    c: Tensor<T>,
+    s: Tensor<T>,
+    values: Vec<Vec<[T::Real; 2]>>,
+    ranks: Vec<[usize; 3]>,
+    weights: [f64; 2],
+    transform: Transform<T>,
+}
+
+impl<T: Scalar> Gtsvd<T> {
+    /// X's left factor, with `Uᴴ∗U = I`.
+    pub fn u(&self) -> &Tensor<T> {
+        &self.u
+    }
+
+    /// Y's left factor, with `Vᴴ∗V = I`.
+    pub fn v(&self) -> &Tensor<T> {
+        &self.v
+    }
+
+    /// The shared factor: square and nonsingular.
+    pub fn z(&self) -> &Tensor<T> {
+        &self.z
+    }
+
+    /// The cosines: f-diagonal.
+    pub fn c(&self) -> &Tensor<T> {
+        &self.c
+    }
+
+    /// The sines: f-diagonal unless Y is wide, and then on a diagonal further right in each slice.
+    pub fn s(&self) -> &Tensor<T> {
+        &self.s
+    }
+
+    /// `[c, s]` for each stored slice and each column of Z; `[0, 0]` on the common null space.
+    pub fn values(&self) -> &[Vec<[T::Real; 2]>] {
+        &self.values
+    }
+
+    /// The numerical ranks of X, of Y and of `[X; Y]` in each stored slice.
+    pub fn ranks(&self) -> &[[usize; 3]] {
+        &self.ranks
+    }
+
+    /// The `[a, b]` with `(c/a)² + (s/b)² = 1`. They are 1 unless the result is balanced: on
+    /// request, or because X and Y are so far apart in size that the factors would otherwise lose
+    /// more than a quarter of their digits. They are then powers of two near those sizes.
+    pub fn weights(&self) -> [f64; 2] {
+        self.weights
+    }
+
+    /// The transform of the product.
+    pub fn transform(&self) -> &Transform<T> {
+        &self.transform
+    }
+
+    /// Multiplies out `[X, Y]`.
+    ///
+    /// # Errors
+    /// If there is no memory for them.
+    pub fn reconstruct(&self) -> Result<[Tensor<T>; 2], DecompError> {
+        let product = |left, middle| multiply_out(&self.transform, [left, middle, &self.z]);
+        Ok([product(&self.u, &self.c)?, product(&self.v, &self.s)?])
+    }
+}

@@ -1,0 +1,130 @@
+//! Leading singular triplets from the Gram matrix, which costs a third of an SVD.
+//!
+//! An eigenvector of `aᴴ·a` is off by about `ε·σ₁²/gap`. Vectors are taken for as long as that is
+//! within the accuracy asked for; the matrix is then deflated, which resets σ₁, and the search
+//! goes on.
+
+use tubal_dense::{
+    AsMatrix, Mat, Operand, Scalar, adjoint, beside, gram, leading_eigenpairs, mul, norm,
+    normalize_columns, project_out, subtract_product, to_owned, zeros,
+};
+
+use super::{Leading, Request};
+
+const MAX_STAGES: usize = 3;
+const EPSILON: f64 = f64::EPSILON;
+
+/// `a·v = u·diag(values)`, with `u` made by that product.
+pub(super) struct Triplets<F> {
+    pub(super) u: Mat<F>,
+    pub(super) values: Vec<f64>,
+    pub(super) v: Mat<F>,
+}
+
+pub(super) fn bases<F: Scalar<Real = f64>>(
+    a: &Mat<F>,
+    floor: f64,
+    request: Request,
+) -> Option<Leading<Mat<F>>> {
+    let Triplets { u, values, v } = triplets(a.operand(), request.count, floor, request)?;
+    Some(Leading { bases: vec![u, v], in_x: values.len() })
+}
+
+/// The first `count` triplets, or all whose values exceed `floor` if there are fewer.
+pub(super) fn triplets<F: Scalar<Real = f64>>(
+    a: Operand<'_, F>,
+    count: usize,
+    floor: f64,
+    request: Request,
+) -> Option<Triplets<F>> {
+    let (m, n) = a.shape();
+    if m < n {
+        let Triplets { u: v, values, .. } = triplets(adjoint(a), count, floor, request)?;
+        let mut u = mul(a, &v);
+        normalize_columns(&mut u);
+        return Some(Triplets { u, values, v });
+    }
+    let count = count.min(n);
+    let mut found = Triplets { u: zeros(m, 0), values: Vec::new(), v: zeros(n, 0) };
+    let mut deflated: Option<Mat<F>> = None;
+    for stage in 0..=MAX_STAGES {
+        let rest = deflated.as_ref().map_or(a, AsMatrix::operand);
+        if count == 0 || norm(rest) <= floor {
+            return Some(found);
+        }
+        let more = (stage < MAX_STAGES)
+            .then(|| one_stage(rest, count - found.values.len(), floor, request))??;
+        found.u = beside(&[found.u.as_ref(), more.u.as_ref()]);
+        found.v = beside(&[found.v.as_ref(), more.v.as_ref()]);
+        found.values.extend(&more.values);
+        // Deflation leaves round-off of the size of the first value.
+        if found
+            .values
+            .last()
+            .is_some_and(|last| EPSILON * found.values[0] > request.accuracy * last)
+        {
+            return None;
+        }
+        if found.values.len() == count || more.values.is_empty() {
+            return Some(found);
+        }
+        // From both sides, so that the errors in the vectors enter only at second order.
+        let rest = deflated.get_or_insert_with(|| to_owned(a));
+        project_out(rest, &more.u);
+        let image = mul(&*rest, &more.v);
+        subtract_product(rest.as_mut(), &image, adjoint(&more.v));
+    }
+    None
+}
+
+/// As many triplets as one eigenproblem resolves: none if all is negligible, `None` at a tie.
+fn one_stage<F: Scalar<Real = f64>>(
+    a: Operand<'_, F>,
+    wanted: usize,
+    floor: f64,
+    request: Request,
+) -> Option<Triplets<F>> {
+    // The spare vectors take up the errors of the last wanted ones when they are refined.
+    let n = a.shape().1;
+    let (mut squares, mut v) = leading_eigenpairs(gram(a), wanted + wanted / 16 + 3).ok()?;
+    if squares.len() == n {
+        squares.push(0.0);
+    }
+    let noise = EPSILON * squares[0];
+    let gaps: Vec<f64> = squares.windows(2).map(|pair| pair[0] - pair[1]).collect();
+    let is_apart = |j: usize| {
+        gaps[j] > 4.0 * request.tie * squares[j]
+            && noise <= 0.25 * request.accuracy.sqrt() * gaps[j]
+    };
+    let resolved = (0..gaps.len()).take_while(|&j| is_apart(j)).count();
+    let is_taken = |j: usize| {
+        squares[j] > floor * floor && noise <= request.accuracy * (squares[j] - squares[resolved])
+    };
+    let taken = (0..resolved.min(wanted)).take_while(|&j| is_taken(j)).count();
+    if taken == 0 && squares[0] > floor * floor {
+        return None;
+    }
+    let needs_refining = gaps[..taken].iter().any(|&gap| noise > request.accuracy * gap);
+    v.truncate(n, if needs_refining { resolved } else { taken });
+    let mut u = mul(a, &v);
+    if needs_refining {
+        let correction = refinement(&u, &v, taken);
+        (u, v) = (mul(&u, &correction), mul(&v, &correction));
+    }
+    let values = normalize_columns(&mut u);
+    Some(Triplets { u, values, v })
+}
+
+/// The first `count` columns of the matrix that rids the vectors `v` of their parts along each
+/// other, to first order. Inner products of `u = a·v` are exact relative to the values involved,
+/// where the Gram matrix was exact only relative to the largest.
+fn refinement<F: Scalar<Real = f64>>(u: &Mat<F>, v: &Mat<F>, count: usize) -> Mat<F> {
+    let (images, overlaps) = (gram(u), gram(v));
+    let square = |j: usize| images[(j, j)].re();
+    Mat::from_fn(v.ncols(), count, |i, j| {
+        if i == j {
+            return F::ONE;
+        }
+        (images[(i, j)] - overlaps[(i, j)].scaled(square(j))).scaled(1.0 / (square(j) - square(i)))
+    })
+}

@@ -1,0 +1,200 @@
+//! The leading vectors that CUR selects from, without the rest of the factorisation.
+//!
+//! Each slice first tries a shortcut. A shortcut gives up unless its vectors are right to √ε,
+//! below which selectors see a tie, and the slice then takes the stable route.
+
+mod disjoint;
+mod divisor;
+mod gram;
+mod quotient;
+mod routes;
+mod stable;
+#[cfg(test)]
+mod tests;
+
+use tubal_dense::{Mat, beside, normalize_columns, zeros};
+use tubal_tensor_core::{Axis, Scalar, Shape};
+use tubal_transform::{Slice, Spectrum, slicewise};
+
+use crate::cutoff::Cutoff;
+use crate::error::check_shared;
+use crate::factors::with_matrix;
+use crate::sketch::Sampling;
+use crate::{DecompError, Sketch};
+
+/// Checks that these are the shapes of one tensor, of a pair with the same lateral slices, or of a
+/// triplet whose Y has X's horizontal slices and whose Z has X's lateral ones.
+///
+/// # Errors
+/// If they are not. Tube lengths are left to the transform.
+pub fn check_related(shapes: &[Shape]) -> Result<(), DecompError> {
+    match *shapes {
+        [_] => Ok(()),
+        [x, y] => check_shared(Axis::Lateral, ['X', 'Y'], [x, y]),
+        [x, y, z] => {
+            check_shared(Axis::Horizontal, ['X', 'Y'], [x, y])?;
+            check_shared(Axis::Lateral, ['X', 'Z'], [x, z])
+        }
+        _ => Err(DecompError::TensorCount { count: shapes.len() }),
+    }
+}
+
+/// Computes [`Bases`]: a few leading vectors of the t-SVD, GTSVD or t-RSVD, for much less than the
+/// whole factorisation costs.
+///
+/// ```
+/// use tubal_decomp::BasesOptions;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let x = Tensor::from_fn([9, 7, 4], |i, j, k| ((i * j + k) as f64).sin())?;
+/// let bases = BasesOptions::new(2).compute(&[&Transform::dft(4)?.forward(&x)?])?;
+/// assert_eq!(bases.lateral(0).shape(), [7, 2, 4]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct BasesOptions {
+    count: usize,
+    tolerance: Option<f64>,
+    sketch: Option<Sketch>,
+}
+
+impl BasesOptions {
+    /// `count` vectors in each basis.
+    pub fn new(count: usize) -> Self {
+        Self { count, tolerance: None, sketch: None }
+    }
+
+    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Sketches the quotient of X by its companions where they have full rank, and else X itself.
+    /// A companion is sketched only in slices where that loses nothing.
+    pub fn randomized(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(sketch), ..self }
+    }
+
+    /// The bases of one tensor, a pair or a triplet.
+    ///
+    /// # Errors
+    /// As [`check_related`], or if the transforms differ or an option is out of range.
+    pub fn compute<T: Scalar>(&self, tensors: &[&Spectrum<T>]) -> Result<Bases<T>, DecompError> {
+        let shapes: Vec<_> = tensors.iter().map(|x| x.shape()).collect();
+        check_related(&shapes)?;
+        self.sketch.map(Sketch::check).transpose()?;
+        let longest = shapes.iter().map(|shape| shape[0].max(shape[1])).fold(0, usize::max);
+        crate::error::check_rank(self.count, [longest, longest, shapes[0][2]])?;
+        let request = Request {
+            count: self.count,
+            sampling: self.sketch.map(|sketch| Sampling { sketch, rank: self.count }),
+            accuracy: T::PRECISION.sqrt(),
+            tie: crate::kernel::ties::Purpose::Selection(self.count).tie::<T>(),
+        };
+        macro_rules! by_slices {
+            ($stage:literal, $route:path, $spectra:expr) => {{
+                let cutoffs = Cutoff::of($spectra, self.tolerance)?;
+                slicewise!($stage, $spectra, |k, matrices| {
+                    $route(matrices, cutoffs, request)
+                        .map(Leading::erase)
+                        .map_err(DecompError::in_slice(k))
+                })?
+            }};
+        }
+        let mut slices = match *tensors {
+            [x] => by_slices!("t-SVD", routes::single, [x]),
+            [x, y] => by_slices!("GTSVD", routes::pair, [x, y]),
+            [x, y, z, ..] => by_slices!("t-RSVD", routes::triplet, [x, y, z]),
+            [] => Vec::new(),
+        };
+
+        // In a shared basis, what belongs to a companion alone waits until X has no more to say in
+        // any slice. Otherwise (X, I) would not select as X does where X's slices differ in rank.
+        let most = slices.iter().map(|slice| slice.in_x).fold(0, usize::max);
+        let mut bases = Vec::new();
+        for set in 0..=tensors.len() {
+            let arrange = |slice: &mut Leading<Slice<T::Real>>| {
+                let gap = if set < 2 { slice.in_x..most } else { 0..0 };
+                with_matrix!(slice.bases.remove(0), basis => padded(basis, gap, self.count).into())
+            };
+            bases.push(Spectrum::from_slices(
+                tensors[0].transform(),
+                slices.iter_mut().map(arrange).collect(),
+            )?);
+        }
+        Ok(Bases { bases })
+    }
+}
+
+/// `width` unit or zero columns: those of `basis`, with zeros in the place of `gap` and at the end.
+fn padded<E: Scalar>(mut basis: Mat<E>, gap: std::ops::Range<usize>, width: usize) -> Mat<E> {
+    basis.truncate(basis.nrows(), basis.ncols().min(width));
+    if basis.ncols() < width || gap.start < gap.end.min(width) {
+        let (before, after) = basis.as_ref().split_at_col(gap.start.min(basis.ncols()));
+        let blank = zeros(basis.nrows(), width);
+        basis = beside(&[before, blank.subcols(0, gap.len().min(width)), after, blank.as_ref()]);
+        basis.truncate(basis.nrows(), width);
+    }
+    normalize_columns(&mut basis);
+    basis
+}
+
+/// What a route is asked for.
+#[derive(Debug, Clone, Copy)]
+struct Request {
+    count: usize,
+    sampling: Option<Sampling>,
+    /// The error allowed in a unit vector.
+    accuracy: f64,
+    /// The relative difference up to which values are equal. Only the stable route breaks ties.
+    tie: f64,
+}
+
+/// One slice of each basis: X's horizontal and lateral ones, then each companion's own.
+struct Leading<M> {
+    bases: Vec<M>,
+    /// How many columns of the first two belong to X.
+    in_x: usize,
+}
+
+impl<E: Scalar> Leading<Mat<E>> {
+    fn erase(self) -> Leading<Slice<E::Real>> {
+        Leading { bases: self.bases.into_iter().map(Slice::from).collect(), in_x: self.in_x }
+    }
+}
+
+/// The leading vectors that each index set of a CUR is chosen from. Made by [`BasesOptions`].
+///
+/// | Tensors | Horizontal | Lateral |
+/// |---|---|---|
+/// | X | U | V |
+/// | X, Y | U, V | Z, Z |
+/// | X, Y, Z | L, L, V | W, U, W |
+///
+/// In each slice a column has length 1, or is zero where that slice has no such vector: a tensor
+/// selects from its own range. Vectors of equal values are chosen in a way that does not depend on
+/// round-off, and the others are right to about √ε or better.
+#[derive(Debug, Clone)]
+pub struct Bases<T: Scalar> {
+    bases: Vec<Spectrum<T>>,
+}
+
+impl<T: Scalar> Bases<T> {
+    /// The basis with a row for each horizontal slice of a tensor (0 for X). Panics out of range.
+    #[track_caller]
+    pub fn horizontal(&self, tensor: usize) -> &Spectrum<T> {
+        let sets: &[usize] =
+            if self.bases.len() == 4 { &[0, 0, 3] } else { &[0, 2][..self.bases.len() - 1] };
+        &self.bases[sets[tensor]]
+    }
+
+    /// The basis with a row for each lateral slice of a tensor (0 for X). Panics out of range.
+    #[track_caller]
+    pub fn lateral(&self, tensor: usize) -> &Spectrum<T> {
+        let sets: &[usize] =
+            if self.bases.len() == 4 { &[1, 2, 1] } else { &[1, 1][..self.bases.len() - 1] };
+        &self.bases[sets[tensor]]
+    }
+}

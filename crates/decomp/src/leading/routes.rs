@@ -1,0 +1,115 @@
+//! Which route a slice takes.
+
+use tubal_dense::{AsMatrix, Complex, DenseError, Mat, MatRef, Scalar, adjoint, convert, mul};
+
+use super::{Leading, Request, disjoint, gram, quotient, stable};
+use crate::cutoff::Cutoff;
+use crate::kernel::compress::Compressed;
+use crate::sketch::compress_first;
+
+type Found<E> = Result<Leading<Mat<E>>, DenseError>;
+
+pub(super) fn single<E: Scalar>(
+    [a]: [MatRef<'_, E>; 1],
+    [cutoff]: [Cutoff; 1],
+    request: Request,
+) -> Found<E> {
+    let sketched = request.sampling.map(|s| s.sketch.factors(a.operand(), s.rank));
+    let small = sketched.as_ref().map_or(a, |(_, rows)| rows.as_ref());
+    let mut found = match shortcut(&[small], &[cutoff], request) {
+        Some(found) => found,
+        None => stable::single(&cutoff.balance(small), cutoff.floor, request.count)?,
+    };
+    if let Some((q, _)) = sketched {
+        found.bases[0] = mul(&q, &found.bases[0]);
+    }
+    Ok(found)
+}
+
+pub(super) fn pair<E: Scalar>(
+    [a, b]: [MatRef<'_, E>; 2],
+    cutoffs: [Cutoff; 2],
+    request: Request,
+) -> Found<E> {
+    let captured = capture(b, cutoffs[1], request)?;
+    if let Some(found) = captured.is_none().then(|| shortcut(&[a, b], &cutoffs, request)).flatten()
+    {
+        return Ok(found);
+    }
+    let a = compress_first(a, cutoffs[0], request.sampling)?;
+    stable::pair(&a, &or_whole(captured, b, cutoffs[1])?, largest_floor(&cutoffs), request.count)
+}
+
+pub(super) fn triplet<E: Scalar>(
+    [a, b, c]: [MatRef<'_, E>; 3],
+    cutoffs: [Cutoff; 3],
+    request: Request,
+) -> Found<E> {
+    let captured = [capture(adjoint(b), cutoffs[1], request)?, capture(c, cutoffs[2], request)?];
+    let are_whole = captured.iter().all(Option::is_none);
+    if let Some(found) = are_whole.then(|| shortcut(&[a, b, c], &cutoffs, request)).flatten() {
+        return Ok(found);
+    }
+    let [captured_b, captured_c] = captured;
+    let operands = crate::kernel::triplet::Operands {
+        a: &compress_first(a, cutoffs[0], request.sampling)?,
+        b_adjoint: &or_whole(captured_b, adjoint(b), cutoffs[1])?,
+        c: &or_whole(captured_c, c, cutoffs[2])?,
+        floor: largest_floor(&cutoffs),
+    };
+    stable::triplet(operands, request.count)
+}
+
+fn largest_floor(cutoffs: &[Cutoff]) -> f64 {
+    cutoffs.iter().map(|cutoff| cutoff.floor).fold(0.0, f64::max)
+}
+
+fn capture<'a, E: Scalar>(
+    b: impl AsMatrix<'a, E>,
+    cutoff: Cutoff,
+    request: Request,
+) -> Result<Option<Compressed<E>>, DenseError> {
+    request.sampling.map_or(Ok(None), |sampling| sampling.capture(b.operand(), cutoff))
+}
+
+fn or_whole<'a, E: Scalar>(
+    captured: Option<Compressed<E>>,
+    b: impl AsMatrix<'a, E>,
+    cutoff: Cutoff,
+) -> Result<Compressed<E>, DenseError> {
+    captured.map_or_else(|| compress_first(b, cutoff, None), Ok)
+}
+
+/// The shortcuts square condition numbers, so they work in double precision whatever `E` is.
+pub(super) fn shortcut<E: Scalar>(
+    matrices: &[MatRef<'_, E>],
+    cutoffs: &[Cutoff],
+    request: Request,
+) -> Option<Leading<Mat<E>>> {
+    fn widened<E: Scalar, F: Scalar<Real = f64>>(
+        matrices: &[MatRef<'_, E>],
+        cutoffs: &[Cutoff],
+        request: Request,
+    ) -> Option<Leading<Mat<E>>> {
+        let balanced: Vec<Mat<F>> =
+            matrices.iter().zip(cutoffs).map(|(&a, cutoff)| convert(a, cutoff.unit)).collect();
+        let floor = largest_floor(cutoffs);
+        let is_exact = request.sampling.is_none();
+        let low_rank = || is_exact.then(|| disjoint::bases(&balanced, floor, request)).flatten();
+        let Leading { bases, in_x } = match &balanced[..] {
+            [a] => gram::bases(a, floor, request),
+            [a, b] => quotient::pair(a, b, floor, request).or_else(low_rank),
+            [a, b, c] => quotient::triplet(a, b, c, floor, request).or_else(low_rank),
+            _ => None,
+        }?;
+        Some(Leading {
+            bases: bases.iter().map(|basis| convert(basis.as_ref(), 1.0)).collect(),
+            in_x,
+        })
+    }
+    if E::IS_COMPLEX {
+        widened::<E, Complex<f64>>(matrices, cutoffs, request)
+    } else {
+        widened::<E, f64>(matrices, cutoffs, request)
+    }
+}

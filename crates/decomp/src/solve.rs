@@ -1,0 +1,225 @@
+//! The pseudoinverse, the inverse, least squares and linear systems.
+
+use num_traits::Float;
+use tubal_dense::{
+    DenseError, Mat, MatRef, Vectors, adjoint, inverse_norm, mul, scale_columns, scaled,
+    solve_upper, svd, thin_qr, to_owned,
+};
+use tubal_tensor_core::{Axis, Scalar, Tensor};
+use tubal_transform::{AsSpectrum, Slice, Spectrum, Transform, slicewise};
+
+use crate::DecompError;
+use crate::cutoff::Cutoff;
+use crate::error::check_shared;
+use crate::factors::{input, to_tensor};
+
+/// The Moore–Penrose pseudoinverse `A†`, in O(n1·n2·min(n1, n2)·n3).
+///
+/// ```
+/// use tubal_decomp::pinv;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let dft = Transform::dft(3)?;
+/// let a = Tensor::from_fn([5, 4, 3], |i, j, k| (i + j * k) as f64)?;
+/// let projector = dft.product(&a, pinv(&a, &dft)?)?;
+/// assert!(dft.product(&projector, &a)?.relative_distance(&a)? < 1e-14);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the tubes do not fit the transform, an entry is not finite, or the result overflows.
+pub fn pinv<T: Scalar>(
+    a: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Tensor<T>, DecompError> {
+    SolveOptions::new().pinv(a, transform).map(Solution::into_tensor)
+}
+
+/// The inverse `A⁻¹`, in O(n³·n3).
+///
+/// # Errors
+/// As [`pinv`], or if A is not square, or is singular: the error names the slice.
+pub fn inverse<T: Scalar>(
+    a: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Tensor<T>, DecompError> {
+    SolveOptions::new().inverse(a, transform).map(Solution::into_tensor)
+}
+
+/// `A†∗B`, without forming `A†`: the shortest X that minimises `‖A∗X − B‖`. Under a transform that
+/// is not unitary, both norms are those of the spectra.
+///
+/// # Errors
+/// As [`pinv`], or if A and B have different numbers of rows.
+pub fn least_squares<T: Scalar>(
+    a: impl AsSpectrum<T>,
+    b: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Tensor<T>, DecompError> {
+    SolveOptions::new().least_squares(a, b, transform).map(Solution::into_tensor)
+}
+
+/// The X with `A∗X = B`, for a square, nonsingular A.
+///
+/// ```
+/// use tubal_decomp::solve;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let dct = Transform::dct(2)?;
+/// let a = Tensor::from_column_major([2, 2, 2], vec![4.0, 1.0, 2.0, 5.0, 1.0, 0.0, 0.0, 1.0])?;
+/// let b = Tensor::from_fn([2, 1, 2], |i, _, k| (i + k) as f64)?;
+/// assert!(dct.product(&a, solve(&a, &b, &dct)?)?.relative_distance(&b)? < 1e-14);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// As [`inverse`] and [`least_squares`].
+pub fn solve<T: Scalar>(
+    a: impl AsSpectrum<T>,
+    b: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Tensor<T>, DecompError> {
+    SolveOptions::new().solve(a, b, transform).map(Solution::into_tensor)
+}
+
+/// The solves with a tolerance of your own, and with the ranks that they used.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[must_use]
+pub struct SolveOptions {
+    tolerance: Option<f64>,
+}
+
+impl SolveOptions {
+    /// The default tolerance.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance) }
+    }
+
+    /// See [`pinv`].
+    pub fn pinv<T: Scalar>(
+        &self,
+        a: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<Solution<T>, DecompError> {
+        self.divide(&*input('A', &a, transform)?, None, transform, false)
+    }
+
+    /// See [`inverse`].
+    pub fn inverse<T: Scalar>(
+        &self,
+        a: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<Solution<T>, DecompError> {
+        self.divide(&*input('A', &a, transform)?, None, transform, true)
+    }
+
+    /// See [`least_squares`].
+    pub fn least_squares<T: Scalar>(
+        &self,
+        a: impl AsSpectrum<T>,
+        b: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<Solution<T>, DecompError> {
+        self.divide(
+            &*input('A', &a, transform)?,
+            Some(&*input('B', &b, transform)?),
+            transform,
+            false,
+        )
+    }
+
+    /// See [`solve`].
+    pub fn solve<T: Scalar>(
+        &self,
+        a: impl AsSpectrum<T>,
+        b: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<Solution<T>, DecompError> {
+        self.divide(
+            &*input('A', &a, transform)?,
+            Some(&*input('B', &b, transform)?),
+            transform,
+            true,
+        )
+    }
+
+    fn divide<T: Scalar>(
+        &self,
+        a: &Spectrum<T>,
+        b: Option<&Spectrum<T>>,
+        transform: &Transform<T>,
+        must_invert: bool,
+    ) -> Result<Solution<T>, DecompError> {
+        let shape @ [order, columns, _] = a.shape();
+        if must_invert && order != columns {
+            return Err(DecompError::NotSquare { shape });
+        }
+        let rhs = b.unwrap_or(a);
+        check_shared(Axis::Horizontal, ['A', 'B'], [shape, rhs.shape()])?;
+        Tensor::<T>::zeros([columns, b.map_or(order, |b| b.shape()[1]), shape[2]])?;
+        let [cutoff] = Cutoff::of([a], self.tolerance)?;
+        let (slices, multi_rank) = slicewise!("solve", [a, rhs], |slice, [a, rhs]| {
+            let (x, rank) =
+                divide(a, b.map(|_| rhs), cutoff).map_err(DecompError::in_slice(slice))?;
+            if must_invert && rank < order {
+                return Err(DecompError::Singular { slice, rank, order });
+            }
+            Ok((Slice::from(x), rank))
+        })?
+        .into_iter()
+        .unzip();
+        Ok(Solution { tensor: to_tensor(transform, slices)?, multi_rank })
+    }
+}
+
+/// `a†·b`, or `a†`, and the rank of `a`. A QR serves if it proves the columns independent.
+fn divide<E: Scalar>(
+    a: MatRef<'_, E>,
+    b: Option<MatRef<'_, E>>,
+    cutoff: Cutoff,
+) -> Result<(Mat<E>, usize), DenseError> {
+    let (a, unit) = (cutoff.balance(a), E::Real::of(cutoff.unit));
+    let project = |q: &Mat<E>| b.map_or_else(|| to_owned(adjoint(q)), |b| mul(adjoint(q), b));
+    if a.nrows() >= a.ncols() {
+        let (q, r) = thin_qr(&a);
+        if inverse_norm(&r) * cutoff.floor < 1.0 {
+            let mut x = scaled(&project(&q), unit);
+            solve_upper(&r, x.as_mut());
+            return Ok((x, a.ncols()));
+        }
+    }
+    let (u, values, mut v) = svd(&a, Vectors::Thin)?.above(E::Real::of(cutoff.floor)).into_parts();
+    scale_columns(&mut v, &values.iter().map(|value| value.recip()).collect::<Vec<_>>());
+    Ok((mul(&v, &scaled(&project(&u), unit)), values.len()))
+}
+
+/// The result of a solve, and the ranks behind it.
+#[derive(Debug, Clone)]
+pub struct Solution<T> {
+    tensor: Tensor<T>,
+    multi_rank: Vec<usize>,
+}
+
+impl<T> Solution<T> {
+    /// The result.
+    pub fn tensor(&self) -> &Tensor<T> {
+        &self.tensor
+    }
+
+    /// The result, to keep.
+    pub fn into_tensor(self) -> Tensor<T> {
+        self.tensor
+    }
+
+    /// The numerical rank of each stored slice of A.
+    pub fn multi_rank(&self) -> &[usize] {
+        &self.multi_rank
+    }
+}

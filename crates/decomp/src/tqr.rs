@@ -1,0 +1,58 @@
+//! The t-QR factorisation.
+
+use tubal_dense::thin_qr;
+use tubal_tensor_core::{Scalar, Tensor};
+use tubal_transform::{AsSpectrum, Slice, Transform, slicewise};
+
+use crate::DecompError;
+use crate::factors::{input, regroup, to_tensor};
+
+/// The thin t-QR `X = Q∗R` of a tensor of any shape and rank, in O(n1·n2·min(n1, n2)·n3).
+///
+/// ```
+/// use tubal_decomp::tqr;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let dft = Transform::dft(3)?;
+/// let x = Tensor::from_fn([5, 2, 3], |i, j, k| (i * k + j) as f64)?;
+/// let qr = tqr(&x, &dft)?;
+/// assert!(dft.product(qr.q(), qr.r())?.relative_distance(&x)? < 1e-15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the tubes do not fit the transform, or an entry is not finite.
+pub fn tqr<T: Scalar>(
+    x: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Tqr<T>, DecompError> {
+    let [q, r] = regroup(slicewise!("t-QR", [&*input('X', &x, transform)?], |_, [a]| {
+        Ok::<_, DecompError>(<[_; 2]>::from(thin_qr(a)).map(Slice::from))
+    })?);
+    Ok(Tqr { q: to_tensor(transform, q)?, r: to_tensor(transform, r)? })
+}
+
+/// `X = Q∗R`. Made by [`tqr`].
+#[derive(Debug, Clone)]
+pub struct Tqr<T> {
+    q: Tensor<T>,
+    r: Tensor<T>,
+}
+
+impl<T> Tqr<T> {
+    /// `min(n1, n2)` lateral slices with `Qᴴ∗Q = I`.
+    pub fn q(&self) -> &Tensor<T> {
+        &self.q
+    }
+
+    /// Upper triangular frontal slices, whose transformed diagonals are real and not negative.
+    pub fn r(&self) -> &Tensor<T> {
+        &self.r
+    }
+
+    /// `(Q, R)`.
+    pub fn into_factors(self) -> (Tensor<T>, Tensor<T>) {
+        (self.q, self.r)
+    }
+}

@@ -1,0 +1,191 @@
+//! The SVDs of a spectrum's slices, and the ways to decide how much of them to keep.
+
+use rayon::prelude::*;
+use tubal_dense::{
+    AsMatrix, DenseError, MatRef, Vectors, adjoint, mul, scale_columns, svd, to_owned,
+};
+use tubal_tensor_core::{Real, Scalar, Tensor};
+use tubal_transform::{Slice, Spectrum, slicewise};
+
+use crate::cutoff::Cutoff;
+use crate::error::{check_parameter, check_rank};
+use crate::factors::{regroup, to_tensor, with_matrix};
+use crate::{DecompError, SingularValues, Sketch};
+
+pub(crate) struct SliceSvds<T: Scalar> {
+    pub(crate) u: Vec<Slice<T::Real>>,
+    pub(crate) v: Vec<Slice<T::Real>>,
+    pub(crate) values: SingularValues<T>,
+}
+
+type Factors<R> = ([Slice<R>; 2], Vec<R>);
+
+fn factorize<E: Scalar>(
+    a: MatRef<'_, E>,
+    vectors: Vectors,
+    rank: Option<usize>,
+    sketch: Option<Sketch>,
+) -> Result<Factors<E::Real>, DenseError> {
+    let sketched = sketch.zip(rank).map(|(sketch, rank)| sketch.factors(a.operand(), rank));
+    let whole = svd(sketched.as_ref().map_or(a, |(_, rows)| rows.as_ref()), vectors)?;
+    let (u, values, v) = match rank {
+        Some(rank) => whole.truncated(rank).into_parts(),
+        None => whole.into_parts(),
+    };
+    // Copies let go of the columns that were cut off.
+    let (u, v) = match sketched {
+        Some((q, _)) => (mul(&q, &u), v),
+        None if rank.is_some() => (to_owned(&u), to_owned(&v)),
+        None => (u, v),
+    };
+    Ok(([u.into(), v.into()], values))
+}
+
+impl<T: Scalar> SliceSvds<T> {
+    fn new(
+        x: &Spectrum<T>,
+        cutoff: Cutoff,
+        vectors: Vectors,
+        rank: Option<usize>,
+        sketch: Option<Sketch>,
+    ) -> Result<Self, DecompError> {
+        let slices = slicewise!("t-SVD", [x], |k, [a]| {
+            factorize(a, vectors, rank, sketch).map_err(DecompError::in_slice(k))
+        })?;
+        let (factors, values): (Vec<_>, _) = slices.into_iter().unzip();
+        let [u, v] = regroup(factors);
+        Ok(Self {
+            u,
+            v,
+            values: SingularValues { transform: x.transform().clone(), values, cutoff },
+        })
+    }
+
+    pub(crate) fn whole(
+        x: &Spectrum<T>,
+        cutoff: Cutoff,
+        vectors: Vectors,
+    ) -> Result<Self, DecompError> {
+        Self::new(x, cutoff, vectors, None, None)
+    }
+
+    pub(crate) fn at_rank(
+        x: &Spectrum<T>,
+        cutoff: Cutoff,
+        rank: usize,
+        sketch: Option<Sketch>,
+    ) -> Result<Self, DecompError> {
+        Self::new(x, cutoff, Vectors::Thin, Some(rank), sketch)
+    }
+
+    /// The smallest rank whose error, measured on the tensor, is at most `target`.
+    pub(crate) fn within(
+        x: &Spectrum<T>,
+        cutoff: Cutoff,
+        target: f64,
+        sketch: Option<Sketch>,
+    ) -> Result<Self, DecompError> {
+        check_parameter("largest error", target, target > 0.0, "above 0")?;
+        check_rank(1, x.shape())?;
+        let (tensor, most) = (x.to_tensor()?, x.shape()[0].min(x.shape()[1]));
+        let mut width = if sketch.is_some() { most.min(16) } else { most };
+        loop {
+            let svds = Self::at_rank(x, cutoff, width, sketch)?;
+            let least = svds.error(&tensor, width)?;
+            if least <= target {
+                let rank = svds.smallest_rank(&tensor, x.norm()?, target, width)?;
+                return Ok(svds.truncated(rank));
+            }
+            if width == most {
+                return Err(DecompError::ErrorNotReached { target, least, rank: most });
+            }
+            width = most.min(2 * width);
+        }
+    }
+
+    /// For `most`, which is known to meet the target.
+    fn smallest_rank(
+        &self,
+        x: &Tensor<T>,
+        spectrum_norm: f64,
+        target: f64,
+        most: usize,
+    ) -> Result<usize, DecompError> {
+        // The error need not fall with the rank unless the transform is unitary, so ranks are tried
+        // in turn. The values rule out most: the transform shrinks an error by cond(M) at most.
+        let transform = &self.values.transform;
+        let whole = spectrum_norm * self.values.cutoff.unit;
+        let allowed = target * whole * transform.condition_number()?;
+        let first = (1..most).find(|&rank| self.values.tail(rank) <= allowed).unwrap_or(most);
+        for rank in first..most {
+            if self.error(x, rank)? <= target {
+                return Ok(rank);
+            }
+        }
+        Ok(most)
+    }
+
+    fn error(&self, x: &Tensor<T>, rank: usize) -> Result<f64, DecompError> {
+        fn product<E: Scalar>(
+            u: MatRef<'_, E>,
+            values: &[E::Real],
+            v: &Slice<E::Real>,
+        ) -> Slice<E::Real> {
+            let v = v.matrix::<E>().expect("the factors of a slice have one type");
+            let mut u = to_owned(u.subcols(0, values.len()));
+            scale_columns(&mut u, values);
+            mul(&u, adjoint(v.subcols(0, values.len()))).into()
+        }
+        let slices = self.u.par_iter().zip(&self.v).zip(self.values.slices());
+        let slices = slices
+            .map(|((u, v), values)| with_matrix!(u, u => product(u.as_ref(), &values[..rank], v)));
+        Ok(to_tensor(&self.values.transform, slices.collect())?.relative_distance(x)?)
+    }
+
+    pub(crate) fn with_energy(
+        x: &Spectrum<T>,
+        cutoff: Cutoff,
+        fraction: f64,
+    ) -> Result<Self, DecompError> {
+        check_parameter(
+            "energy fraction",
+            fraction,
+            fraction > 0.0 && fraction <= 1.0,
+            "above 0 and at most 1",
+        )?;
+        let transform = x.transform();
+        if transform.unitary_gain().is_none() {
+            return Err(DecompError::NotUnitary { transform: transform.name().to_owned() });
+        }
+        let mut svds = Self::whole(x, cutoff, Vectors::Thin)?;
+        let mut allowed = (1.0 - fraction) * svds.values.tail(0).powi(2);
+        let values = &mut svds.values.values;
+        let mut ascending: Vec<_> = (0..values.len())
+            .flat_map(|k| (0..values[k].len()).map(move |j| (k, j)))
+            .rev()
+            .collect();
+        ascending
+            .sort_by(|&(k, j), &(l, i)| values[k][j].as_f64().total_cmp(&values[l][i].as_f64()));
+        for (k, j) in ascending {
+            allowed -= transform.slices()[k].weight() as f64
+                * (values[k][j].as_f64() * cutoff.unit).powi(2);
+            if allowed < 0.0 {
+                break;
+            }
+            values[k][j] = T::Real::ZERO;
+        }
+        let rank = values
+            .iter()
+            .map(|values| values.partition_point(|&value| value > T::Real::ZERO))
+            .max();
+        Ok(svds.truncated(rank.unwrap_or(0)))
+    }
+
+    fn truncated(mut self, rank: usize) -> Self {
+        for factor in self.u.iter_mut().chain(&mut self.v) {
+            with_matrix!(factor, a => a.truncate(a.nrows(), rank));
+        }
+        self.values.values.iter_mut().for_each(|values| values.truncate(rank));
+        self
+    }
+}

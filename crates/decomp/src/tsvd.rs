@@ -1,0 +1,186 @@
+//! The t-SVD.
+
+use tubal_dense::Vectors;
+use tubal_tensor_core::{Scalar, Tensor};
+use tubal_transform::{AsSpectrum, Transform};
+
+use crate::cutoff::Cutoff;
+use crate::error::check_rank;
+use crate::factors::{check_room, input, multiply_out, to_tensor};
+use crate::truncation::SliceSvds;
+use crate::{DecompError, SingularValues, Sketch};
+
+/// The thin t-SVD `X = U∗S∗Vᴴ`, in O(n1·n2·min(n1, n2)·n3). [`SvdOptions`] has the other forms.
+///
+/// ```
+/// use tubal_decomp::tsvd;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let x = Tensor::from_fn([6, 4, 5], |i, j, k| ((i * j + k) as f64).sin())?;
+/// let svd = tsvd(&x, &Transform::dft(5)?)?;
+/// assert_eq!(svd.u().shape(), [6, 4, 5]);
+/// assert!(svd.reconstruct()?.relative_distance(&x)? < 1e-14);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the tubes do not fit the transform, or an entry is not finite.
+pub fn tsvd<T: Scalar>(
+    x: impl AsSpectrum<T>,
+    transform: &Transform<T>,
+) -> Result<Tsvd<T>, DecompError> {
+    SvdOptions::new().compute(x, transform)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+enum Extent {
+    #[default]
+    Thin,
+    Full,
+    Rank(usize),
+    MaxError(f64),
+    Energy(f64),
+}
+
+/// Which t-SVD to compute: thin by default. Of [`full`](Self::full), [`rank`](Self::rank),
+/// [`max_error`](Self::max_error) and [`energy`](Self::energy), the last one called holds.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[must_use]
+pub struct SvdOptions {
+    extent: Extent,
+    sketch: Option<Sketch>,
+    tolerance: Option<f64>,
+}
+
+impl SvdOptions {
+    /// The thin t-SVD.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Square U and V.
+    pub fn full(self) -> Self {
+        Self { extent: Extent::Full, ..self }
+    }
+
+    /// Truncates to this tubal rank: the best such approximation under a unitary transform.
+    pub fn rank(self, rank: usize) -> Self {
+        Self { extent: Extent::Rank(rank), ..self }
+    }
+
+    /// Truncates to the smallest tubal rank whose measured relative error is at most `error`.
+    pub fn max_error(self, error: f64) -> Self {
+        Self { extent: Extent::MaxError(error), ..self }
+    }
+
+    /// Keeps the largest values, whichever slices they lie in, until they hold this fraction of
+    /// `‖X‖²`: the t-SVDM-II of Kilmer, Horesh, Avron and Newman. The others become zero, and
+    /// [`SingularValues::multi_rank`] tells what each slice kept. Needs a unitary transform.
+    pub fn energy(self, fraction: f64) -> Self {
+        Self { extent: Extent::Energy(fraction), ..self }
+    }
+
+    /// Sketches X instead of factorising it whole. Needs a `rank` or a `max_error`; for the
+    /// latter the sketch doubles in width until it is enough.
+    pub fn randomized(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(sketch), ..self }
+    }
+
+    /// The relative tolerance of the ranks reported, in place of
+    /// [`default_tolerance`](crate::default_tolerance). It does not change the factors.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// [`singular_values`](crate::singular_values) with this tolerance; no other option applies.
+    pub fn values<T: Scalar>(
+        &self,
+        x: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<SingularValues<T>, DecompError> {
+        SingularValues::compute(&x, transform, self.tolerance)
+    }
+
+    /// Factorises `x`.
+    ///
+    /// # Errors
+    /// As [`tsvd`], or if an option is out of range, or no rank reaches `max_error`.
+    pub fn compute<T: Scalar>(
+        &self,
+        x: impl AsSpectrum<T>,
+        transform: &Transform<T>,
+    ) -> Result<Tsvd<T>, DecompError> {
+        let x = input('X', &x, transform)?;
+        let shape @ [n1, n2, _] = x.shape();
+        let [cutoff] = Cutoff::of([&x], self.tolerance)?;
+        self.sketch.map(Sketch::check).transpose()?;
+        let svds = match (self.extent, self.sketch) {
+            (Extent::Rank(rank), sketch) => {
+                check_rank(rank, shape)?;
+                SliceSvds::at_rank(&x, cutoff, rank, sketch)?
+            }
+            (Extent::MaxError(error), sketch) => SliceSvds::within(&x, cutoff, error, sketch)?,
+            (_, Some(_)) => return Err(DecompError::SketchWithoutRank),
+            (Extent::Energy(fraction), None) => SliceSvds::with_energy(&x, cutoff, fraction)?,
+            (Extent::Thin, None) => SliceSvds::whole(&x, cutoff, Vectors::Thin)?,
+            (Extent::Full, None) => {
+                check_room(n1.max(n2), transform)?;
+                SliceSvds::whole(&x, cutoff, Vectors::Full)?
+            }
+        };
+        drop(x);
+        let (u, v) = (to_tensor(transform, svds.u)?, to_tensor(transform, svds.v)?);
+        let s = transform.f_diagonal(u.shape()[1], v.shape()[1], svds.values.slices())?;
+        Ok(Tsvd { u, s, v, values: svds.values })
+    }
+}
+
+/// `X = U∗S∗Vᴴ`, or an approximation of that form. Made by [`tsvd`] or [`SvdOptions`].
+#[derive(Debug, Clone)]
+pub struct Tsvd<T: Scalar> {
+    u: Tensor<T>,
+    s: Tensor<T>,
+    v: Tensor<T>,
+    values: SingularValues<T>,
+}
+
+impl<T: Scalar> Tsvd<T> {
+    /// The left factor, with `Uᴴ∗U = I`.
+    pub fn u(&self) -> &Tensor<T> {
+        &self.u
+    }
+
+    /// The f-diagonal factor. Its transformed slices are real, not negative, and descend.
+    pub fn s(&self) -> &Tensor<T> {
+        &self.s
+    }
+
+    /// The right factor, with `Vᴴ∗V = I`.
+    pub fn v(&self) -> &Tensor<T> {
+        &self.v
+    }
+
+    /// The values that were kept, with their numerical ranks and norms.
+    pub fn values(&self) -> &SingularValues<T> {
+        &self.values
+    }
+
+    /// The transform of the product.
+    pub fn transform(&self) -> &Transform<T> {
+        &self.values.transform
+    }
+
+    /// Multiplies out `U∗S∗Vᴴ`.
+    ///
+    /// # Errors
+    /// If there is no memory for it.
+    pub fn reconstruct(&self) -> Result<Tensor<T>, DecompError> {
+        multiply_out(self.transform(), [&self.u, &self.s, &self.v])
+    }
+
+    /// `(U, S, V)`.
+    pub fn into_factors(self) -> (Tensor<T>, Tensor<T>, Tensor<T>) {
+        (self.u, self.s, self.v)
+    }
+}
