@@ -1,0 +1,126 @@
+//! How good a CUR is, could be, and must be.
+
+use tubal_decomp::{BasesOptions, default_tolerance};
+use tubal_dense::{
+    DenseError, MatRef, Real, Scalar, Vectors, norm, pick_rows, project_out, svd, to_owned,
+};
+use tubal_tensor_core::AsView;
+use tubal_transform::slicewise;
+
+use crate::select::orthonormal;
+use crate::{Cur, CurError};
+
+/// A CUR's error beside the least possible and the paper's bound. Made by [`Cur::analyze`].
+///
+/// With R the smaller count of indices, let Û and V̂ be the R leading singular vectors of a slice of
+/// X's own spectrum. That slice's constants are `‖Û[horizontal, :]†‖₂` and `‖V̂[lateral, :]†‖₂`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct ErrorAnalysis {
+    relative_error: f64,
+    eta: [f64; 2],
+    best_error: Option<f64>,
+    bound: Option<f64>,
+}
+
+impl ErrorAnalysis {
+    /// See [`Cur::relative_error`].
+    pub fn relative_error(&self) -> f64 {
+        self.relative_error
+    }
+
+    /// The largest constant of the horizontal indices: at least 1 unless X is zero, and infinite
+    /// if they miss a direction. The paper's η̃ₚ is its square over n3.
+    pub fn eta_horizontal(&self) -> f64 {
+        self.eta[0]
+    }
+
+    /// The same for the lateral indices, and the paper's η̃_q.
+    pub fn eta_lateral(&self) -> f64 {
+        self.eta[1]
+    }
+
+    /// The relative error of the truncated t-SVD of rank R, which no CUR of that rank can beat.
+    /// `None` unless the transform is a multiple of a unitary one.
+    pub fn best_error(&self) -> Option<f64> {
+        self.best_error
+    }
+
+    /// Theorem 1's bound on the relative error, with each slice's own constants, which is tighter:
+    /// `‖X̂ − ĈÛR̂‖² ≤ Σ (ηₚ² + η_q²)·Σₜ₌ᵣ₊₁ σₜ²`, plus an allowance for round-off.
+    ///
+    /// `None` where the theorem does not apply: the transform is not a multiple of a unitary one,
+    /// a constant is infinite, or a tolerance or ill-conditioning kept U from being `C†∗X∗R†`.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+}
+
+impl<T: Scalar> Cur<T> {
+    /// Analyses this approximation of `x`, however its indices were chosen, for about the cost of
+    /// a CUR of `x` alone.
+    ///
+    /// ```
+    /// # use tubal_tensor_core::Tensor;
+    /// # use tubal_transform::Transform;
+    /// let x = Tensor::from_fn([30, 20, 4], |i, j, k| 1.0 / (1 + i + j + k) as f64)?;
+    /// let analysis = tubal_cur::cur(&x, 3, &Transform::dft(4)?)?.analyze(&x)?;
+    /// let error = Some(analysis.relative_error());
+    /// assert!(analysis.best_error() <= error && error <= analysis.bound());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`relative_error`](Self::relative_error).
+    pub fn analyze(&self, x: impl AsView<T>) -> Result<ErrorAnalysis, CurError> {
+        let relative_error = self.relative_error(&x)?;
+        let (x, transform) = (self.transform.forward(x)?, &self.transform);
+        let bases =
+            BasesOptions::new(self.lateral.len().min(self.horizontal.len())).compute(&[&x])?;
+        let slices = slicewise!(
+            "error bound",
+            [&x, bases.horizontal(0), bases.lateral(0)],
+            |k, matrices| {
+                constants_and_tail(matrices, [&self.horizontal, &self.lateral])
+                    .map_err(CurError::in_slice(k))
+            }
+        )?;
+        let eta = [0, 1].map(|side| slices.iter().map(|(eta, _)| eta[side]).fold(0.0, f64::max));
+        if transform.unitary_gain().is_none() {
+            return Ok(ErrorAnalysis { relative_error, eta, best_error: None, bound: None });
+        }
+        let (whole, floor) = (x.norm()?, default_tolerance::<T>(x.shape()) * x.scale()?);
+        let relative = |part: f64| if part == 0.0 { 0.0 } else { part / whole };
+        let best = transform.weighted_norm(slices.iter().map(|&(_, tail)| relative(tail)));
+        let terms =
+            slices.iter().map(|&([p, q], tail)| p.hypot(q).max(1.0) * relative(tail + floor));
+        let [c, u, r] = [&self.c, &self.u, &self.r].map(|factor| transform.forward(factor)?.norm());
+        let bound = transform.weighted_norm(terms) + T::PRECISION * (c? * u?) * relative(r?);
+        let applies = bound.is_finite() && relative_error <= bound;
+        Ok(ErrorAnalysis {
+            relative_error,
+            eta,
+            best_error: Some(best),
+            bound: applies.then_some(bound),
+        })
+    }
+}
+
+/// The two constants of a slice, and the norm of what its leading vectors leave.
+fn constants_and_tail<E: Scalar>(
+    [a, u, v]: [MatRef<'_, E>; 3],
+    indices: [&[usize]; 2],
+) -> Result<([f64; 2], f64), DenseError> {
+    let (u, v) = (orthonormal(u), orthonormal(v));
+    let constant = |basis: &tubal_dense::Mat<E>, indices| {
+        let smallest = svd(&pick_rows(basis, indices), Vectors::None)?
+            .values()
+            .last()
+            .map(|value| value.as_f64());
+        Ok(smallest.map_or(0.0, |value| {
+            if value > 64.0 * E::PRECISION { value.recip() } else { f64::INFINITY }
+        }))
+    };
+    let mut rest = to_owned(a);
+    project_out(&mut rest, &u);
+    Ok(([constant(&u, indices[0])?, constant(&v, indices[1])?], norm(&rest).as_f64()))
+}

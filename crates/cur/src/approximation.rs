@@ -1,0 +1,162 @@
+//! The result for one tensor.
+
+use tubal_decomp::DecompError;
+use tubal_tensor_core::{AsView, Axis, Real, Scalar, Shape, Tensor, TensorError};
+use tubal_transform::{Transform, TransformError};
+
+use crate::CurError;
+use crate::error::check_indices;
+
+/// `X ≈ C∗U∗R`, with `C = X[:, lateral, :]` and `R = X[horizontal, :, :]` bit for bit.
+#[derive(Debug, Clone)]
+pub struct Cur<T: Scalar> {
+    pub(crate) c: Tensor<T>,
+    pub(crate) u: Tensor<T>,
+    pub(crate) r: Tensor<T>,
+    pub(crate) lateral: Vec<usize>,
+    pub(crate) horizontal: Vec<usize>,
+    pub(crate) ranks: Option<Vec<[usize; 2]>>,
+    pub(crate) transform: Transform<T>,
+}
+
+impl<T: Scalar> Cur<T> {
+    /// Puts a CUR together again from its factors `[C, U, R]` and its indices.
+    ///
+    /// # Errors
+    /// If the shapes do not fit each other, the indices or the transform.
+    pub fn from_parts(
+        [c, u, r]: [Tensor<T>; 3],
+        lateral: Vec<usize>,
+        horizontal: Vec<usize>,
+        transform: &Transform<T>,
+    ) -> Result<Self, CurError> {
+        let shapes = [c.shape(), u.shape(), r.shape()];
+        let (n1, n2, n3) = (shapes[0][0], shapes[2][1], transform.tube_len());
+        let (p, q) = (lateral.len(), horizontal.len());
+        if shapes != [[n1, p, n3], [p, q, n3], [q, n2, n3]] {
+            return Err(CurError::BadFactors { shapes: shapes.into(), lateral: p, horizontal: q });
+        }
+        check_indices(Axis::Lateral, &lateral, p, n2)?;
+        check_indices(Axis::Horizontal, &horizontal, q, n1)?;
+        Ok(Self { c, u, r, lateral, horizontal, ranks: None, transform: transform.clone() })
+    }
+
+    /// The indices of C's lateral slices in X, in the order chosen.
+    pub fn lateral(&self) -> &[usize] {
+        &self.lateral
+    }
+
+    /// The indices of R's horizontal slices in X, in the order chosen.
+    pub fn horizontal(&self) -> &[usize] {
+        &self.horizontal
+    }
+
+    /// The chosen lateral slices.
+    pub fn c(&self) -> &Tensor<T> {
+        &self.c
+    }
+
+    /// The middle tensor `C†∗X∗R†`, less any part whose round-off would outweigh its use.
+    pub fn u(&self) -> &Tensor<T> {
+        &self.u
+    }
+
+    /// The chosen horizontal slices.
+    pub fn r(&self) -> &Tensor<T> {
+        &self.r
+    }
+
+    /// `(C, U, R)`.
+    pub fn into_factors(self) -> (Tensor<T>, Tensor<T>, Tensor<T>) {
+        (self.c, self.u, self.r)
+    }
+
+    /// The transform of the product.
+    pub fn transform(&self) -> &Transform<T> {
+        &self.transform
+    }
+
+    /// The shape of X.
+    pub fn shape(&self) -> Shape {
+        [self.c.shape()[0], self.r.shape()[1], self.c.shape()[2]]
+    }
+
+    /// The numerical ranks of C and R in each stored slice, as used for U. A CUR made by
+    /// [`from_parts`](Self::from_parts) does not know them.
+    pub fn ranks(&self) -> Option<&[[usize; 2]]> {
+        self.ranks.as_deref()
+    }
+
+    /// The number of entries of C, U and R.
+    pub fn stored_numbers(&self) -> usize {
+        self.c.len() + self.u.len() + self.r.len()
+    }
+
+    /// Multiplies out `C∗U∗R`.
+    ///
+    /// # Errors
+    /// If there is no memory for it, or a factor is not finite.
+    pub fn reconstruct(&self) -> Result<Tensor<T>, CurError> {
+        Ok(self.transform.product(self.c_times_u()?, &self.r)?)
+    }
+
+    fn c_times_u(&self) -> Result<tubal_transform::Spectrum<T>, TransformError> {
+        self.transform.forward(&self.c)?.product(&self.transform.forward(&self.u)?)
+    }
+
+    /// `‖X − C∗U∗R‖ / ‖X‖` in the Frobenius norm; 0 if the two are equal. It multiplies out the
+    /// stored factors a few lateral slices at a time, so it needs little memory.
+    ///
+    /// # Errors
+    /// If `x` has another shape, or an entry that is not finite.
+    pub fn relative_error(&self, x: impl AsView<T>) -> Result<f64, CurError> {
+        let (x, shape @ [n1, n2, n3]) = (x.as_view(), self.shape());
+        if x.shape() != shape {
+            return Err(TensorError::ShapeMismatch { left: shape, right: x.shape() }.into());
+        }
+        let (left, width) =
+            (self.c_times_u()?, n2.div_ceil(16).max((1 << 20) / (n1 * n3).max(1)).max(1));
+        let mut distance: f64 = 0.0;
+        for start in (0..n2).step_by(width) {
+            let columns = start..n2.min(start + width);
+            let mut block = self
+                .transform
+                .product(&left, self.r.view().slices(Axis::Lateral, columns.clone()))?;
+            let wanted = x.slices(Axis::Lateral, columns);
+            for (k, plane) in
+                block.as_mut_slice().chunks_mut((n1 * wanted.shape()[1]).max(1)).enumerate()
+            {
+                match wanted.frontal(k).as_slice() {
+                    Some(entries) => plane.iter_mut().zip(entries).for_each(|(a, &b)| *a -= b),
+                    None => {
+                        plane.iter_mut().zip(wanted.frontal(k).iter()).for_each(|(a, &b)| *a -= b)
+                    }
+                }
+            }
+            distance = distance.hypot(block.norm().as_f64());
+        }
+        if !distance.is_finite() {
+            let cause = x
+                .find_non_finite()
+                .map_or(TransformError::Overflow, |index| TransformError::NonFinite { index });
+            return Err(DecompError::Input { name: 'X', cause }.into());
+        }
+        Ok(if distance == 0.0 { 0.0 } else { distance / x.norm().as_f64() })
+    }
+
+    /// The peak signal-to-noise ratio of the approximation to `x`. See [`psnr`].
+    ///
+    /// # Errors
+    /// As [`relative_error`](Self::relative_error).
+    pub fn psnr(&self, x: impl AsView<T>, peak: f64) -> Result<f64, CurError> {
+        Ok(psnr(&x, self.relative_error(&x)?, peak))
+    }
+}
+
+/// `10·log₁₀(peak² / mean squared error)`, in decibels, for an approximation of `x` with this
+/// relative error; infinite if it is exact. `peak` is 255 for 8-bit pictures.
+pub fn psnr<T: Scalar>(x: impl AsView<T>, relative_error: f64, peak: f64) -> f64 {
+    let x = x.as_view();
+    let root_mean_square = relative_error * x.norm().as_f64() / (x.len().max(1) as f64).sqrt();
+    20.0 * (peak / root_mean_square).log10()
+}

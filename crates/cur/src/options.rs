@@ -1,0 +1,224 @@
+//! The ways to ask for a CUR.
+
+use std::fmt;
+use std::sync::Arc;
+
+use tubal_decomp::{DecompError, Sketch};
+use tubal_tensor_core::{AsView, Scalar, TensorRef};
+use tubal_transform::Transform;
+
+use crate::pipeline::{Counts, Pipeline};
+use crate::select::{Selector, Tdeim};
+use crate::{Cur, CurError};
+
+/// `X ≈ C∗U∗R` with `rank` lateral and horizontal slices, chosen by TDEIM from the t-SVD.
+///
+/// It costs O(n1·n2·min(n1, n2)·n3). A rank above X's tubal rank is allowed, and is exact.
+///
+/// ```
+/// use tubal_cur::cur;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let x = Tensor::from_fn([12, 9, 5], |i, j, k| (i + j * k) as f64)?;
+/// let approximation = cur(&x, 2, &Transform::dft(5)?)?;
+/// assert_eq!(approximation.c().lateral(0), x.lateral(approximation.lateral()[0]));
+/// assert!(approximation.relative_error(&x)? < 1e-13);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the rank is out of range, the tubes do not fit the transform, or an entry is not finite.
+pub fn cur<T: Scalar>(
+    x: impl AsView<T>,
+    rank: usize,
+    transform: &Transform<T>,
+) -> Result<Cur<T>, CurError> {
+    CurOptions::rank(rank).single(x, transform)
+}
+
+/// CURs of X and Y with the same lateral indices, chosen by TDEIM from the GTSVD: the slices that
+/// are large in X relative to Y.
+///
+/// # Errors
+/// As [`cur`], or if X and Y have different numbers of lateral slices.
+pub fn cur_pair<T: Scalar>(
+    x: impl AsView<T>,
+    y: impl AsView<T>,
+    rank: usize,
+    transform: &Transform<T>,
+) -> Result<[Cur<T>; 2], CurError> {
+    CurOptions::rank(rank).pair(x, y, transform)
+}
+
+/// CURs of X, Y and Z, chosen by TDEIM from the restricted t-SVD. X shares its horizontal indices
+/// with Y and its lateral ones with Z.
+///
+/// # Errors
+/// As [`cur`], or unless Y has X's number of horizontal slices and Z its number of lateral ones.
+pub fn cur_triplet<T: Scalar>(
+    x: impl AsView<T>,
+    y: impl AsView<T>,
+    z: impl AsView<T>,
+    rank: usize,
+    transform: &Transform<T>,
+) -> Result<[Cur<T>; 3], CurError> {
+    CurOptions::rank(rank).triplet(x, y, z, transform)
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Size {
+    Counts(Counts),
+    MaxError(f64),
+}
+
+/// How many slices to take, and how to choose them.
+///
+/// ```
+/// use tubal_cur::{CurOptions, select::Qdeim};
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+///
+/// let x = Tensor::from_fn([30, 20, 4], |i, j, k| 1.0 / (1 + i + j + k) as f64)?;
+/// let cur = CurOptions::max_error(1e-4).selector(Qdeim).single(&x, &Transform::dct(4)?)?;
+/// assert!(cur.relative_error(&x)? <= 1e-4 && cur.lateral().len() < 10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct CurOptions<T: Scalar> {
+    size: Size,
+    pub(crate) selector: Arc<dyn Selector<T>>,
+    pub(crate) sketch: Option<Sketch>,
+    pub(crate) tolerance: Option<f64>,
+}
+
+impl<T: Scalar> CurOptions<T> {
+    fn new(size: Size) -> Self {
+        Self { size, selector: Arc::new(Tdeim), sketch: None, tolerance: None }
+    }
+
+    /// As many lateral as horizontal slices.
+    pub fn rank(rank: usize) -> Self {
+        Self::counts(rank, rank)
+    }
+
+    /// Different numbers of lateral and horizontal slices.
+    pub fn counts(lateral: usize, horizontal: usize) -> Self {
+        Self::new(Size::Counts(Counts { lateral, horizontal }))
+    }
+
+    /// The smallest rank at which every tensor's measured relative error is at most `error`, from
+    /// one decomposition. A randomized one is made again at twice the width until it is enough.
+    pub fn max_error(error: f64) -> Self {
+        Self::new(Size::MaxError(error))
+    }
+
+    /// How to choose the slices, in place of [`Tdeim`].
+    pub fn selector(self, selector: impl Selector<T>) -> Self {
+        Self { selector: Arc::new(selector), ..self }
+    }
+
+    /// Takes the selector's basis from a sketch. See
+    /// [`BasesOptions::randomized`](tubal_decomp::BasesOptions::randomized).
+    pub fn randomized(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(sketch), ..self }
+    }
+
+    /// The relative tolerance of every rank decision, in place of
+    /// [`default_tolerance`](tubal_decomp::default_tolerance).
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// See [`cur`].
+    pub fn single(&self, x: impl AsView<T>, transform: &Transform<T>) -> Result<Cur<T>, CurError> {
+        self.fixed([x.as_view()], transform).map(|[cur]| cur)
+    }
+
+    /// See [`cur_pair`].
+    pub fn pair(
+        &self,
+        x: impl AsView<T>,
+        y: impl AsView<T>,
+        transform: &Transform<T>,
+    ) -> Result<[Cur<T>; 2], CurError> {
+        self.fixed([x.as_view(), y.as_view()], transform)
+    }
+
+    /// See [`cur_triplet`].
+    pub fn triplet(
+        &self,
+        x: impl AsView<T>,
+        y: impl AsView<T>,
+        z: impl AsView<T>,
+        transform: &Transform<T>,
+    ) -> Result<[Cur<T>; 3], CurError> {
+        self.fixed([x.as_view(), y.as_view(), z.as_view()], transform)
+    }
+
+    fn fixed<const N: usize>(
+        &self,
+        tensors: [TensorRef<'_, T>; N],
+        transform: &Transform<T>,
+    ) -> Result<[Cur<T>; N], CurError> {
+        Ok(self.compute(&tensors, transform)?.try_into().expect("there is one CUR for each tensor"))
+    }
+
+    /// One CUR for each of one, two or three tensors.
+    ///
+    /// # Errors
+    /// As [`cur_triplet`], or if the selector fails, or no rank meets
+    /// [`max_error`](Self::max_error).
+    pub fn compute(
+        &self,
+        tensors: &[TensorRef<'_, T>],
+        transform: &Transform<T>,
+    ) -> Result<Vec<Cur<T>>, CurError> {
+        match self.size {
+            Size::Counts(counts) => {
+                let pipeline = Pipeline::new(self, tensors, transform, &[counts])?;
+                let indices = pipeline.select(counts, pipeline.bases(counts)?.as_ref())?;
+                pipeline.assemble(&indices)
+            }
+            Size::MaxError(value) if value > 0.0 => {
+                Pipeline::new(self, tensors, transform, &[])?.smallest_within(value)
+            }
+            Size::MaxError(value) => {
+                Err(DecompError::Parameter { name: "largest error", value, expected: "above 0" }
+                    .into())
+            }
+        }
+    }
+
+    /// The relative error of each tensor at each of `ranks`, from one decomposition. The size that
+    /// these options were made with is not used.
+    ///
+    /// # Errors
+    /// As [`compute`](Self::compute).
+    pub fn errors_by_rank(
+        &self,
+        tensors: &[TensorRef<'_, T>],
+        ranks: &[usize],
+        transform: &Transform<T>,
+    ) -> Result<Vec<Vec<f64>>, CurError> {
+        let counts: Vec<_> = ranks.iter().map(|&rank| Counts::square(rank)).collect();
+        let pipeline = Pipeline::new(self, tensors, transform, &counts)?;
+        let Some(&most) = ranks.iter().max() else {
+            return Ok(Vec::new());
+        };
+        let ladder = pipeline.ladder(most)?;
+        ranks.iter().map(|&rank| Ok(ladder.at(rank)?.errors)).collect()
+    }
+}
+
+impl<T: Scalar> fmt::Debug for CurOptions<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CurOptions")
+            .field("size", &self.size)
+            .field("selector", &self.selector.name())
+            .field("sketch", &self.sketch)
+            .field("tolerance", &self.tolerance)
+            .finish()
+    }
+}

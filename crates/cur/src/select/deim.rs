@@ -1,0 +1,166 @@
+//! TDEIM and L-DEIM.
+
+use std::collections::VecDeque;
+
+use tubal_dense::{Mat, MatMut, MatRef, Real, Scalar, column, subtract_product, zeros};
+use tubal_transform::Spectrum;
+
+use super::election::{Outcome, Voter, batch, elect, per_slice, take_best};
+use super::{Candidates, Selector};
+use crate::CurError;
+
+/// The paper's selector: for each basis vector in turn, the longest tube of what the vectors before
+/// it fail to interpolate.
+///
+/// It is an LU factorisation with one order of pivots for all slices, in O(n·R²) a slice. A pivot
+/// tube need not be invertible: a slice where the pivot is below √ε of its column skips that step,
+/// and comes back to the column once it has no other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Tdeim;
+
+impl<T: Scalar> Selector<T> for Tdeim {
+    fn name(&self) -> String {
+        "tdeim".into()
+    }
+
+    fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        Ok(eliminate(candidates.basis, candidates.count).chosen)
+    }
+
+    fn is_nested(&self) -> bool {
+        true
+    }
+}
+
+/// L-DEIM, of Gidisu and Hochstenbach: TDEIM on fewer basis vectors than slices, and the rest by
+/// the leverage scores of its residuals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[must_use]
+pub struct Ldeim {
+    vectors: Option<usize>,
+}
+
+impl Ldeim {
+    /// Half as many vectors as slices, rounded up.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// This many vectors: at least one, and no more than there are slices to choose.
+    pub fn vectors(self, vectors: usize) -> Self {
+        Self { vectors: Some(vectors) }
+    }
+}
+
+impl<T: Scalar> Selector<T> for Ldeim {
+    fn name(&self) -> String {
+        "ldeim".into()
+    }
+
+    fn basis_width(&self, count: usize) -> usize {
+        self.vectors.unwrap_or(count.div_ceil(2)).max(1).min(count)
+    }
+
+    fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        let Outcome { mut chosen, support } =
+            eliminate(candidates.basis, candidates.basis.shape()[1]);
+        take_best::<T>(support, candidates.count - chosen.len(), &mut chosen);
+        Ok(chosen)
+    }
+}
+
+/// TDEIM on the first `count` columns, which have length 1 or 0 in each slice.
+pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Outcome {
+    let voters = per_slice!(basis, dyn Voter + '_, |a| Elimination::new(a));
+    elect::<T>(voters, batch(basis), basis.shape()[0], count)
+}
+
+/// A left-looking LU: each column is brought up to date only when its turn comes.
+struct Elimination<'a, E> {
+    basis: MatRef<'a, E>,
+    /// The residuals that had a pivot, divided by it.
+    lower: Mat<E>,
+    /// Each pivot's row, and that row of `lower` up to the pivot.
+    pivots: Vec<(usize, Vec<E>)>,
+    next: usize,
+    skipped: VecDeque<usize>,
+    /// The column in play, whose residual this is.
+    current: Option<usize>,
+    residual: Vec<E>,
+    scores: Vec<f64>,
+}
+
+impl<'a, E: Scalar> Elimination<'a, E> {
+    fn new(basis: MatRef<'a, E>) -> Self {
+        let (len, width) = basis.shape();
+        let (residual, scores) = (vec![E::ZERO; len], vec![0.0; len]);
+        Self {
+            basis,
+            lower: zeros(len, width),
+            pivots: Vec::new(),
+            next: 0,
+            skipped: VecDeque::new(),
+            current: None,
+            residual,
+            scores,
+        }
+    }
+
+    /// Puts column `j` in play, unless nothing is left of it.
+    fn take_up(&mut self, j: usize) -> Option<usize> {
+        self.residual.copy_from_slice(column(self.basis, j));
+        let mut weights: Vec<E> = Vec::with_capacity(self.pivots.len());
+        for (row, before) in &self.pivots {
+            weights.push(
+                self.residual[*row] - before.iter().zip(&weights).map(|(&l, &w)| l * w).sum(),
+            );
+        }
+        let (len, done) = (self.residual.len(), weights.len());
+        subtract_product(
+            MatMut::from_column_major_slice_mut(&mut self.residual, len, 1),
+            self.lower.subcols(0, done),
+            MatRef::from_column_major_slice(&weights, done, 1),
+        );
+        self.scores
+            .iter_mut()
+            .zip(&self.residual)
+            .for_each(|(score, x)| *score = x.abs_squared().as_f64());
+        let largest = self.scores.iter().fold(0.0, |a, &b| if b > a { b } else { a });
+        let is_round_off = largest <= (64.0 * E::PRECISION).powi(2);
+        // An entry too small to be a pivot has no vote either.
+        let least = if is_round_off { f64::INFINITY } else { E::PRECISION * largest };
+        self.scores.iter_mut().for_each(|score| *score = if *score > least { *score } else { 0.0 });
+        (!is_round_off).then_some(j)
+    }
+
+    fn pivot(&mut self, row: usize) {
+        let (pivot, done) = (self.residual[row], self.pivots.len());
+        let inverse = pivot.conj().scaled(E::Real::ONE / pivot.abs_squared());
+        self.lower
+            .col_as_slice_mut(done)
+            .iter_mut()
+            .zip(&self.residual)
+            .for_each(|(l, &x)| *l = x * inverse);
+        self.pivots.push((row, self.lower.row(row).iter().take(done).copied().collect()));
+    }
+}
+
+impl<E: Scalar> Voter for Elimination<'_, E> {
+    fn advance(&mut self, chosen: Option<usize>) {
+        match chosen.zip(self.current) {
+            Some((row, _)) if self.scores[row] > 0.0 => self.pivot(row),
+            Some((_, column)) => self.skipped.push_back(column),
+            None => {}
+        }
+        self.current = self.take_up(self.next);
+        self.next += 1;
+        while let (None, Some(&column)) = (self.current, self.skipped.front()) {
+            self.skipped.pop_front();
+            self.current = self.take_up(column);
+        }
+    }
+
+    fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+}

@@ -1,0 +1,271 @@
+//! Greedy selection by downdating, after Farahat, Ghodsi and Kamel.
+//!
+//! With E what the chosen columns leave of a slice and `G = Eᴴ·E`, column j would remove
+//! `‖Gⱼ‖² / Gⱼⱼ` of the squared error. Choosing one takes a rank-one term `w·wᴴ` from G, so both
+//! numbers can be downdated for one product with G.
+
+use tubal_dense::{
+    Complex, Mat, MatMut, MatRef, Scalar, adjoint, column, convert, gram, mul, mul_into,
+    pick_columns, project_out, subtract_product, thin_qr, zeros,
+};
+use tubal_tensor_core::Axis;
+use tubal_transform::SliceRef;
+
+use super::election::{Voter, Weighted, batch, elect};
+use super::leverage::squared_lengths;
+use super::{Candidates, Selector, swaps};
+use crate::CurError;
+
+/// Downdated numbers are computed afresh once they have fallen by this factor.
+const REFRESH_BELOW: f64 = 1e-5;
+/// Keeps the gain of a column that is nearly spent from being a ratio of round-off.
+const DAMPING: f64 = 1e-9;
+
+/// Takes, again and again, the slice that most lowers the summed squared relative projection error
+/// of all the tensors that share the index set. It aims at fit, where TDEIM aims at contrast.
+///
+/// It needs no decomposition, costs O(n1·n2·(min(n1, n2) + R)) a slice, stays accurate down to
+/// exact rank, and needs memory in proportion to the tensor whatever its shape. Under a transform
+/// that is not unitary, the errors are those of the spectra.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[must_use]
+pub struct Greedy {
+    swap_passes: usize,
+}
+
+impl Greedy {
+    /// Without swaps.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Afterwards goes through the chosen slices up to this often, and replaces each by the best
+    /// other one if that lowers the error. A pass costs several times the selection.
+    pub fn swap_passes(self, swap_passes: usize) -> Self {
+        Self { swap_passes }
+    }
+}
+
+/// A slice with a column for each candidate, read in double precision as a share of its tensor.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a, E> {
+    matrix: MatRef<'a, E>,
+    factor: f64,
+    /// A column whose squared length is at most this is round-off.
+    pub(super) blank: f64,
+}
+
+impl<E: Scalar> Source<'_, E> {
+    pub(super) fn load<F: Scalar<Real = f64>>(&self) -> Mat<F> {
+        convert(self.matrix, self.factor)
+    }
+}
+
+/// Builds `$state::<_, F>::new(source, …)` for every slice of the tensors that share a set.
+macro_rules! per_source {
+    ($candidates:expr, $object:ty, $state:ident $(, $argument:expr)*) => {{
+        use rayon::prelude::*;
+        let mut states: Weighted<$object> = Vec::new();
+        for &x in &$candidates.tensors {
+            let factor = x.norm()?.max(f64::MIN_POSITIVE).recip();
+            let blank = ($candidates.tolerance * x.scale()? * factor).powi(2);
+            let is_lateral = $candidates.axis == Axis::Lateral;
+            let kinds = x.transform().slices().par_iter().enumerate().with_min_len(batch(x));
+            states.par_extend(kinds.map(|(k, kind)| {
+                let state: Box<$object> = match x.slice(k) {
+                    SliceRef::Real(a) => {
+                        let source = Source { matrix: if is_lateral { a } else { a.transpose() }, factor, blank };
+                        Box::new($state::<_, f64>::new(source $(, $argument)*))
+                    }
+                    SliceRef::Complex(a) => {
+                        let source = Source { matrix: if is_lateral { a } else { a.transpose() }, factor, blank };
+                        Box::new($state::<_, Complex<f64>>::new(source $(, $argument)*))
+                    }
+                };
+                (kind.weight() as f64, state)
+            }));
+        }
+        states
+    }};
+}
+
+impl<T: Scalar> Selector<T> for Greedy {
+    fn name(&self) -> String {
+        if self.swap_passes == 0 { "greedy" } else { "greedy-swap" }.into()
+    }
+
+    fn basis_width(&self, _: usize) -> usize {
+        0
+    }
+
+    fn is_nested(&self) -> bool {
+        self.swap_passes == 0
+    }
+
+    fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        use swaps::{Projection, Swappable};
+        let (len, count, batch_len) =
+            (candidates.available(), candidates.count, batch(candidates.tensors[0]));
+        let voters = per_source!(candidates, dyn Voter + '_, Downdating, count);
+        let chosen = elect::<T>(voters, batch_len, len, count).chosen;
+        if self.swap_passes == 0 {
+            return Ok(chosen);
+        }
+        let states = per_source!(candidates, dyn Swappable + '_, Projection);
+        Ok(swaps::refine::<T>(states, batch_len, len, chosen, self.swap_passes))
+    }
+}
+
+/// G at the last refresh: itself, or its factor E where that is the smaller.
+enum Gram<F> {
+    Whole(Mat<F>),
+    Factored(Mat<F>),
+}
+
+struct Downdating<'a, E, F> {
+    source: Source<'a, E>,
+    gram: Gram<F>,
+    /// The chosen columns that added a direction in this slice.
+    pivots: Vec<usize>,
+    /// A column `w` for each pivot since the last refresh.
+    removed: Mat<F>,
+    done: usize,
+    gains: Gains,
+    /// The squared lengths at the last refresh.
+    fresh_lengths: Vec<f64>,
+    scores: Vec<f64>,
+}
+
+/// `‖Gⱼ‖²` and `Gⱼⱼ` for every column.
+#[derive(Clone, Default)]
+pub(super) struct Gains {
+    pub(super) reach: Vec<f64>,
+    pub(super) lengths: Vec<f64>,
+}
+
+impl Gains {
+    /// Also returns G, if it is not much larger than `e`.
+    pub(super) fn new<F: Scalar<Real = f64>>(e: &Mat<F>) -> (Self, Option<Mat<F>>) {
+        let lengths = squared_lengths(e.as_ref(), 1.0);
+        if e.ncols() <= 2 * e.nrows() {
+            let whole = gram(e);
+            return (Self { reach: squared_lengths(whole.as_ref(), 1.0), lengths }, Some(whole));
+        }
+        let images = mul(&gram(adjoint(e)), e);
+        let dot = |j| {
+            e.col_as_slice(j)
+                .iter()
+                .zip(images.col_as_slice(j))
+                .map(|(x, &y)| (x.conj() * y).re())
+                .sum()
+        };
+        (Self { reach: (0..e.ncols()).map(dot).collect(), lengths }, None)
+    }
+
+    /// For `G + sign·w·wᴴ`, given `G·w`.
+    pub(super) fn update<F: Scalar<Real = f64>>(&mut self, sign: f64, w: &[F], image: &[F]) {
+        let energy: f64 = w.iter().map(|x| x.abs_squared()).sum();
+        for ((reach, length), (w, &image)) in
+            self.reach.iter_mut().zip(&mut self.lengths).zip(w.iter().zip(image))
+        {
+            *reach += sign * 2.0 * (w.conj() * image).re() + w.abs_squared() * energy;
+            *length += sign * w.abs_squared();
+        }
+    }
+
+    /// What each column would remove. `reference` holds the lengths that round-off is relative to.
+    pub(super) fn scores(&self, reference: &[f64], blank: f64) -> Vec<f64> {
+        let columns = self.reach.iter().zip(&self.lengths).zip(reference);
+        let gain = |((&reach, &length), &reference): ((&f64, &f64), &f64)| {
+            if length > blank { reach.max(0.0) / (length + DAMPING * reference) } else { 0.0 }
+        };
+        columns.map(gain).collect()
+    }
+}
+
+impl<'a, E: Scalar, F: Scalar<Real = f64>> Downdating<'a, E, F> {
+    fn new(source: Source<'a, E>, count: usize) -> Self {
+        let mut state = Self {
+            source,
+            gram: Gram::Whole(zeros(0, 0)),
+            pivots: Vec::new(),
+            removed: zeros(source.matrix.ncols(), count.min(source.matrix.nrows())),
+            done: 0,
+            gains: Gains::default(),
+            fresh_lengths: Vec::new(),
+            scores: Vec::new(),
+        };
+        state.refresh();
+        state
+    }
+
+    fn refresh(&mut self) {
+        let mut e = self.source.load::<F>();
+        if !self.pivots.is_empty() {
+            let span = thin_qr(&pick_columns(&e, &self.pivots)).0;
+            project_out(&mut e, &span);
+            project_out(&mut e, &span);
+        }
+        let (gains, whole) = Gains::new(&e);
+        self.gram = whole.map_or_else(|| Gram::Factored(e), Gram::Whole);
+        (self.fresh_lengths, self.gains, self.done) = (gains.lengths.clone(), gains, 0);
+    }
+
+    fn remove(&mut self, index: usize) {
+        let is_spent = |state: &Self| state.gains.lengths[index] <= state.source.blank;
+        if self.fresh_lengths[index] > self.source.blank
+            && self.gains.lengths[index] < REFRESH_BELOW * self.fresh_lengths[index]
+        {
+            self.refresh();
+        }
+        if is_spent(self) || self.pivots.len() == self.removed.ncols() {
+            return;
+        }
+        let (earlier, mut w) =
+            self.removed.subcols_mut(0, self.done + 1).split_at_col_mut(self.done);
+        let earlier = earlier.as_ref();
+        self.gram.column_into(w.as_mut(), index);
+        subtract_product(w.as_mut(), earlier, adjoint(earlier.subrows(index, 1)));
+        let inverse = self.gains.lengths[index].sqrt().recip();
+        w.as_mut().col_mut(0).iter_mut().for_each(|x| *x = x.scaled(inverse));
+        let mut image = self.gram.times(w.as_ref());
+        subtract_product(image.as_mut(), earlier, &mul(adjoint(earlier), w.as_ref()));
+        self.gains.update(-1.0, column(w.as_ref(), 0), image.col_as_slice(0));
+        self.pivots.push(index);
+        self.done += 1;
+        if self.gains.lengths.iter().sum::<f64>()
+            < REFRESH_BELOW * self.fresh_lengths.iter().sum::<f64>()
+        {
+            self.refresh();
+        }
+    }
+}
+
+impl<F: Scalar> Gram<F> {
+    fn column_into(&self, mut out: MatMut<'_, F>, j: usize) {
+        match self {
+            Self::Whole(whole) => {
+                tubal_dense::column_mut(&mut out, 0).copy_from_slice(whole.col_as_slice(j))
+            }
+            Self::Factored(e) => mul_into(out, adjoint(e), e.subcols(j, 1)),
+        }
+    }
+
+    fn times(&self, w: MatRef<'_, F>) -> Mat<F> {
+        match self {
+            Self::Whole(whole) => mul(whole, w),
+            Self::Factored(e) => mul(adjoint(e), &mul(e, w)),
+        }
+    }
+}
+
+impl<E: Scalar, F: Scalar<Real = f64>> Voter for Downdating<'_, E, F> {
+    fn advance(&mut self, chosen: Option<usize>) {
+        chosen.into_iter().for_each(|index| self.remove(index));
+        self.scores = self.gains.scores(&self.fresh_lengths, self.source.blank);
+    }
+
+    fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+}

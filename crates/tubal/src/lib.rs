@@ -1,0 +1,39 @@
+//! Third-order tensor algebra under any invertible tube transform.
+//!
+//! This crate gathers the others, each of which can also be used alone.
+//!
+//! ```
+//! use tubal::prelude::*;
+//!
+//! let x = Tensor::from_fn([40, 30, 8], |i, j, k| 1.0 / (1 + i + j + k) as f64)?;
+//! let dft = Transform::dft(8)?;
+//! let approximation = cur(&x, 5, &dft)?;
+//! assert!(approximation.relative_error(&x)? < 1e-2);
+//! assert!(tsvd(&x, &dft)?.reconstruct()?.relative_distance(&x)? < 1e-14);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `io` | the module `io`: NumPy, MATLAB and image files |
+//! | `faer`, `ndarray` | views of those crates' types that copy nothing |
+
+pub use tubal_cur as cur;
+pub use tubal_decomp as decomp;
+pub use tubal_dense as dense;
+#[cfg(feature = "io")]
+pub use tubal_io as io;
+pub use tubal_tensor_core as tensor;
+pub use tubal_transform as transform;
+
+/// The types and one-line calls that most programs use.
+pub mod prelude {
+    pub use tubal_cur::select::{self, Selector};
+    pub use tubal_cur::{Cur, CurOptions, compare, cur, cur_pair, cur_triplet};
+    pub use tubal_decomp::{
+        GsvdOptions, RsvdOptions, Sketch, SolveOptions, SvdOptions, gtsvd, inverse, least_squares,
+        pinv, singular_values, solve, threshold_singular_values, tqr, trsvd, tsvd,
+    };
+    pub use tubal_tensor_core::{Axis, Complex, Real, Scalar, Tensor, TensorMut, TensorRef};
+    pub use tubal_transform::{Spectrum, Transform, TubeTransform};
+}
