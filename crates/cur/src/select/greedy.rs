@@ -177,7 +177,8 @@ impl Gains {
     pub(super) fn scores(&self, reference: &[f64], blank: f64) -> Vec<f64> {
         let columns = self.reach.iter().zip(&self.lengths).zip(reference);
         let gain = |((&reach, &length), &reference): ((&f64, &f64), &f64)| {
-            if length > blank { reach.max(0.0) / (length + DAMPING * reference) } else { 0.0 }
+            let is_spent = length <= blank.max(DAMPING * reference / 16.0);
+            if is_spent { 0.0 } else { reach.max(0.0) / (length + DAMPING * reference) }
         };
         columns.map(gain).collect()
     }

@@ -9,6 +9,9 @@ use tubal_dense::{
 use super::election::{Weighted, best, weighted_sum};
 use super::greedy::{Gains, Source};
 
+/// The share of the squared error that a swap must remove; round-off cannot fake as much.
+const LEAST_GAIN: f64 = 1e-5;
+
 /// One transformed slice, projected on the chosen columns.
 pub(super) trait Swappable: Send {
     /// Starts afresh from these columns, and returns the squared error.
@@ -48,7 +51,7 @@ pub(super) fn refine<T: Scalar>(
             let mut gains = weighted_sum(len, trials.collect::<Vec<_>>());
             proposed.iter().for_each(|&index| gains[index] = 0.0);
             let index = best::<T>(&gains);
-            if gains[index] > T::PRECISION.sqrt() * error {
+            if gains[index] > LEAST_GAIN * error {
                 slices
                     .par_iter_mut()
                     .with_min_len(batch)

@@ -45,8 +45,12 @@ impl<E: Scalar> Triplet<E> {
         operands: Operands<'_, E>,
         count: usize,
     ) -> Result<Self, DenseError> {
-        let mut triplet = Self::with_ties(operands, SUBSPACE_NOISE)?;
-        triplet.untie(Purpose::Selection(count))?;
+        Self::new(operands, SUBSPACE_NOISE, Purpose::Selection(count))
+    }
+
+    fn new(operands: Operands<'_, E>, noise: f64, purpose: Purpose) -> Result<Self, DenseError> {
+        let mut triplet = Self::with_ties(operands, noise)?;
+        triplet.untie(purpose)?;
         Ok(triplet)
     }
 
@@ -59,14 +63,13 @@ impl<E: Scalar> Triplet<E> {
         let whole = [a, b_adjoint, c].map(Compressed::to_matrix);
         let order = whole.iter().map(|x| x.nrows().max(x.ncols())).fold(1, usize::max);
         let attempt = |is_mirrored: bool, noise: f64| {
-            let mut triplet = if is_mirrored {
+            let triplet = if is_mirrored {
                 let a = &Compressed::new(adjoint(&whole[0]), floor)?;
-                Self::with_ties(Operands { a, b_adjoint: c, c: b_adjoint, floor }, noise)?
-                    .mirrored()
+                let mirror_image = Operands { a, b_adjoint: c, c: b_adjoint, floor };
+                Self::new(mirror_image, noise, Purpose::Factors)?.mirrored()
             } else {
-                Self::with_ties(operands, noise)?
+                Self::new(operands, noise, Purpose::Factors)?
             };
-            triplet.untie(Purpose::Factors)?;
             let (residual, cancellation) = triplet.errors(&whole);
             Ok((triplet, residual, residual.max(cancellation)))
         };
@@ -221,12 +224,16 @@ impl<E: Scalar> Triplet<E> {
         let (infinite, finite) = (self.infinite(), self.values.len());
         let Self { l, w, u, v, alone, with_b, with_c, values } = self;
         let (alone, with_b, with_c, terms) = (*alone, *with_b, *with_c, infinite + finite);
-        // After mirroring it is w, not l, whose first columns are orthonormal.
-        untie(&mut [(&mut *l, 0), (&mut *w, 0)], 1, alone, Purpose::Factors)?;
         untie(&mut [(&mut *w, 0), (&mut *l, 0)], 2, alone, purpose)?;
-        untie(&mut [(&mut *w, alone), (&mut *l, alone), (&mut *u, 0)], 2, with_b, purpose)?;
         let start = alone + with_b;
-        untie(&mut [(&mut *l, start), (&mut *w, start), (&mut *v, 0)], 2, with_c, purpose)?;
+        if purpose == Purpose::Factors {
+            // A short column of a companion's goes with a long one of a's. Mixing them would make
+            // terms that cancel, so the companion's columns are the orthogonal ones, as b's are.
+            untie(&mut [(&mut *w, start), (&mut *l, start), (&mut *v, 0)], 2, with_c, purpose)?;
+        } else {
+            untie(&mut [(&mut *w, alone), (&mut *l, alone), (&mut *u, 0)], 2, with_b, purpose)?;
+            untie(&mut [(&mut *l, start), (&mut *w, start), (&mut *v, 0)], 2, with_c, purpose)?;
+        }
         for run in equal_values(values, purpose) {
             let (at, in_u, in_v) = (infinite + run.start, with_b + run.start, with_c + run.start);
             let factors = &mut [(&mut *w, at), (&mut *l, at), (&mut *u, in_u), (&mut *v, in_v)];

@@ -1,0 +1,269 @@
+//! What is measured. Each ratio is an error over `n·ε·cond(M)`, for the longest axis n.
+
+use tubal::prelude::*;
+
+use crate::generate::{Decay, Fallible, Generator, Relation};
+use crate::tally::Tally;
+
+pub(crate) fn run<T: Scalar>(seed: u64) -> Tally {
+    let mut tally = Tally::default();
+    let outcome = Generator::<T>::new(seed).and_then(|generator| {
+        let mut case = Case { generator, tally: &mut tally, seed, unit: 0.0 };
+        let outcome = match seed / 4 % 8 {
+            0 => case.tsvd(),
+            1 | 2 => case.gtsvd(),
+            3 => case.generalized_values(),
+            4 | 5 => case.trsvd(),
+            _ => case.cur(),
+        };
+        outcome.map_err(|error| format!("{}: {error}", case.generator.story).into())
+    });
+    let story = outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();
+    tally.record("any: no error is returned", demand(outcome.is_ok()), seed, &story);
+    tally
+}
+
+/// The ratio of a property that holds or does not.
+fn demand(holds: bool) -> f64 {
+    if holds { 0.0 } else { f64::INFINITY }
+}
+
+fn times<T: Scalar>(x: &Tensor<T>, scale: f64) -> Tensor<T> {
+    x.map(|entry| entry.scaled(T::Real::of(scale)))
+}
+
+fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |a, b| if b > a || b.is_nan() { b } else { a })
+}
+
+struct Case<'a, T: Scalar> {
+    generator: Generator<T>,
+    tally: &'a mut Tally,
+    seed: u64,
+    unit: f64,
+}
+
+impl<T: Scalar> Case<'_, T> {
+    fn transform(&self) -> Transform<T> {
+        self.generator.transform.clone()
+    }
+
+    fn set_unit(&mut self, tensors: &[&Tensor<T>]) -> Fallible<()> {
+        let n = tensors.iter().flat_map(|x| x.shape()).fold(1, usize::max);
+        self.unit = n as f64 * T::PRECISION * self.transform().condition_number()?;
+        Ok(())
+    }
+
+    fn measure(&mut self, measure: &str, error: f64) {
+        self.tally.record(measure, error / self.unit, self.seed, &self.generator.story);
+    }
+
+    fn residual(
+        &mut self,
+        measure: &str,
+        rebuilt: &[Tensor<T>],
+        inputs: &[&Tensor<T>],
+        allowance: f64,
+    ) -> Fallible<()> {
+        let errors = rebuilt.iter().zip(inputs).map(|(rebuilt, x)| rebuilt.relative_distance(x));
+        self.measure(measure, largest(errors.collect::<Result<Vec<_>, _>>()?) / allowance);
+        Ok(())
+    }
+
+    fn orthogonality(&mut self, measure: &str, factors: [&Tensor<T>; 2]) -> Fallible<()> {
+        let transform = self.transform();
+        for q in factors {
+            let gram = transform.product(transform.adjoint(q)?, q)?;
+            self.measure(measure, gram.relative_distance(transform.identity(q.shape()[1])?)?);
+        }
+        Ok(())
+    }
+
+    fn tsvd(&mut self) -> Fallible<()> {
+        let (shape, decay, [scale]) = (
+            [self.generator.side(), self.generator.side()],
+            self.generator.decay(),
+            self.generator.scales(),
+        );
+        let (x, prescribed) = self.generator.single(shape, decay)?;
+        let x = times(&x, scale);
+        self.set_unit(&[&x])?;
+        let options =
+            if self.generator.one_in(3) { SvdOptions::new().full() } else { SvdOptions::new() };
+        let svd = options.compute(&x, &self.transform())?;
+        self.residual("t-SVD: residual", &[svd.reconstruct()?], &[&x], 1.0)?;
+        self.orthogonality("t-SVD: orthogonality", [svd.u(), svd.v()])?;
+        let slices = svd.values().slices().iter().zip(&prescribed);
+        let errors = slices.flat_map(|(got, want)| {
+            got.iter()
+                .enumerate()
+                .map(move |(j, got)| (got.as_f64() / scale - want.get(j).unwrap_or(&0.0)).abs())
+        });
+        self.measure("t-SVD: prescribed values", largest(errors));
+        if decay.condition() == 1.0 {
+            let ranks: Vec<_> = prescribed.iter().map(Vec::len).collect();
+            self.measure("t-SVD: prescribed ranks", demand(svd.values().multi_rank() == ranks));
+        }
+        Ok(())
+    }
+
+    /// A triplet in some units, with each tensor's condition number. (X, Z) is a pair.
+    fn triplet(&mut self) -> Fallible<([Tensor<T>; 3], [Decay; 3], [f64; 3])> {
+        let generator = &mut self.generator;
+        let (sides, mut decays) =
+            ([(); 4].map(|()| generator.side()), [(); 3].map(|()| generator.decay()));
+        let (relations, scales) = ([(); 2].map(|()| generator.relation()), generator.scales::<3>());
+        let tensors = generator.triplet(sides, decays, relations)?;
+        (1..3)
+            .filter(|side| relations[side - 1] == Relation::Equal)
+            .for_each(|side| decays[side] = decays[0]);
+        Ok((std::array::from_fn(|i| times(&tensors[i], scales[i])), decays, scales))
+    }
+
+    fn gtsvd(&mut self) -> Fallible<()> {
+        let ([mut x, _, y], _, [scale_x, _, scale_y]) = self.triplet()?;
+        if self.generator.one_in(5) {
+            self.generator.blemish(&mut x)?;
+        }
+        self.set_unit(&[&x, &y])?;
+        let options =
+            if self.generator.one_in(3) { GsvdOptions::new().full() } else { GsvdOptions::new() };
+        let factors = options.compute(&x, &y, &self.transform())?;
+        if scale_x == scale_y {
+            self.residual("GTSVD: residual", &factors.reconstruct()?, &[&x, &y], 1.0)?;
+        } else {
+            let allowance = T::PRECISION.powf(-0.25);
+            self.residual(
+                "GTSVD: residual × ε^¼, units apart",
+                &factors.reconstruct()?,
+                &[&x, &y],
+                allowance,
+            )?;
+            let balanced = options.balanced().compute(&x, &y, &self.transform())?;
+            self.residual(
+                "GTSVD: residual, units apart, balanced",
+                &balanced.reconstruct()?,
+                &[&x, &y],
+                1.0,
+            )?;
+        }
+        self.orthogonality("GTSVD: orthogonality", [factors.u(), factors.v()])?;
+        let [a, b] = factors.weights();
+        for (values, &[.., joint]) in factors.values().iter().zip(factors.ranks()) {
+            let values: Vec<_> =
+                values[..joint].iter().map(|[c, s]| [c.as_f64() / a, s.as_f64() / b]).collect();
+            self.measure(
+                "GTSVD: c² + s² = 1",
+                largest(values.iter().map(|[c, s]| (c.hypot(*s) - 1.0).abs())),
+            );
+            self.measure(
+                "GTSVD: c descends",
+                largest(values.windows(2).map(|pair| pair[1][0] - pair[0][0])),
+            );
+        }
+        Ok(())
+    }
+
+    fn generalized_values(&mut self) -> Fallible<()> {
+        let ([x, y], angles) = self.generator.pair_with_angles()?;
+        self.set_unit(&[&x, &y])?;
+        let factors = gtsvd(&x, &y, &self.transform())?;
+        let pairs = factors.values().iter().flatten().zip(angles.iter().flatten());
+        self.measure(
+            "GTSVD: prescribed values",
+            largest(pairs.map(|([c, s], angle)| (s.as_f64().atan2(c.as_f64()) - angle).abs())),
+        );
+        self.orthogonality("GTSVD: orthogonality", [factors.u(), factors.v()])?;
+        let balanced = GsvdOptions::new().balanced().compute(&x, &y, &self.transform())?;
+        self.residual(
+            "GTSVD: residual, units apart, balanced",
+            &balanced.reconstruct()?,
+            &[&x, &y],
+            1.0,
+        )
+    }
+
+    fn trsvd(&mut self) -> Fallible<()> {
+        let ([x, y, z], decays, _) = self.triplet()?;
+        self.set_unit(&[&x, &y, &z])?;
+        let options =
+            if self.generator.one_in(3) { RsvdOptions::new().full() } else { RsvdOptions::new() };
+        let factors = options.compute(&x, &y, &z, &self.transform())?;
+        let [cx, cy, cz] = decays.map(Decay::condition);
+        let measure = format!(
+            "t-RSVD: residual, graded x {} companions {}",
+            cx > 1.0,
+            usize::from(cy > 1.0) + usize::from(cz > 1.0)
+        );
+        self.residual(&measure, &factors.reconstruct()?, &[&x, &y, &z], cy.min(cz).sqrt())?;
+        self.orthogonality("t-RSVD: orthogonality", [factors.u(), factors.v()])?;
+        let descends =
+            |values: &Vec<f64>| values.is_sorted_by(|a, b| *a >= b * (1.0 - 4.0 * T::PRECISION));
+        self.measure("t-RSVD: values descend", demand(factors.values().iter().all(descends)));
+        Ok(())
+    }
+
+    fn cur(&mut self) -> Fallible<()> {
+        let ([mut x, y, z], decays, _) = self.triplet()?;
+        let is_blemished = self.generator.one_in(4);
+        if is_blemished {
+            self.generator.blemish(&mut x)?;
+        }
+        let (tensors, decays) = match self.generator.up_to(3) {
+            1 => (vec![&x], vec![decays[0]]),
+            2 => (vec![&x, &z], vec![decays[0], decays[2]]),
+            _ => (vec![&x, &y, &z], decays.to_vec()),
+        };
+        self.set_unit(&tensors)?;
+        let (transform, views) =
+            (self.transform(), tensors.iter().map(|x| x.view()).collect::<Vec<_>>());
+        let most =
+            tensors.iter().map(|x| x.shape()[0].min(x.shape()[1])).fold(usize::MAX, usize::min);
+        let rank = if self.generator.one_in(2) { most } else { self.generator.up_to(most) };
+        let name = if self.generator.one_in(2) {
+            "tdeim"
+        } else {
+            select::NAMES[self.generator.up_to(select::NAMES.len()) - 1]
+        };
+        self.generator.story += &format!(" {name} of {} at rank {rank}", tensors.len());
+        let options = CurOptions::rank(rank).selector(select::named(name, self.seed)?);
+        let curs = options.compute(&views, &transform)?;
+
+        let is_graded = decays.iter().any(|decay| decay.condition() > 1.0);
+        let error = curs[0].relative_error(&x)?;
+        let finds_the_range = ["tdeim", "qdeim", "maxvol"].contains(&name)
+            || (name.starts_with("greedy") && tensors.len() == 1);
+        if finds_the_range && rank >= singular_values(&x, &transform)?.tubal_rank() {
+            if is_graded {
+                self.measure(
+                    &format!("CUR: error × √ε at full rank, graded {}", tensors.len()),
+                    error * T::PRECISION.sqrt(),
+                );
+            } else {
+                let [c, u, r, x] = [curs[0].c(), curs[0].u(), curs[0].r(), &x].map(|part| {
+                    Ok::<_, tubal::decomp::DecompError>(
+                        singular_values(part, &transform)?.spectral_norm(),
+                    )
+                });
+                let growth = (c? * u? * (r? / x?)).max(1.0);
+                self.measure("CUR: error at full rank ÷ (‖C‖·‖U‖·‖R‖/‖X‖)", error / growth);
+            }
+        }
+        let is_well_defined = !is_graded && !decays.contains(&Decay::Clustered);
+        if is_well_defined && !is_blemished {
+            let rescaled: Vec<_> =
+                tensors.iter().zip([255.0, 1e-3, 7.0]).map(|(x, unit)| times(x, unit)).collect();
+            let again = options
+                .compute(&rescaled.iter().map(Tensor::view).collect::<Vec<_>>(), &transform)?;
+            let are_same = curs
+                .iter()
+                .zip(&again)
+                .all(|(a, b)| (a.lateral(), a.horizontal()) == (b.lateral(), b.horizontal()));
+            self.measure(
+                &format!("CUR: units leave the indices {} {}", tensors.len(), T::PRECISION < 1e-10),
+                demand(are_same),
+            );
+        }
+        Ok(())
+    }
+}

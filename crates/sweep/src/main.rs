@@ -1,0 +1,43 @@
+//! The accuracy sweep, in the manner of LAPACK's tests: seeded tensors with prescribed spectra, and
+//! errors as ratios to n·ε against a fixed threshold.
+//!
+//! Usage: `tubal-sweep [CASES [FIRST_SEED]]`. A seed decides everything about its case.
+
+mod checks;
+mod generate;
+mod tally;
+
+use std::error::Error;
+use std::ops::Range;
+use std::process::ExitCode;
+
+use rayon::prelude::*;
+use tubal::prelude::Complex;
+
+use crate::tally::Tally;
+
+fn sweep(seeds: Range<u64>) -> Tally {
+    let run = |seed| match seed % 4 {
+        0 => checks::run::<f64>(seed),
+        1 => checks::run::<f32>(seed),
+        2 => checks::run::<Complex<f64>>(seed),
+        _ => checks::run::<Complex<f32>>(seed),
+    };
+    seeds.into_par_iter().map(run).reduce(Tally::default, Tally::merged)
+}
+
+fn main() -> Result<ExitCode, Box<dyn Error>> {
+    let number = |position, default| {
+        std::env::args().nth(position).map_or(Ok(default), |text| text.parse::<u64>())
+    };
+    let (cases, first) = (number(1, 200_000)?, number(2, 0)?);
+    let tally = sweep(first..first.saturating_add(cases));
+    println!("{tally}");
+    Ok(if tally.is_clean() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+#[test]
+fn a_short_sweep_has_no_failure() {
+    let tally = sweep(0..3000);
+    assert!(tally.is_clean(), "{tally}");
+}
