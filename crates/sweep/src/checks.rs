@@ -36,6 +36,9 @@ fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |a, b| if b > a || b.is_nan() { b } else { a })
 }
 
+/// A triplet, of which (X, Z) is a pair, with each tensor's decay and units.
+type Drawn<T> = ([Tensor<T>; 3], [Decay; 3], [f64; 3]);
+
 struct Case<'a, T: Scalar> {
     generator: Generator<T>,
     tally: &'a mut Tally,
@@ -107,8 +110,7 @@ impl<T: Scalar> Case<'_, T> {
         Ok(())
     }
 
-    /// A triplet in some units, with each tensor's condition number. (X, Z) is a pair.
-    fn triplet(&mut self) -> Fallible<([Tensor<T>; 3], [Decay; 3], [f64; 3])> {
+    fn triplet(&mut self) -> Fallible<Drawn<T>> {
         let generator = &mut self.generator;
         let (sides, mut decays) =
             ([(); 4].map(|()| generator.side()), [(); 3].map(|()| generator.decay()));
@@ -189,13 +191,42 @@ impl<T: Scalar> Case<'_, T> {
         let options =
             if self.generator.one_in(3) { RsvdOptions::new().full() } else { RsvdOptions::new() };
         let factors = options.compute(&x, &y, &z, &self.transform())?;
-        let [cx, cy, cz] = decays.map(Decay::condition);
-        let measure = format!(
-            "t-RSVD: residual, graded x {} companions {}",
-            cx > 1.0,
-            usize::from(cy > 1.0) + usize::from(cz > 1.0)
-        );
-        self.residual(&measure, &factors.reconstruct()?, &[&x, &y, &z], cy.min(cz).sqrt())?;
+        let (rebuilt, inputs) = (factors.reconstruct()?, [&x, &y, &z]);
+        let growth = (factors.d1().norm().as_f64() / x.norm().as_f64()).max(1.0);
+        let conditions = [decays[1].condition(), decays[2].condition()];
+        let is_nonsingular = |side: usize| {
+            let has_full_rank = |ranks: &[usize; 3]| ranks[side + 1] == x.shape()[side];
+            conditions[side] == 1.0 && factors.ranks().iter().all(has_full_rank)
+        };
+        let (measure, allowance) = match conditions[0].min(conditions[1]).max(decays[0].condition())
+        {
+            _ if is_nonsingular(0) || is_nonsingular(1) => {
+                ("t-RSVD: residual, Y or Z of full rank and well-conditioned", 1.0)
+            }
+            1.0 => ("t-RSVD: residual ÷ growth, singular but well-conditioned", growth),
+            condition => {
+                let bits = 8 * size_of::<T::Real>();
+                let errors = rebuilt.iter().zip(inputs).map(|(a, x)| a.relative_distance(x));
+                let error = largest(errors.collect::<Result<Vec<_>, _>>()?);
+                self.tally.observe(
+                    &format!(
+                        "t-RSVD in f{bits}, condition 10^{:04.1}: residual",
+                        condition.log10()
+                    ),
+                    error,
+                    self.seed,
+                );
+                ("t-RSVD: residual ÷ (growth × condition), ill-conditioned", growth * condition)
+            }
+        };
+        self.residual(measure, &rebuilt, &inputs, allowance)?;
+        let admitted = (growth + factors.residual() / self.unit).max(1.0);
+        self.residual(
+            "t-RSVD: residual ÷ (growth + the residual it reports)",
+            &rebuilt,
+            &inputs,
+            admitted,
+        )?;
         self.orthogonality("t-RSVD: orthogonality", [factors.u(), factors.v()])?;
         let descends =
             |values: &Vec<f64>| values.is_sorted_by(|a, b| *a >= b * (1.0 - 4.0 * T::PRECISION));
@@ -236,7 +267,7 @@ impl<T: Scalar> Case<'_, T> {
         if finds_the_range && rank >= singular_values(&x, &transform)?.tubal_rank() {
             if is_graded {
                 self.measure(
-                    &format!("CUR: error × √ε at full rank, graded {}", tensors.len()),
+                    "CUR: error at full rank × √ε, ill-conditioned",
                     error * T::PRECISION.sqrt(),
                 );
             } else {
@@ -249,21 +280,19 @@ impl<T: Scalar> Case<'_, T> {
                 self.measure("CUR: error at full rank ÷ (‖C‖·‖U‖·‖R‖/‖X‖)", error / growth);
             }
         }
-        let is_well_defined = !is_graded && !decays.contains(&Decay::Clustered);
-        if is_well_defined && !is_blemished {
-            let rescaled: Vec<_> =
-                tensors.iter().zip([255.0, 1e-3, 7.0]).map(|(x, unit)| times(x, unit)).collect();
-            let again = options
-                .compute(&rescaled.iter().map(Tensor::view).collect::<Vec<_>>(), &transform)?;
-            let are_same = curs
-                .iter()
-                .zip(&again)
-                .all(|(a, b)| (a.lateral(), a.horizontal()) == (b.lateral(), b.horizontal()));
-            self.measure(
-                &format!("CUR: units leave the indices {} {}", tensors.len(), T::PRECISION < 1e-10),
-                demand(are_same),
-            );
-        }
+        // Any factor but a power of two rounds the entries, which may move vectors that round-off
+        // itself defines, and in f32 can tip a near tie.
+        let is_well_defined = !is_graded && !decays.contains(&Decay::Clustered) && !is_blemished;
+        let may_round = is_well_defined && T::PRECISION < 1e-10;
+        let units = if may_round { [255.0, 1e-3, 7.0] } else { [256.0, 1.0 / 1024.0, 8.0] };
+        let rescaled: Vec<_> = tensors.iter().zip(units).map(|(x, unit)| times(x, unit)).collect();
+        let again =
+            options.compute(&rescaled.iter().map(Tensor::view).collect::<Vec<_>>(), &transform)?;
+        let are_same = curs
+            .iter()
+            .zip(&again)
+            .all(|(a, b)| (a.lateral(), a.horizontal()) == (b.lateral(), b.horizontal()));
+        self.measure("CUR: a change of units leaves the indices", demand(are_same));
         Ok(())
     }
 }

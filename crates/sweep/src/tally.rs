@@ -33,6 +33,14 @@ impl Tally {
         );
     }
 
+    /// Keeps the worst of a figure that has no threshold.
+    pub(crate) fn observe(&mut self, measure: &str, figure: f64, seed: u64) {
+        self.add(
+            format!("unjudged: {measure}"),
+            Worst { cases: 1, failures: 0, ratio: figure, seed },
+        );
+    }
+
     fn add(&mut self, measure: String, new: Worst) {
         let old = self.measures.entry(measure).or_default();
         let worst = if new.ratio > old.ratio { new } else { *old };
@@ -59,7 +67,12 @@ impl fmt::Display for Tally {
             "measure", "checks", "failed", "worst", "seed"
         )?;
         for (measure, Worst { cases, failures, ratio, seed }) in &self.measures {
-            writeln!(f, "{measure:<64} {cases:>8} {failures:>8} {ratio:>10.2} {seed:>8}")?;
+            let shown = if (1e-2..1e3).contains(ratio) || *ratio == 0.0 {
+                format!("{ratio:.2}")
+            } else {
+                format!("{ratio:.1e}")
+            };
+            writeln!(f, "{measure:<64} {cases:>8} {failures:>8} {shown:>10} {seed:>8}")?;
         }
         self.failures
             .iter()

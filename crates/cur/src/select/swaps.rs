@@ -77,6 +77,8 @@ pub(super) struct Projection<'a, E, F> {
     /// The adjoint of the chosen columns' pseudoinverse; zero for one that added nothing.
     duals: Mat<F>,
     gains: Gains,
+    /// The largest squared length since the reset, which the updates' round-off is relative to.
+    longest: f64,
     trial: Trial<F>,
 }
 
@@ -97,6 +99,7 @@ impl<'a, E: Scalar, F: Scalar<Real = f64>> Projection<'a, E, F> {
             rest: zeros(0, 0),
             duals: zeros(0, 0),
             gains: Gains::default(),
+            longest: 0.0,
             trial,
         }
     }
@@ -128,7 +131,7 @@ impl<E: Scalar, F: Scalar<Real = f64>> Swappable for Projection<'_, E, F> {
                 subtract_product(self.rest.as_mut(), &direction, adjoint(&w));
             }
         }
-        self.gains = Gains::new(&self.rest).0;
+        (self.gains, self.longest) = (Gains::new(&self.rest).0, 0.0);
         self.gains.lengths.iter().sum()
     }
 
@@ -142,9 +145,9 @@ impl<E: Scalar, F: Scalar<Real = f64>> Swappable for Projection<'_, E, F> {
             coefficients.col_as_slice(0),
             self.gram_times(&coefficients).col_as_slice(0),
         );
-        let (loss, longest) =
-            (norm(&coefficients).powi(2), gains.lengths.iter().copied().fold(0.0, f64::max));
-        let scores = gains.scores(&vec![longest; gains.lengths.len()], self.source.blank);
+        let loss = norm(&coefficients).powi(2);
+        self.longest = gains.lengths.iter().copied().fold(self.longest, f64::max);
+        let scores = gains.scores(&vec![self.longest; gains.lengths.len()], self.source.blank);
         self.trial = Trial { direction, coefficients, gains };
         scores.into_iter().map(|gain| gain - loss).collect()
     }

@@ -22,6 +22,13 @@ pub(crate) struct Operands<'a, E> {
     pub(crate) floor: f64,
 }
 
+impl<E: Scalar> Operands<'_, E> {
+    /// The factor that raises the floor to √ε.
+    fn half_the_digits(self) -> f64 {
+        (E::PRECISION.sqrt() / self.floor.max(E::PRECISION)).max(1.0)
+    }
+}
+
 /// `a = Σ αⱼ·lⱼ·wⱼᴴ`, `b = Σ lⱼ·uⱼᴴ` and `c = Σ vⱼ·wⱼᴴ`, each over the terms that it has.
 ///
 /// The terms of `a` come first in `l` and `w`: those of `a` alone, those that `b` shares, those
@@ -45,7 +52,8 @@ impl<E: Scalar> Triplet<E> {
         operands: Operands<'_, E>,
         count: usize,
     ) -> Result<Self, DenseError> {
-        Self::new(operands, SUBSPACE_NOISE, Purpose::Selection(count))
+        let noise = SUBSPACE_NOISE.min(operands.half_the_digits());
+        Self::new(operands, noise, Purpose::Selection(count))
     }
 
     fn new(operands: Operands<'_, E>, noise: f64, purpose: Purpose) -> Result<Self, DenseError> {
@@ -74,7 +82,7 @@ impl<E: Scalar> Triplet<E> {
             Ok((triplet, residual, residual.max(cancellation)))
         };
         let mut best = attempt(false, 1.0)?;
-        let half_the_digits = E::PRECISION.sqrt() / floor.max(E::PRECISION);
+        let half_the_digits = operands.half_the_digits();
         for (is_mirrored, noise) in
             [(true, 1.0), (false, SUBSPACE_NOISE), (true, SUBSPACE_NOISE), (false, half_the_digits)]
         {
@@ -247,8 +255,8 @@ impl<E: Scalar> Triplet<E> {
 
 /// The GSVD of `[diag(ratios) 0]` and `b`, without c² + s² = 1.
 ///
-/// The ratios can span cond(c). Balancing them against `b` as a whole would put an error of
-/// ε·cond(c) into `a`; shrinking the largest columns of both splits it as ε·√cond(c) each way.
+/// The ratios can span cond(c), and the small ones would drown beside the large. So the columns of
+/// the large ones are shrunk in both matrices, halfway on a logarithmic scale.
 fn second_gsvd<E: Scalar>(
     ratios: &[E::Real],
     b: &Mat<E>,
