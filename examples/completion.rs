@@ -1,0 +1,51 @@
+//! Tensor completion by singular value thresholding: the tensor of least nuclear norm that agrees
+//! with the known entries, by the alternating direction method. The pictures go to `out/`.
+
+use tubal::io::{BitDepth, write_png};
+use tubal::prelude::*;
+use tubal_examples::{Fallible, low_rank, normal, photo};
+
+/// Half of the entries, at random.
+fn known_entries(x: &Tensor<f64>) -> Fallible<Tensor<f64>> {
+    Ok(normal(x.shape(), 1)?.map(|&draw| f64::from(draw > 0.0)))
+}
+
+fn complete(
+    observed: &Tensor<f64>,
+    known: &Tensor<f64>,
+    transform: &Transform<f64>,
+) -> Fallible<Tensor<f64>> {
+    const COOLING: f64 = 0.9;
+    let mut threshold = singular_values(observed, transform)?.spectral_norm() / 2.0;
+    let (mut estimate, mut multiplier) = (observed.clone(), observed * 0.0);
+    for _ in 0..120 {
+        let low_rank = threshold_singular_values((&estimate + &multiplier)?, threshold, transform)?;
+        let misfit = (observed - &low_rank)?.mul_elementwise(known)?;
+        estimate = (&low_rank + &misfit)?;
+        multiplier = &(&multiplier + &misfit)? * COOLING;
+        threshold *= COOLING;
+    }
+    Ok(estimate)
+}
+
+fn main() -> Fallible {
+    let dft = Transform::dft(8)?;
+    let x = low_rank([60, 60, 8], 4, 2, &dft)?;
+    let known = known_entries(&x)?;
+    let completed = complete(&x.mul_elementwise(&known)?, &known, &dft)?;
+    println!("tubal rank 4, half of the entries: error {:.1e}", completed.relative_distance(&x)?);
+
+    let cat = photo("chelsea", 192)?;
+    let known = known_entries(&cat)?;
+    let observed = cat.mul_elementwise(&known)?;
+    let completed = complete(&observed, &known, &Transform::dft(3)?)?;
+    std::fs::create_dir_all("out")?;
+    for (path, picture) in [("out/observed.png", &observed), ("out/completed.png", &completed)] {
+        write_png(path, picture, BitDepth::Eight)?;
+        println!(
+            "{path}: PSNR {:.2} dB",
+            tubal::cur::psnr(&cat, picture.relative_distance(&cat)?, 255.0)
+        );
+    }
+    Ok(())
+}

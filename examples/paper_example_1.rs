@@ -1,0 +1,24 @@
+//! The paper's Example 1: error against rank for a pair and a triplet of random 100×100×100 tensors
+//! of tubal rank 40. Both become exact at rank 40.
+
+use tubal::prelude::*;
+use tubal_examples::{Fallible, low_rank};
+
+fn main() -> Fallible {
+    let dft = Transform::dft(100)?;
+    let tensors =
+        (0..3).map(|seed| low_rank([100; 3], 40, seed, &dft)).collect::<Fallible<Vec<_>>>()?;
+    let views: Vec<_> = tensors.iter().map(Tensor::view).collect();
+    let ranks = [5, 10, 15, 20, 25, 30, 35, 39, 40, 45];
+    let options = CurOptions::rank(45);
+    let pair = options.errors_by_rank(&views[..2], &ranks, &dft)?;
+    let triplet = options.errors_by_rank(&views, &ranks, &dft)?;
+
+    println!("rank    pair X    pair Y triplet X triplet Y triplet Z");
+    for ((rank, pair), triplet) in ranks.iter().zip(pair).zip(triplet) {
+        let errors: Vec<_> =
+            pair.iter().chain(&triplet).map(|error| format!("{error:9.2e}")).collect();
+        println!("{rank:4} {}", errors.join(" "));
+    }
+    Ok(())
+}
