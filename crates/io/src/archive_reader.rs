@@ -58,6 +58,14 @@ impl ArchiveReader {
         self
     }
 
+    /// Refuses to go on if these arrays together would pass the memory limit.
+    pub(crate) fn check_room<T>(&self, names: &[&str]) -> Result<(), FileError> {
+        let needed = names.iter().try_fold(0_u64, |sum, name| {
+            self.inspect(name).map(|info| sum.saturating_add(info.size_at(size_of::<T>())))
+        })?;
+        check_memory(needed, self.memory_limit).map_err(|kind| kind.at(&self.path))
+    }
+
     /// The file.
     pub fn path(&self) -> &Path {
         &self.path

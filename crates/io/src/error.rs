@@ -3,6 +3,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use tubal_tensor_core::Shape;
+use tubal_transform::TransformError;
 
 use crate::ArrayInfo;
 
@@ -189,6 +190,29 @@ pub enum FileErrorKind {
     TooLargeForMat {
         /// The entry's name.
         name: String,
+    },
+    /// The archive was not written by a [`ResultWriter`](crate::ResultWriter).
+    #[error("holds no stored result: it has no 'format_version'; give a result that tubal saved")]
+    NotAResult,
+    /// The result is in a later format than this release knows.
+    #[error(
+        "the result has format version {found} and this release reads up to {supported}; \
+         update tubal"
+    )]
+    NewerVersion {
+        /// The file's version.
+        found: i64,
+        /// [`RESULT_FORMAT_VERSION`](crate::RESULT_FORMAT_VERSION).
+        supported: i64,
+    },
+    /// The stored transform cannot be made again.
+    #[error("cannot make the stored transform ({0}); load it as the type that it was saved in")]
+    Transform(TransformError),
+    /// What was given to be saved would not load again.
+    #[error("cannot store this result: {problem}")]
+    NotStorable {
+        /// What is wrong with it.
+        problem: String,
     },
     /// The tensor does not have the shape of a picture.
     #[error(

@@ -4,7 +4,7 @@ use tubal_tensor_core::Shape;
 
 use crate::error::{Lengths, Outcome};
 use crate::limits::product;
-use crate::{ElementType, FileErrorKind};
+use crate::{BitDepth, ElementType, FileErrorKind, PixelFormat};
 
 /// What a file's headers say of one numeric array or image.
 ///
@@ -16,12 +16,13 @@ pub struct ArrayInfo {
     pub(crate) lengths: Vec<usize>,
     pub(crate) element: ElementType,
     pub(crate) complex: bool,
-    pub(crate) image: bool,
+    /// Of each frame of an image.
+    pub(crate) channels: Option<usize>,
 }
 
 impl ArrayInfo {
     pub(crate) fn new(lengths: Vec<usize>, element: ElementType, complex: bool) -> Self {
-        Self { name: None, lengths, element, complex, image: false }
+        Self { name: None, lengths, element, complex, channels: None }
     }
 
     /// The name within a `.npz` or `.mat` file.
@@ -53,17 +54,24 @@ impl ArrayInfo {
 
     /// Whether the source is an image or a folder of them.
     pub fn is_image(&self) -> bool {
-        self.image
+        self.channels.is_some()
     }
 
     /// The value of white: 255 in an 8-bit image, 65535 in a 16-bit one. Arrays have none, nor
     /// has a TIFF of signed, wider or floating-point samples.
     pub fn peak(&self) -> Option<f64> {
-        match self.element {
-            ElementType::U8 if self.image => Some(u8::MAX.into()),
-            ElementType::U16 if self.image => Some(u16::MAX.into()),
-            _ => None,
-        }
+        self.pixel_format().map(|format| format.depth().peak())
+    }
+
+    /// How the frontal slices make pictures, for an image that has a [`peak`](Self::peak).
+    pub fn pixel_format(&self) -> Option<PixelFormat> {
+        let depth = match self.element {
+            ElementType::U8 => BitDepth::Eight,
+            ElementType::U16 => BitDepth::Sixteen,
+            _ => return None,
+        };
+        let format = if self.channels? == 3 { PixelFormat::rgb } else { PixelFormat::grey };
+        Some(format(depth))
     }
 
     pub(crate) fn tensor_shape(&self) -> Outcome<Shape> {

@@ -16,6 +16,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`ResultWriter`] saves CURs and factorisations with their transform, and [`load_result`] loads
+//! them again. Beneath them,
 //! [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries in `.npz` and `.mat`
 //! files. Every writer fills a temporary file and renames it, so a failure leaves no half-written
 //! file and does no harm to an earlier one.
@@ -35,6 +37,7 @@ mod matlab;
 mod numpy;
 mod outgoing;
 mod reader;
+mod results;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -44,8 +47,12 @@ pub use archive_writer::ArchiveWriter;
 pub use atomic::{check_writable, write_atomic};
 pub use element::ElementType;
 pub use error::{FileError, FileErrorKind};
-pub use images::{BitDepth, encode_png, write_png};
+pub use images::{BitDepth, PixelFormat, encode_png, write_png};
 pub use info::ArrayInfo;
 pub use numpy::{encode_npy, write_npy};
 pub use reader::{Reader, read};
+pub use results::{
+    RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,
+    load_result,
+};
 pub use source::Source;

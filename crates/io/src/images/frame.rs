@@ -33,7 +33,7 @@ impl Frame {
     pub(super) fn info(&self) -> ArrayInfo {
         let [height, width] = self.size();
         let info = ArrayInfo::new(vec![height, width, self.channels], self.element, false);
-        ArrayInfo { image: true, ..info }
+        ArrayInfo { channels: Some(self.channels), ..info }
     }
 
     /// The bytes that its samples take.

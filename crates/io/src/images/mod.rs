@@ -4,9 +4,11 @@ mod folder;
 mod frame;
 mod lanczos;
 mod picture;
+mod pixels;
 mod png;
 mod stack;
 mod tiff;
 
+pub use pixels::PixelFormat;
 pub use png::{BitDepth, encode_png, write_png};
 pub(crate) use stack::Stack;

@@ -21,6 +21,16 @@ pub enum BitDepth {
     Sixteen,
 }
 
+impl BitDepth {
+    /// The value of white.
+    pub fn peak(self) -> f64 {
+        match self {
+            Self::Eight => u8::MAX.into(),
+            Self::Sixteen => u16::MAX.into(),
+        }
+    }
+}
+
 /// Writes a tensor of 1 or 3 frontal slices as a grey or RGB picture. Entries are rounded and
 /// clamped to the range of `depth`, not scaled to it.
 ///

@@ -1,0 +1,237 @@
+use std::fmt::Display;
+use std::path::Path;
+
+use tubal_cur::Cur;
+use tubal_tensor_core::{Scalar, Shape, Tensor};
+
+use super::layout::{
+    KIND, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, WEIGHTS, factor_names,
+};
+use super::{RESULT_FORMAT_VERSION, ResultKind, ScalarType, StoredResult, transform};
+use crate::{ArchiveReader, BitDepth, FileError, FileErrorKind, PixelFormat};
+
+/// Loads a result that a [`ResultWriter`](crate::ResultWriter) or the `tubal` command saved.
+///
+/// ```
+/// use tubal_io::{ResultWriter, load_result};
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+///
+/// let x = Tensor::from_fn([12, 9, 5], |i, j, k| (i + j * k) as f64)?;
+/// let cur = tubal_cur::cur(&x, 2, &Transform::from_data(&[x.view()])?)?;
+/// ResultWriter::curs(&[cur]).save("cur.npz")?;
+///
+/// let stored = load_result::<f64>("cur.npz")?;
+/// assert_eq!(stored.curs()[0].lateral().len(), 2);
+/// assert!(stored.reconstruct()?[0].relative_distance(&x)? < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// As [`ResultReader::open`] and [`ResultReader::load`].
+pub fn load_result<T: Scalar>(path: impl AsRef<Path>) -> Result<StoredResult<T>, FileError> {
+    ResultReader::open(path)?.load()
+}
+
+/// A stored result whose description has been read, but not yet its factors.
+///
+/// ```
+/// use tubal_io::{ResultKind, ResultReader, ScalarType};
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let svd = tubal_decomp::tsvd(&Tensor::<f32>::zeros([5, 4, 2])?, &Transform::dft(2)?)?;
+/// # tubal_io::ResultWriter::svd(&svd).save("svd.npz")?;
+///
+/// let reader = ResultReader::open("svd.npz")?;
+/// assert_eq!((reader.kind(), reader.scalar_type()), (ResultKind::Svd, ScalarType::F32));
+/// assert_eq!(reader.shapes(), [[5, 4, 2]]);
+/// let stored = reader.memory_limit(1 << 20).load::<f32>()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct ResultReader {
+    archive: ArchiveReader,
+    version: i64,
+    kind: ResultKind,
+    scalar_type: ScalarType,
+    transform_name: String,
+    products: Vec<Product>,
+    shapes: Vec<Shape>,
+    pixel_formats: Vec<Option<PixelFormat>>,
+}
+
+impl ResultReader {
+    /// Reads the description, and checks that the factors' shapes fit each other.
+    ///
+    /// # Errors
+    /// As [`ArchiveReader::open`], or if the archive is [no result](FileErrorKind::NotAResult), is
+    /// of a [newer version](FileErrorKind::NewerVersion), or lacks a part.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let mut archive = ArchiveReader::open(path)?;
+        if !archive.contains(VERSION) {
+            return Err(FileErrorKind::NotAResult.at(path));
+        }
+        let (version, supported) = (archive.integer(VERSION)?, RESULT_FORMAT_VERSION);
+        if version > supported {
+            return Err(FileErrorKind::NewerVersion { found: version, supported }.at(path));
+        }
+        let impossible = |name| damaged(path, format_args!("'{name}' has an impossible value"));
+        if version < 1 {
+            return Err(impossible(VERSION));
+        }
+        let kind = ResultKind::named(&archive.text(KIND)?).ok_or_else(|| impossible(KIND))?;
+        let scalar_type =
+            ScalarType::named(&archive.text(SCALAR)?).ok_or_else(|| impossible(SCALAR))?;
+        let mut products = kind.products();
+        let fewest = if kind == ResultKind::Cur { 1 } else { products.len() };
+        match usize::try_from(archive.integer(TENSOR_COUNT)?) {
+            Ok(count) if (fewest..=products.len()).contains(&count) => products.truncate(count),
+            _ => return Err(impossible(TENSOR_COUNT)),
+        }
+
+        let shape_of = |name: &&str| {
+            archive.inspect(name)?.tensor_shape().map_err(|kind: FileErrorKind| kind.at(path))
+        };
+        let tube_len = shape_of(&products[0].factors[0])?[2];
+        let mut shapes = Vec::new();
+        for product in &products {
+            let factors = product.factors.iter().map(shape_of).collect::<Result<Vec<_>, _>>()?;
+            shapes.push(product.shape(&factors, tube_len).map_err(|why| damaged(path, why))?);
+        }
+        let formats = products.iter().map(|&product| pixel_format(&mut archive, product, tube_len));
+        let pixel_formats = formats.collect::<Result<_, _>>()?;
+        let transform_name = archive.text(TRANSFORM)?;
+        Ok(Self {
+            archive,
+            version,
+            kind,
+            scalar_type,
+            transform_name,
+            products,
+            shapes,
+            pixel_formats,
+        })
+    }
+
+    /// Refuses factors of more than this many bytes in all, in place of
+    /// [`Reader::DEFAULT_MEMORY_LIMIT`](crate::Reader::DEFAULT_MEMORY_LIMIT).
+    #[must_use]
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { archive: self.archive.memory_limit(bytes), ..self }
+    }
+
+    /// The file's format version.
+    pub fn format_version(&self) -> i64 {
+        self.version
+    }
+
+    /// What the file holds.
+    pub fn kind(&self) -> ResultKind {
+        self.kind
+    }
+
+    /// The type that the result was computed and stored in.
+    pub fn scalar_type(&self) -> ScalarType {
+        self.scalar_type
+    }
+
+    /// The name that the transform had when the result was saved.
+    pub fn transform_name(&self) -> &str {
+        &self.transform_name
+    }
+
+    /// The names of the tensors that the result multiplies out to: `x`, `y` and `z`, or `result`.
+    pub fn names(&self) -> Vec<&'static str> {
+        self.products.iter().map(|product| product.name).collect()
+    }
+
+    /// The shapes of those tensors.
+    pub fn shapes(&self) -> &[Shape] {
+        &self.shapes
+    }
+
+    /// For each of those tensors, its pixel format if it was an image.
+    pub fn pixel_formats(&self) -> &[Option<PixelFormat>] {
+        &self.pixel_formats
+    }
+
+    /// Reads the factors, rounded to `T`, and makes the transform again.
+    ///
+    /// # Errors
+    /// As [`ArchiveReader::tensor`], or if an entry is not finite, the indices do not fit the
+    /// factors, or the transform cannot be made in `T`.
+    pub fn load<T: Scalar>(self) -> Result<StoredResult<T>, FileError> {
+        let Self { mut archive, kind, transform_name, products, shapes, pixel_formats, .. } = self;
+        let names = factor_names(&products);
+        archive.check_room::<T>(&names)?;
+        let mut factors = Vec::new();
+        let mut curs = Vec::new();
+        let transform = transform::read(&mut archive, &transform_name, shapes[0][2])?;
+        if kind == ResultKind::Cur {
+            for product in &products {
+                let [c, u, r] = [0, 1, 2].map(|at| finite(&mut archive, product.factors[at]));
+                let [lateral, horizontal] =
+                    product.index_names().map(|name| archive.indices(&name));
+                let cur = Cur::from_parts([c?, u?, r?], lateral?, horizontal?, &transform);
+                curs.push(cur.map_err(|why| damaged(archive.path(), why))?);
+            }
+        } else {
+            for name in names {
+                factors.push((name, finite(&mut archive, name)?));
+            }
+        }
+        let weights = (kind == ResultKind::Gsvd).then(|| weights(&mut archive)).transpose()?;
+        Ok(StoredResult {
+            kind,
+            transform,
+            transform_name,
+            products,
+            factors,
+            curs,
+            weights,
+            pixel_formats,
+        })
+    }
+}
+
+fn damaged(path: &Path, detail: impl Display) -> FileError {
+    FileErrorKind::damaged(detail).at(path)
+}
+
+fn finite<T: Scalar>(archive: &mut ArchiveReader, name: &str) -> Result<Tensor<T>, FileError> {
+    let tensor = archive.tensor::<T>(name)?;
+    match tensor.view().find_non_finite() {
+        Some(index) => {
+            Err(damaged(archive.path(), format_args!("entry {index:?} of '{name}' is not finite")))
+        }
+        None => Ok(tensor),
+    }
+}
+
+fn weights(archive: &mut ArchiveReader) -> Result<[f64; 2], FileError> {
+    let weights = finite(archive, WEIGHTS)?.into_vec().try_into();
+    weights.map_err(|_| damaged(archive.path(), format_args!("'{WEIGHTS}' is not two numbers")))
+}
+
+fn pixel_format(
+    archive: &mut ArchiveReader,
+    product: Product,
+    tube_len: usize,
+) -> Result<Option<PixelFormat>, FileError> {
+    let [peak, channels] = product.pixel_names();
+    if !archive.contains(&peak) {
+        return Ok(None);
+    }
+    let white = archive.real(&peak)?;
+    let depth = [BitDepth::Eight, BitDepth::Sixteen].into_iter().find(|d| d.peak() == white);
+    match (depth, archive.integer(&channels)?) {
+        (Some(depth), 1) => Ok(Some(PixelFormat::grey(depth))),
+        (Some(depth), 3) if tube_len.is_multiple_of(3) => Ok(Some(PixelFormat::rgb(depth))),
+        _ => Err(damaged(archive.path(), format_args!("'{peak}' or '{channels}' is impossible"))),
+    }
+}

@@ -1,0 +1,86 @@
+use tubal_cur::Cur;
+use tubal_tensor_core::{Scalar, Tensor};
+use tubal_transform::{Transform, TransformError};
+
+use super::ResultKind;
+use super::layout::Product;
+use crate::PixelFormat;
+
+/// A result in memory again, with its transform. Made by [`load_result`](crate::load_result).
+#[derive(Debug, Clone)]
+pub struct StoredResult<T: Scalar> {
+    pub(super) kind: ResultKind,
+    pub(super) transform: Transform<T>,
+    pub(super) transform_name: String,
+    pub(super) products: Vec<Product>,
+    /// Empty for CURs, which own theirs.
+    pub(super) factors: Vec<(&'static str, Tensor<T>)>,
+    pub(super) curs: Vec<Cur<T>>,
+    pub(super) weights: Option<[f64; 2]>,
+    pub(super) pixel_formats: Vec<Option<PixelFormat>>,
+}
+
+impl<T: Scalar> StoredResult<T> {
+    /// What it is.
+    pub fn kind(&self) -> ResultKind {
+        self.kind
+    }
+
+    /// The transform of the product. One that is made from its stored matrix is named `matrix`.
+    pub fn transform(&self) -> &Transform<T> {
+        &self.transform
+    }
+
+    /// The name that the transform had when the result was saved, such as `data`.
+    pub fn transform_name(&self) -> &str {
+        &self.transform_name
+    }
+
+    /// The factor that has this name in the file. [`ResultKind`] lists the names.
+    pub fn factor(&self, name: &str) -> Option<&Tensor<T>> {
+        let of_curs = self.products.iter().zip(&self.curs).flat_map(|(product, cur)| {
+            product.factors.iter().copied().zip([cur.c(), cur.u(), cur.r()])
+        });
+        let mut all = self.factors.iter().map(|(name, factor)| (*name, factor)).chain(of_curs);
+        all.find(|&(known, _)| known == name).map(|(_, factor)| factor)
+    }
+
+    /// The CURs, in order from X. Other kinds have none.
+    pub fn curs(&self) -> &[Cur<T>] {
+        &self.curs
+    }
+
+    /// The CURs, to keep.
+    pub fn into_curs(self) -> Vec<Cur<T>> {
+        self.curs
+    }
+
+    /// A GTSVD's [weights](tubal_decomp::Gtsvd::weights).
+    pub fn weights(&self) -> Option<[f64; 2]> {
+        self.weights
+    }
+
+    /// For each tensor in order from X, its pixel format if it was an image.
+    pub fn pixel_formats(&self) -> &[Option<PixelFormat>] {
+        &self.pixel_formats
+    }
+
+    /// Multiplies out X, and Y and Z if the result has them. A plain result is copied.
+    ///
+    /// # Errors
+    /// If there is no memory for them, or an entry overflows.
+    pub fn reconstruct(&self) -> Result<Vec<Tensor<T>>, TransformError> {
+        self.products.iter().map(|product| self.multiply_out(product)).collect()
+    }
+
+    fn multiply_out(&self, product: &Product) -> Result<Tensor<T>, TransformError> {
+        let factor = |name| self.factor(name).expect("every factor of the kind was loaded");
+        let &[left, middle, right] = product.factors else {
+            return Ok(factor(product.factors[0]).clone());
+        };
+        let spectrum = |name| self.transform.forward(factor(name));
+        let first = spectrum(left)?.product(&spectrum(middle)?)?;
+        let last = spectrum(right)?;
+        first.product(&if product.last_is_adjoint { last.adjoint()? } else { last })?.to_tensor()
+    }
+}

@@ -1,0 +1,74 @@
+//! A transform's entries in a stored result.
+
+use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
+use tubal_transform::{MatRef, Transform};
+
+use super::layout::{TRANSFORM, TRANSFORM_MATRIX};
+use crate::limits::zero_tensor;
+use crate::{ArchiveReader, ArchiveWriter, FileError, FileErrorKind};
+
+/// Its matrix is stored although it is standard: programs differ on it off the powers of two.
+const HAAR: &str = "haar";
+
+pub(super) fn write<T: Scalar>(
+    archive: ArchiveWriter,
+    transform: &Transform<T>,
+) -> Result<ArchiveWriter, FileError> {
+    let archive = archive.text(TRANSFORM, transform.name())?;
+    if transform.is_standard() && transform.name() != HAAR {
+        return Ok(archive);
+    }
+    let n = transform.tube_len();
+    let mut matrix = zero_tensor::<Complex<T::Real>>([n, n, 1]).map_err(|kind| kind.in_memory())?;
+    let entries = transform.matrix();
+    for (j, column) in matrix.as_mut_slice().chunks_mut(n).enumerate() {
+        column.copy_from_slice(entries.col_as_slice(j));
+    }
+    drop(entries);
+    if matrix.iter().all(|entry| entry.im == T::Real::ZERO) {
+        archive.matrix(TRANSFORM_MATRIX, matrix.map(|entry| entry.re))
+    } else {
+        archive.matrix(TRANSFORM_MATRIX, matrix)
+    }
+}
+
+/// A stored matrix outranks the name, which anyone's own transform may bear.
+pub(super) fn read<T: Scalar>(
+    archive: &mut ArchiveReader,
+    name: &str,
+    tube_len: usize,
+) -> Result<Transform<T>, FileError> {
+    let named = || Transform::named(name, tube_len);
+    let made = if archive.contains(TRANSFORM_MATRIX) {
+        if archive.inspect(TRANSFORM_MATRIX)?.shape() != Some([tube_len, tube_len, 1]) {
+            let detail = format!("{TRANSFORM_MATRIX} is not {tube_len}×{tube_len}");
+            return Err(FileErrorKind::damaged(detail).at(archive.path()));
+        }
+        let matrix = archive.tensor::<Complex<T::Real>>(TRANSFORM_MATRIX)?;
+        match (name == HAAR).then(named) {
+            Some(Ok(haar)) if has_matrix(&haar, &matrix) => Ok(haar),
+            _ => Transform::from_complex_matrix(MatRef::from_column_major_slice(
+                matrix.as_slice(),
+                tube_len,
+                tube_len,
+            )),
+        }
+    } else {
+        named()
+    };
+    made.map_err(|cause| FileErrorKind::Transform(cause).at(archive.path()))
+}
+
+/// For an orthonormal transform, whose entries are at most 1.
+fn has_matrix<T: Scalar>(transform: &Transform<T>, matrix: &Tensor<Complex<T::Real>>) -> bool {
+    let (own, n) = (transform.matrix(), transform.tube_len());
+    matrix.iter().enumerate().all(|(at, &entry)| {
+        (own[(at % n, at / n)] - entry).modulus().as_f64() <= 16.0 * T::PRECISION
+    })
+}
+
+/// Whether two transforms give the same products.
+pub(super) fn are_same<T: Scalar>(a: &Transform<T>, b: &Transform<T>) -> bool {
+    let identity = |t: &Transform<T>| (t.name().to_owned(), t.tube_len(), t.is_standard());
+    identity(a) == identity(b) && (a.is_standard() || a.matrix() == b.matrix())
+}

@@ -1,0 +1,160 @@
+use std::path::Path;
+
+use tubal_cur::Cur;
+use tubal_decomp::{Gtsvd, Trsvd, Tsvd};
+use tubal_tensor_core::{Scalar, Tensor, TensorRef};
+use tubal_transform::Transform;
+
+use super::layout::{KIND, Product, SCALAR, TENSOR_COUNT, VERSION, WEIGHTS};
+use super::{RESULT_FORMAT_VERSION, ResultKind, ScalarType, transform};
+use crate::{ArchiveWriter, FileError, FileErrorKind, PixelFormat};
+
+/// Saves CURs, a factorisation or a plain tensor as `.npz` or `.mat`, with the transform, so that
+/// [`load_result`](crate::load_result) or any other program can multiply it out.
+///
+/// ```
+/// use tubal_io::ResultWriter;
+/// # use tubal_tensor_core::Tensor;
+/// # use tubal_transform::Transform;
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+///
+/// let x = Tensor::from_fn([6, 4, 3], |i, j, k| (i + j * k) as f64)?;
+/// let svd = tubal_decomp::tsvd(&x, &Transform::dct(3)?)?;
+/// ResultWriter::svd(&svd).save("svd.mat")?;
+/// assert_eq!(&tubal_io::read::<f64>("svd.mat:u")?, svd.u());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use = "no file appears until `save` is called"]
+pub struct ResultWriter<'a, T: Scalar> {
+    kind: ResultKind,
+    /// `None` only for an empty list of CURs.
+    transform: Option<&'a Transform<T>>,
+    factors: Vec<(&'static str, &'a Tensor<T>)>,
+    curs: &'a [Cur<T>],
+    weights: Option<[f64; 2]>,
+    pixel_formats: Vec<Option<PixelFormat>>,
+}
+
+impl<'a, T: Scalar> ResultWriter<'a, T> {
+    fn new(
+        kind: ResultKind,
+        transform: impl Into<Option<&'a Transform<T>>>,
+        factors: impl IntoIterator<Item = (&'static str, &'a Tensor<T>)>,
+    ) -> Self {
+        let (transform, factors) = (transform.into(), factors.into_iter().collect());
+        Self { kind, transform, factors, curs: &[], weights: None, pixel_formats: Vec::new() }
+    }
+
+    /// The CURs of one, two or three tensors under one transform.
+    pub fn curs(curs: &'a [Cur<T>]) -> Self {
+        let factors =
+            ResultKind::Cur.products().into_iter().zip(curs).flat_map(|(product, cur)| {
+                product.factors.iter().copied().zip([cur.c(), cur.u(), cur.r()])
+            });
+        Self { curs, ..Self::new(ResultKind::Cur, curs.first().map(Cur::transform), factors) }
+    }
+
+    /// A t-SVD.
+    pub fn svd(svd: &'a Tsvd<T>) -> Self {
+        let factors = [("u", svd.u()), ("s", svd.s()), ("v", svd.v())];
+        Self::new(ResultKind::Svd, svd.transform(), factors)
+    }
+
+    /// A GTSVD, with its weights.
+    pub fn gsvd(gsvd: &'a Gtsvd<T>) -> Self {
+        let factors = [gsvd.u(), gsvd.c(), gsvd.v(), gsvd.s(), gsvd.z()];
+        let factors = ["u", "c", "v", "s", "z"].into_iter().zip(factors);
+        let weights = Some(gsvd.weights());
+        Self { weights, ..Self::new(ResultKind::Gsvd, gsvd.transform(), factors) }
+    }
+
+    /// A restricted t-SVD.
+    pub fn rsvd(rsvd: &'a Trsvd<T>) -> Self {
+        let factors = [rsvd.l(), rsvd.w(), rsvd.u(), rsvd.v(), rsvd.d1(), rsvd.d2(), rsvd.d3()];
+        let factors = ["l", "w", "u", "v", "d1", "d2", "d3"].into_iter().zip(factors);
+        Self::new(ResultKind::Rsvd, rsvd.transform(), factors)
+    }
+
+    /// A plain result, such as a product, and the transform that made it.
+    pub fn tensor(result: &'a Tensor<T>, transform: &'a Transform<T>) -> Self {
+        Self::new(ResultKind::Tensor, transform, [("result", result)])
+    }
+
+    /// Records which of the tensors, in order from X, were images, so that they can be shown again.
+    pub fn pixel_formats(self, formats: impl IntoIterator<Item = Option<PixelFormat>>) -> Self {
+        Self { pixel_formats: formats.into_iter().collect(), ..self }
+    }
+
+    /// Writes the file, in the format that its ending names, without copying the factors first.
+    ///
+    /// # Errors
+    /// As [`ArchiveWriter`]. Also if the file would not load again: there are not one to three CURs
+    /// under one transform, an entry is not finite, or the transform or a pixel format does not fit.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
+        let path = path.as_ref();
+        let products = self.products();
+        let transform = self
+            .check(&products)
+            .map_err(|problem| FileErrorKind::NotStorable { problem }.at(path))?;
+        let mut archive = ArchiveWriter::create(path)?
+            .integer(VERSION, RESULT_FORMAT_VERSION)?
+            .text(KIND, &self.kind.to_string())?
+            .text(SCALAR, &ScalarType::of::<T>().to_string())?
+            .integer(TENSOR_COUNT, products.len() as i64)?;
+        archive = transform::write(archive, transform)?;
+        for (product, cur) in products.iter().zip(self.curs) {
+            let [lateral, horizontal] = product.index_names();
+            archive = archive.indices(&lateral, cur.lateral())?;
+            archive = archive.indices(&horizontal, cur.horizontal())?;
+        }
+        for &(name, factor) in &self.factors {
+            archive = archive.tensor(name, factor)?;
+        }
+        if let Some(weights) = &self.weights {
+            let row = TensorRef::from_column_major([1, 2, 1], weights).expect("two entries fit");
+            archive = archive.matrix(WEIGHTS, row)?;
+        }
+        for (product, format) in products.iter().zip(&self.pixel_formats) {
+            if let Some(format) = format {
+                let [peak, channels] = product.pixel_names();
+                archive = archive.integer(&peak, format.depth().peak() as i64)?;
+                archive = archive.integer(&channels, format.channels() as i64)?;
+            }
+        }
+        archive.finish()
+    }
+
+    fn products(&self) -> Vec<Product> {
+        let mut products = self.kind.products();
+        if self.kind == ResultKind::Cur {
+            products.truncate(self.curs.len());
+        }
+        products
+    }
+
+    fn check(&self, products: &[Product]) -> Result<&Transform<T>, String> {
+        let transform = self.transform.filter(|_| self.curs.len() <= products.len());
+        let transform = transform
+            .ok_or_else(|| format!("a file holds one to three CURs, not {}", self.curs.len()))?;
+        let tube_len = transform.tube_len();
+        if !self.curs.iter().skip(1).all(|cur| transform::are_same(transform, cur.transform())) {
+            return Err("the CURs have different transforms; save each on its own".into());
+        }
+        for (name, factor) in &self.factors {
+            if factor.shape()[2] != tube_len {
+                return Err(format!("the tubes of '{name}' do not have the transform's length"));
+            }
+            if let Some(index) = factor.view().find_non_finite() {
+                return Err(format!("entry {index:?} of '{name}' is NaN or infinite"));
+            }
+        }
+        let fits = |format: &PixelFormat| tube_len.is_multiple_of(format.channels());
+        let formats = &self.pixel_formats;
+        if formats.len() > products.len() || !formats.iter().flatten().all(fits) {
+            return Err("the pixel formats do not fit the tensors".into());
+        }
+        Ok(transform)
+    }
+}
