@@ -1,0 +1,138 @@
+//! `tubal info`.
+
+use std::time::Instant;
+
+use clap::Args;
+use tubal_io::{ArrayInfo, FileError, FileErrorKind, Reader, ResultReader, Source};
+use tubal_tensor_core::{Complex, Scalar};
+
+use crate::arguments::Global;
+use crate::failure::Outcome;
+use crate::inputs::{self, with_shape};
+use crate::progress::ProgressLine;
+use crate::summary::{Record, Summary};
+use crate::table::short_figure;
+use crate::values;
+
+/// A stored result's text, which a `.npz` file holds as arrays of bytes.
+const TEXT_ENTRIES: [&str; 3] = ["kind", "scalar", "transform"];
+
+/// List a file's arrays with their shapes, types and value ranges
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  tubal info scene.mat
+  tubal info cur.npz:x_u --json")]
+pub(crate) struct InfoCommand {
+    /// A file, a folder of frames, or PATH:NAME
+    #[arg(value_parser = values::source())]
+    file: Source,
+    /// Describe an image as it is after resizing
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    resize: Option<[usize; 2]>,
+}
+
+impl InfoCommand {
+    pub(super) fn run(&self, global: &Global) -> Outcome<Summary> {
+        let (progress, start, mut summary) =
+            (ProgressLine::start(), Instant::now(), Summary::default());
+        progress.stage("reading");
+        let (reader, path) = (inputs::reader(global.memory_limit, self.resize), self.file.path());
+        let mut arrays = reader.list(path)?;
+        inputs::check_resize(self.resize, arrays.iter().any(ArrayInfo::is_image))?;
+        summary.word("file", path.display());
+        if let Some(name) = self.file.name() {
+            arrays.retain(|array| array.name() == Some(name));
+            if arrays.is_empty() {
+                // Its error lists the choices.
+                arrays.push(reader.inspect(&self.file)?);
+            }
+        } else if arrays.iter().any(|array| array.name() == Some("format_version")) {
+            match ResultReader::open(path) {
+                Ok(result) => {
+                    summary.word("kind", result.kind());
+                    let version = result.format_version();
+                    summary.fact("format_version", version, version.to_string());
+                    summary.word("transform", result.transform_name());
+                    summary.word("scalar", result.scalar_type());
+                    arrays.retain(|array| !TEXT_ENTRIES.contains(&array.name().unwrap_or("")));
+                }
+                Err(error) => summary.warnings.push(format!("as a stored result, {error}")),
+            }
+        }
+        if arrays.is_empty() {
+            summary.facts.push(("arrays", "none that is numeric".into()));
+        }
+        let mut records = Vec::new();
+        for array in &arrays {
+            let source = array.name().map_or(Source::new(path), |name| Source::named(path, name));
+            let range = match Range::read(&reader, &source, array) {
+                Ok(range) => Some(range),
+                Err(error) if is_too_large(&error) => {
+                    summary.warnings.push(format!("no range for {array}: {}", error.kind()));
+                    None
+                }
+                Err(error) => return Err(error.into()),
+            };
+            records.push(record(array, range));
+        }
+        summary.records("arrays", 3, records);
+        summary.seconds.read = start.elapsed();
+        Ok(summary)
+    }
+}
+
+fn is_too_large(error: &FileError) -> bool {
+    use FileErrorKind::{MemoryLimit, OutOfMemory, TooManyAxes};
+    matches!(error.kind(), MemoryLimit { .. } | OutOfMemory { .. } | TooManyAxes { .. })
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Range {
+    /// Of the finite entries; of their moduli if they are complex.
+    extremes: Option<[f64; 2]>,
+    non_finite: usize,
+}
+
+impl Range {
+    fn read(reader: &Reader, source: &Source, array: &ArrayInfo) -> Result<Self, FileError> {
+        Ok(if array.is_complex() {
+            Self::of(reader.read::<Complex<f64>>(source)?.iter().map(|entry| entry.modulus()))
+        } else {
+            Self::of(reader.read::<f64>(source)?.iter().copied())
+        })
+    }
+
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        values.fold(Self::default(), |range, value| {
+            if !value.is_finite() {
+                return Self { non_finite: range.non_finite + 1, ..range };
+            }
+            let [least, most] = range.extremes.unwrap_or([value; 2]);
+            Self { extremes: Some([least.min(value), most.max(value)]), ..range }
+        })
+    }
+}
+
+fn record(array: &ArrayInfo, range: Option<Range>) -> Record {
+    let extreme = |side: usize| range.and_then(|range| Some(range.extremes?[side]));
+    let shown = |side| {
+        let bars = if array.is_complex() { "|" } else { "" };
+        extreme(side).map(|value| format!("{bars}{}{bars}", short_figure(value)))
+    };
+    let non_finite = range.map(|range| range.non_finite);
+    let complex = if array.is_complex() { "complex " } else { "" };
+    let image = if array.is_image() { " image" } else { "" };
+    let record = Record::default().field("name", array.name());
+    with_shape(record.cell("name", array.name().map(str::to_owned)), array.lengths())
+        .field("type", array.element_type().to_string())
+        .field("complex", array.is_complex())
+        .field("image", array.is_image())
+        .cell("type", format!("{complex}{}{image}", array.element_type()))
+        .field("min", extreme(0))
+        .cell("min", shown(0))
+        .field("max", extreme(1))
+        .cell("max", shown(1))
+        .field("non_finite", non_finite)
+        .cell("not finite", non_finite.filter(|&count| count > 0).map(|count| count.to_string()))
+}

@@ -1,0 +1,77 @@
+//! What ends the command: one message, and an exit code.
+
+use std::fmt::Display;
+
+use tubal_cur::CurError;
+use tubal_decomp::DecompError;
+use tubal_io::{FileError, FileErrorKind};
+use tubal_tensor_core::TensorError;
+use tubal_transform::TransformError;
+
+pub(crate) type Outcome<T> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub(crate) message: String,
+    pub(crate) exit_code: u8,
+}
+
+impl Failure {
+    /// An input, an output or the computation is at fault.
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self { message: message.to_string(), exit_code: 1 }
+    }
+
+    /// The arguments are at fault.
+    pub(crate) fn usage(message: impl Display) -> Self {
+        Self { message: message.to_string(), exit_code: 2 }
+    }
+
+    /// Puts the names of the inputs in place of the library's letters, and adds a remedy.
+    pub(crate) fn of_library(error: impl Into<CurError>, names: &[String]) -> Self {
+        let (error, all) = (error.into(), names.join(", "));
+        let name = |letter| names.get("XYZ".find(letter).or("AB".find(letter)).unwrap_or(0));
+        let name = |letter| name(letter).unwrap_or(&all);
+        let CurError::Decomp(error) = &error else {
+            return Self::input(format!("{all}: {error}"));
+        };
+        Self::input(match error {
+            DecompError::Input { name: letter, cause } => {
+                format!("{}: {cause}{}", name(*letter), remedy(cause))
+            }
+            DecompError::ShapeMismatch { names: [a, b], shapes, axis } => {
+                let ([a, b], [m, n]) = ([name(*a), name(*b)], shapes.map(|s| s[axis.index()]));
+                let lines = ["rows", "columns", "frontal slices"][axis.index()];
+                format!(
+                    "{a} has {m} {lines} and {b} has {n}, but they must share their {axis} \
+                     slices; check the order of the inputs, or give images one size with --resize"
+                )
+            }
+            DecompError::ErrorNotReached { .. } => format!("{all}: {error}; raise --tol"),
+            DecompError::NotUnitary { .. } => {
+                format!("{all}: {error}; choose another --transform, or use --tol")
+            }
+            DecompError::Slice { .. } => format!("{all}: {error}; try another --transform"),
+            DecompError::Transform(cause) => format!("{all}: {cause}{}", remedy(cause)),
+            _ => format!("{all}: {error}"),
+        })
+    }
+}
+
+fn remedy(cause: &TransformError) -> &'static str {
+    match cause {
+        TransformError::Tensor(TensorError::TooLarge { .. }) => "; use less data, or --f32",
+        _ => "",
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        match error.kind() {
+            FileErrorKind::MemoryLimit { .. } => Self::input(format!("{error} (--memory-limit)")),
+            FileErrorKind::Overflow { .. } => Self::input(format!("{error} (leave out --f32)")),
+            FileErrorKind::UnknownEnding => Self::usage(error),
+            _ => Self::input(error),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The files that a job writes. Each is checked before the work starts.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tubal_io::{ArchiveWriter, PixelFormat, Source};
+use tubal_tensor_core::{Axis, Scalar, Tensor};
+
+use crate::failure::{Failure, Outcome};
+
+const IMAGE_ENDINGS: [&str; 6] = ["png", "jpg", "jpeg", "bmp", "tif", "tiff"];
+
+/// The paths that are spoken for.
+pub(crate) struct Outputs {
+    inputs: Vec<PathBuf>,
+    claimed: Vec<PathBuf>,
+    /// Folders made here, innermost first. Those still empty at the end are removed.
+    made: Vec<PathBuf>,
+}
+
+/// Where the frames of one tensor go.
+pub(crate) struct Pictures {
+    format: PixelFormat,
+    paths: Vec<PathBuf>,
+}
+
+impl Outputs {
+    pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a Source>) -> Self {
+        let mut paths: Vec<_> = inputs.into_iter().map(|input| input.path().to_owned()).collect();
+        // A frame may be a link to a file elsewhere.
+        let listings = paths.iter().filter_map(|path| fs::read_dir(path).ok());
+        let entries = listings.flatten().flatten().map(|entry| entry.path());
+        paths.extend(entries.filter(|path| is_frame(path)).collect::<Vec<_>>());
+        let inputs = paths.iter().map(|path| resolved(path)).collect();
+        Self { inputs, claimed: Vec::new(), made: Vec::new() }
+    }
+
+    pub(crate) fn claim_archive(&mut self, path: Option<&Path>) -> Outcome<()> {
+        path.map(|path| self.claim("--out", path)).transpose()?;
+        Ok(path.map_or(Ok(()), ArchiveWriter::check)?)
+    }
+
+    pub(crate) fn claim(&mut self, option: &str, path: &Path) -> Outcome<()> {
+        let target = resolved(path);
+        let is_input = |path: &Path| self.inputs.iter().any(|input| input == path);
+        let problem = if is_input(&target) {
+            "would overwrite an input"
+        } else if is_frame(&target) && target.parent().is_some_and(is_input) {
+            "would become a frame of an input folder"
+        } else if self.claimed.contains(&target) {
+            "is another output too"
+        } else {
+            self.claimed.push(target);
+            return Ok(tubal_io::check_writable(path)?);
+        };
+        Err(Failure::usage(format!("{option}: {} {problem}; choose another path", path.display())))
+    }
+
+    /// Plans `x-STEM.png` and so on for each tensor that is an image, or `x-STEM-01.png` onwards
+    /// for one of several frames. The letter keeps inputs with the same stem apart.
+    pub(crate) fn claim_pictures(
+        &mut self,
+        folder: Option<&Path>,
+        tensors: &[(&Source, Option<PixelFormat>)],
+        tube_len: usize,
+    ) -> Outcome<Vec<Option<Pictures>>> {
+        let Some(folder) = folder else { return Ok(Vec::new()) };
+        if tensors.iter().all(|(_, format)| format.is_none()) {
+            return Err(Failure::usage(format!(
+                "--images: {} is not from an 8- or 16-bit image; save the arrays with --out",
+                tensors[0].0
+            )));
+        }
+        self.make_folder(folder)?;
+        let mut plan = |source: &Source, letter: &str, format: PixelFormat| {
+            let frames = tube_len / format.channels();
+            let path = |number: usize| {
+                let mut name = OsString::from(format!("{letter}-"));
+                name.push(source.path().file_stem().unwrap_or("frames".as_ref()));
+                if frames > 1 {
+                    name.push(format!("-{number:0width$}", width = frames.to_string().len()));
+                }
+                name.push(".png");
+                folder.join(name)
+            };
+            let paths: Vec<_> = (1..=frames).map(path).collect();
+            paths.iter().try_for_each(|path| self.claim("--images", path))?;
+            Ok(Pictures { format, paths })
+        };
+        let planned = tensors.iter().zip(["x", "y", "z"]).map(|(&(source, format), letter)| {
+            format.map(|format| plan(source, letter, format)).transpose()
+        });
+        planned.collect()
+    }
+
+    fn make_folder(&mut self, folder: &Path) -> Outcome<()> {
+        let missing = folder.ancestors().take_while(|ancestor| !ancestor.exists());
+        self.made.extend(missing.map(Path::to_owned));
+        fs::create_dir_all(folder).map_err(|error| {
+            let folder = folder.display();
+            Failure::input(format!("--images {folder}: {error}; give a folder that can be written"))
+        })
+    }
+}
+
+impl Drop for Outputs {
+    fn drop(&mut self) {
+        for folder in &self.made {
+            // This fails, as it should, once the folder holds a file.
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}
+
+impl Pictures {
+    /// Writes the real part of `x`, and returns the paths.
+    pub(crate) fn write<T: Scalar>(&self, x: &Tensor<T>) -> Outcome<&[PathBuf]> {
+        let channels = self.format.channels();
+        for (frame, path) in self.paths.iter().enumerate() {
+            let slices = x.view().slices(Axis::Frontal, frame * channels..(frame + 1) * channels);
+            tubal_io::write_png(path, slices.map(|entry| entry.re()), self.format.depth())?;
+        }
+        Ok(&self.paths)
+    }
+}
+
+pub(crate) fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}
+
+fn is_frame(path: &Path) -> bool {
+    IMAGE_ENDINGS.iter().any(|ending| has_ending(path, ending))
+}
+
+/// One spelling for each file, even one that does not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_resolved_folder = || {
+        let absolute = std::path::absolute(path).ok()?;
+        Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_resolved_folder).unwrap_or_else(|| path.to_owned())
+}

@@ -1,0 +1,98 @@
+//! The page around the pictures and charts.
+
+use html_escape::encode_quoted_attribute;
+use tubal_cur::Cur;
+use tubal_tensor_core::Scalar;
+
+use crate::inputs::Input;
+use crate::job::Job;
+use crate::table::{Table, joined, printable};
+
+/// Makes a name safe between tags and inside attributes.
+pub(super) fn escape(text: &str) -> String {
+    encode_quoted_attribute(&printable(text)).into_owned()
+}
+
+pub(super) fn page(title: &str, lead: &str, job: &Job, sections: &str) -> String {
+    let summary = &job.summary;
+    let time = ("computed in", format!("{:.3} s", summary.seconds.compute.as_secs_f64()));
+    let facts = summary.facts.iter().chain([&time]).map(|(name, text)| {
+        format!("<div><dt>{}</dt><dd>{}</dd></div>", name.replace('_', " "), escape(text))
+    });
+    let lead = if lead.is_empty() { String::new() } else { format!("<p>{}</p>", escape(lead)) };
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}: {name}</title>
+<style>{style}</style>
+</head>
+<body>
+<h1>{title}</h1>
+<dl>{facts}</dl>
+{lead}
+{table}
+<p class="note">Errors are relative, in the Frobenius norm. Indices count from 0.</p>
+{sections}
+<footer>Made by tubal {version}</footer>
+</body>
+</html>
+"#,
+        name = escape(&job.inputs[0].source.to_string()),
+        style = include_str!("style.css"),
+        facts = joined(facts, ""),
+        table = table(&summary.table),
+        version = env!("CARGO_PKG_VERSION"),
+    )
+}
+
+fn table(table: &Table) -> String {
+    let cell = |tag: &str, column: usize, text: &str| {
+        let class = if column < table.labels { "word" } else { "figure" };
+        format!(r#"<{tag} class="{class}">{}</{tag}>"#, escape(text))
+    };
+    let head = table.headings.iter().enumerate().map(|(j, text)| cell("th", j, text));
+    // Rows that start alike, such as those of one rank, form a group.
+    let groups = table.rows.chunk_by(|a, b| a[0] == b[0]).map(|rows| {
+        let rows = rows.iter().map(|row| {
+            let cells = row.iter().enumerate().map(|(j, text)| cell("td", j, text));
+            format!("<tr>{}</tr>\n", joined(cells, ""))
+        });
+        format!("<tbody>{}</tbody>", joined(rows, ""))
+    });
+    let (head, body) = (joined(head, ""), joined(groups, ""));
+    format!(r#"<div class="scroll"><table><thead><tr>{head}</tr></thead>{body}</table></div>"#)
+}
+
+pub(super) fn section<T: Scalar>(
+    place: usize,
+    input: &Input,
+    panels: &str,
+    chart: &str,
+    cur: &Cur<T>,
+) -> String {
+    let lists = [("lateral", "columns", cur.lateral()), ("horizontal", "rows", cur.horizontal())];
+    let lists = lists.map(|(axis, lines, indices)| {
+        let (count, indices) = (indices.len(), joined(indices, " "));
+        format!(
+            r#"<h3><i class="key {axis}"></i>{axis} slices ({lines}): {count}, in the order chosen</h3>
+<p class="indices">{indices}</p>"#
+        )
+    });
+    format!(
+        r#"<section>
+<h2>{letter}: {name} <span class="note">{shape}</span></h2>
+{panels}
+<div class="below">{chart}<div>{lists}</div></div>
+</section>
+"#,
+        letter = ['X', 'Y', 'Z'][place],
+        name = escape(&input.source.to_string()),
+        shape = joined(input.shape, "×"),
+        lists = joined(lists, "\n"),
+    )
+}

@@ -1,0 +1,104 @@
+//! What a subcommand has to say, for people and for programs.
+
+use std::time::Duration;
+
+use serde_json::{Map, Value, json};
+
+use crate::table::{Cell, Table, printable};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Seconds {
+    pub(crate) read: Duration,
+    pub(crate) compute: Duration,
+    pub(crate) write: Duration,
+}
+
+/// A JSON object and the row of a table, filled side by side.
+#[derive(Debug, Default)]
+pub(crate) struct Record {
+    fields: Map<String, Value>,
+    cells: Vec<Cell>,
+}
+
+impl Record {
+    /// NaN and infinity become null.
+    pub(crate) fn field(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.fields.insert(name.into(), value.into());
+        self
+    }
+
+    /// A field that is left out where it has no value.
+    pub(crate) fn optional(self, name: &str, value: Option<impl Into<Value>>) -> Self {
+        value.into_iter().fold(self, |record, value| record.field(name, value))
+    }
+
+    pub(crate) fn cell(mut self, heading: &'static str, text: impl Into<Option<String>>) -> Self {
+        self.cells.push((heading, text.into()));
+        self
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Summary {
+    fields: Map<String, Value>,
+    /// Lines above the table.
+    pub(crate) facts: Vec<(&'static str, String)>,
+    pub(crate) table: Table,
+    /// Lines below the table.
+    pub(crate) details: Vec<(String, String)>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) written: Vec<String>,
+    pub(crate) seconds: Seconds,
+}
+
+impl Summary {
+    /// NaN and infinity become null.
+    pub(crate) fn field(&mut self, name: &str, value: impl Into<Value>) {
+        self.fields.insert(name.into(), value.into());
+    }
+
+    /// A field that people see too.
+    pub(crate) fn fact(&mut self, name: &'static str, value: impl Into<Value>, text: String) {
+        self.field(name, value);
+        self.facts.push((name, text));
+    }
+
+    pub(crate) fn word(&mut self, name: &'static str, word: impl ToString) {
+        self.fact(name, word.to_string(), word.to_string());
+    }
+
+    /// The table, and the same as a list of objects under `name`.
+    pub(crate) fn records(&mut self, name: &str, labels: usize, records: Vec<Record>) {
+        let (objects, rows): (Vec<_>, _) = records.into_iter().map(|r| (r.fields, r.cells)).unzip();
+        self.field(name, objects);
+        self.table = Table::new(labels, rows);
+    }
+
+    fn times(&self) -> [f64; 3] {
+        [self.seconds.read, self.seconds.compute, self.seconds.write].map(|time| time.as_secs_f64())
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        let ([read, compute, write], mut fields) = (self.times(), self.fields.clone());
+        fields.insert("written".into(), json!(self.written));
+        fields.insert("warnings".into(), json!(self.warnings));
+        fields.insert("seconds".into(), json!({"read": read, "compute": compute, "write": write}));
+        format!("{}\n", Value::Object(fields))
+    }
+
+    pub(crate) fn to_text(&self) -> String {
+        let line = |name: &str, text: &str| format!("{name}: {}\n", printable(text));
+        let [read, compute, write] = self.times();
+        let facts = self.facts.iter().map(|(name, text)| line(&name.replace('_', " "), text));
+        let mut end = match &self.written[..] {
+            [first, .., last] if self.written.len() > 8 => {
+                line("wrote", &format!("{} files, from {first} to {last}", self.written.len()))
+            }
+            few => few.iter().map(|path| line("wrote", path)).collect(),
+        };
+        end += &line("seconds", &format!("read {read:.3}, compute {compute:.3}, write {write:.3}"));
+        let details = self.details.iter().map(|(name, text)| line(name, text));
+        let parts = [facts.collect(), self.table.to_text(), details.collect(), end];
+        parts.into_iter().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}
