@@ -17,10 +17,9 @@
 //! ```
 //!
 //! [`ResultWriter`] saves CURs and factorisations with their transform, and [`load_result`] loads
-//! them again. Beneath them,
-//! [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries in `.npz` and `.mat`
-//! files. Every writer fills a temporary file and renames it, so a failure leaves no half-written
-//! file and does no harm to an earlier one.
+//! them again. Beneath them, [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries
+//! in `.npz` and `.mat` files. Every writer fills a temporary file and renames it, so a failure
+//! leaves no half-written file and does no harm to an earlier one.
 
 mod archive_reader;
 mod archive_writer;
@@ -56,3 +55,9 @@ pub use results::{
     load_result,
 };
 pub use source::Source;
+
+/// The examples of the README and the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../../../docs/files.md")]
+struct Pages;

@@ -17,7 +17,9 @@ mod corruption;
 mod images;
 mod matlab;
 mod numpy;
+mod results;
 mod sources;
+mod version_1;
 mod writing;
 
 fn fixture(name: &str) -> PathBuf {
