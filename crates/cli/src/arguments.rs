@@ -14,7 +14,7 @@ use crate::values;
 /// An input is a .npy, .npz or .mat file, an image, or a folder of frames; PATH:NAME picks one
 /// array of several. Axes are (rows, columns, tubes).
 #[derive(Debug, Parser)]
-#[command(name = "tubal", version, max_term_width = 100, after_help = EXAMPLES)]
+#[command(name = "tubal", bin_name = "tubal", version, max_term_width = 100, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -80,8 +80,8 @@ pub(crate) struct Algebra {
 
 #[derive(Debug, Args)]
 pub(crate) struct RankCutoff {
-    /// Singular values up to this fraction of the tensor's scale count as zero [default: 4ε
-    /// √(n1+n2+n3)]
+    /// Singular values up to this fraction of the tensor's scale count as zero [default:
+    /// 4·√(n1+n2+n3)·ε]
     #[arg(long, value_name = "C", value_parser = values::cutoff, help_heading = "Numbers")]
     rank_cutoff: Option<f64>,
 }

@@ -67,7 +67,8 @@ impl Task for PinvCommand {
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let (options, shapes) =
             (self.cutoff.apply(SolveOptions::new(), SolveOptions::tolerance), job.shapes());
-        let estimate = Estimate::default().with_spectra(&shapes).kernels(&shapes);
+        let estimate =
+            Estimate::default().with_spectra(&shapes).copies(1.0, &shapes).kernels(&shapes);
         let done = job.compute::<T, _, _>(&self.algebra, estimate, |x, t| options.pinv(x[0], t))?;
         let ranks = done.result.multi_rank();
         let record = job.inputs[0].record().field("multi_rank", ranks);

@@ -76,7 +76,7 @@ impl Task for SvdCommand {
         let [p, q] = if self.full { [m, n] } else { [self.rank.unwrap_or(m.min(n)); 2] };
         let factors = [[m, p, n3], [p, q, n3], [n, q, n3]];
         let estimate =
-            Estimate::default().with_spectra(&factors).copies(1.0, &[shape]).kernels(&[shape]);
+            Estimate::default().with_spectra(&factors).with_spectra(&[shape]).kernels(&[shape]);
 
         let done =
             job.compute::<T, _, _>(&self.algebra, estimate, |x, t| options.compute(x[0], t))?;

@@ -106,7 +106,7 @@ impl Chart<'_> {
             legend += r#"<li class="note">The best possible error is known only under a unitary transform.</li>"#;
         }
         format!(
-            r#"<figure><h3>error against rank</h3><svg class="chart" role="img" aria-label="Relative error against rank" viewBox="0 0 440 270">{svg}</svg><ul class="legend">{legend}</ul></figure>"#
+            r#"<figure><h3>Error against rank</h3><svg class="chart" role="img" aria-label="Relative error against rank" viewBox="0 0 440 270">{svg}</svg><ul class="legend">{legend}</ul></figure>"#
         )
     }
 }

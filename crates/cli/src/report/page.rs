@@ -53,7 +53,8 @@ pub(super) fn page(title: &str, lead: &str, job: &Job, sections: &str) -> String
 fn table(table: &Table) -> String {
     let cell = |tag: &str, column: usize, text: &str| {
         let class = if column < table.labels { "word" } else { "figure" };
-        format!(r#"<{tag} class="{class}">{}</{tag}>"#, escape(text))
+        let (heading, text) = (table.headings[column], escape(text));
+        format!(r#"<{tag} class="{class}" data-heading="{heading}">{text}</{tag}>"#)
     };
     let head = table.headings.iter().enumerate().map(|(j, text)| cell("th", j, text));
     // Rows that start alike, such as those of one rank, form a group.
@@ -65,7 +66,11 @@ fn table(table: &Table) -> String {
         format!("<tbody>{}</tbody>", joined(rows, ""))
     });
     let (head, body) = (joined(head, ""), joined(groups, ""));
-    format!(r#"<div class="scroll"><table><thead><tr>{head}</tr></thead>{body}</table></div>"#)
+    // On a narrow page, each row of a table of inputs becomes a card.
+    let class = if table.labels == 1 { "cards" } else { "ranking" };
+    format!(
+        r#"<div class="scroll"><table class="{class}"><thead><tr>{head}</tr></thead>{body}</table></div>"#
+    )
 }
 
 pub(super) fn section<T: Scalar>(
@@ -75,11 +80,11 @@ pub(super) fn section<T: Scalar>(
     chart: &str,
     cur: &Cur<T>,
 ) -> String {
-    let lists = [("lateral", "columns", cur.lateral()), ("horizontal", "rows", cur.horizontal())];
+    let lists = [("Lateral", "columns", cur.lateral()), ("Horizontal", "rows", cur.horizontal())];
     let lists = lists.map(|(axis, lines, indices)| {
-        let (count, indices) = (indices.len(), joined(indices, " "));
+        let (class, indices) = (axis.to_lowercase(), joined(indices, " "));
         format!(
-            r#"<h3><i class="key {axis}"></i>{axis} slices ({lines}): {count}, in the order chosen</h3>
+            r#"<h3><i class="key {class}"></i>{axis} slices <span class="note">{lines}, in the order chosen</span></h3>
 <p class="indices">{indices}</p>"#
         )
     });

@@ -80,18 +80,19 @@ pub(super) fn panels<T: Scalar>(
     let top_label = format!("{}{}", if is_clipped { "≥ " } else { "" }, short_figure(top));
     let heat = scale(&colours, ["0".into(), top_label]);
     let chosen = format!(r##"<use href="#input{place}" opacity="0.45"/>{}"##, marks(cur));
-    let keys = r#"<i class="key lateral"></i>lateral <i class="key horizontal"></i>horizontal"#;
+    let keys =
+        r#"<i class="key lateral"></i>lateral&emsp;<i class="key horizontal"></i>horizontal"#;
     let rebuilt = image("approximation", window.picture(approximation)?);
     let panels = [
         ("Input", window.caption.as_str(), image("input", window.picture(x)?), greys.as_str()),
         ("Approximation", &window.caption, rebuilt, &greys),
-        ("Error", "root mean square of each tube", image("error", raster::heat(&map, top)?), &heat),
+        ("Error", "RMS of each tube", image("error", raster::heat(&map, top)?), &heat),
         ("Chosen slices", keys, chosen, ""),
     ];
     let panels = panels.map(|(title, note, content, scale)| {
-        let (svg, note) = (frame(shape, title), format!(r#"<span class="note">{note}</span>"#));
+        let (svg, note) = (frame(shape, title), format!(r#"<div class="note">{note}</div>"#));
         format!(
-            "<figure>{svg}{content}</svg>{scale}<figcaption>{title} {note}</figcaption></figure>"
+            "<figure><figcaption>{title}</figcaption>{svg}{content}</svg>{scale}{note}</figure>"
         )
     });
     let is_stretched = proportions(shape) != columns as f64 / rows as f64;
@@ -114,6 +115,9 @@ fn frame(shape @ [rows, columns, _]: Shape, title: &str) -> String {
 }
 
 fn scale(colours: &str, [low, high]: [String; 2]) -> String {
+    if low == high {
+        return format!(r#"<div class="scale">{low} throughout</div>"#);
+    }
     format!(
         r#"<div class="scale">{low}<i style="background: linear-gradient(to right, {colours})"></i>{high}</div>"#
     )
@@ -128,7 +132,10 @@ fn marks<T: Scalar>(cur: &Cur<T>) -> String {
     let width = |count: usize| (50.0 / count as f64).clamp(0.5, 2.5);
     let paths = [("lateral", lateral, cur.lateral()), ("horizontal", horizontal, cur.horizontal())];
     let paths = paths.map(|(class, path, indices)| {
-        format!(r#"<path class="{class}" stroke-width="{:.2}" d="{path}"/>"#, width(indices.len()))
+        format!(
+            r#"<path class="{class}" style="--width: {:.2}px" d="{path}"/>"#,
+            width(indices.len())
+        )
     });
     paths.concat()
 }
