@@ -16,9 +16,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries in `.npz` and `.mat`
-//! files. Every writer fills a temporary file and renames it, so a failure leaves no half-written
-//! file and does no harm to an earlier one.
+//! [`ResultWriter`] saves CURs and factorisations with their transform, and [`load_result`] loads
+//! them again. Beneath them, [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries
+//! in `.npz` and `.mat` files. Every writer fills a temporary file and renames it, so a failure
+//! leaves no half-written file and does no harm to an earlier one.
 
 mod archive_reader;
 mod archive_writer;
@@ -35,6 +36,7 @@ mod matlab;
 mod numpy;
 mod outgoing;
 mod reader;
+mod results;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -44,8 +46,18 @@ pub use archive_writer::ArchiveWriter;
 pub use atomic::{check_writable, write_atomic};
 pub use element::ElementType;
 pub use error::{FileError, FileErrorKind};
-pub use images::{BitDepth, encode_png, write_png};
+pub use images::{BitDepth, PixelFormat, encode_png, write_png};
 pub use info::ArrayInfo;
 pub use numpy::{encode_npy, write_npy};
 pub use reader::{Reader, read};
+pub use results::{
+    RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,
+    load_result,
+};
 pub use source::Source;
+
+/// The examples of the README and the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../../../docs/files.md")]
+struct Pages;
