@@ -34,6 +34,9 @@ pub(crate) struct Job {
     memory_limit: u64,
 }
 
+/// The inputs in memory, and a recipe for each transform.
+type Loaded<'a, T> = (Vec<Tensor<T>>, Vec<Recipe<'a, T>>);
+
 /// The inputs in memory, and what was computed from them.
 pub(crate) struct Computed<T: Scalar, R> {
     pub(crate) tensors: Vec<Tensor<T>>,
@@ -165,7 +168,7 @@ impl Job {
     pub(crate) fn read<'a, T: Scalar>(
         &mut self,
         transforms: &'a [Choice],
-    ) -> Outcome<(Vec<Tensor<T>>, Vec<Recipe<'a, T>>)> {
+    ) -> Outcome<Loaded<'a, T>> {
         let start = Instant::now();
         let as_stored = inputs::reader(self.memory_limit, None);
         let recipes = transforms.iter().map(|choice| choice.prepare(self.tube_len(), &as_stored));

@@ -31,6 +31,7 @@ pub(super) struct CurSize {
     /// Take these lateral slices, counted from 0. For a triplet, give it again for Y's
     #[arg(long, value_name = "J,…", value_parser = values::indices)]
     #[arg(requires = "horizontal_indices", conflicts_with_all = ["select", "randomized"])]
+    #[arg(conflicts_with_all = ["oversampling", "power_iterations", "passes"])]
     lateral_indices: Vec<Indices>,
     /// Take these horizontal slices. Give it again for Y's in a pair, or Z's in a triplet
     #[arg(long, value_name = "I,…", value_parser = values::indices)]

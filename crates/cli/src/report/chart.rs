@@ -83,19 +83,21 @@ impl Chart<'_> {
             (across.place(rank as f64, LEFT, RIGHT), up.place(error, BOTTOM, TOP))
         };
 
-        let (mut svg, mut legend) = (axes(&across, &up), String::new());
+        let (mut svg, mut legend) = (String::new(), String::new());
         for (curve, colour, style) in curves {
             let (label, mut path, mut dots) = (escape(&curve.label), Vec::new(), String::new());
             for (&rank, &error) in self.ranks.iter().zip(&curve.errors) {
                 let ((x, y), error) = (point(rank, error), figure(error));
                 path.push(format!("{x:.1},{y:.1}"));
                 dots += &format!(
-                    r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{colour}"><title>{label}, rank {rank}: {error}</title></circle>"#
+                    r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{colour}">
+<title>{label}, rank {rank}: {error}</title></circle>"#
                 );
             }
             let path = joined(path, " ");
-            svg +=
-                &format!(r#"<polyline class="{style}" stroke="{colour}" points="{path}"/>{dots}"#);
+            // Earlier curves are better ones, and lie on top.
+            let line = format!(r#"<polyline class="{style}" stroke="{colour}" points="{path}"/>"#);
+            svg.insert_str(0, &(line + &dots));
             legend +=
                 &format!(r#"<li><i style="border-top: 2px {style} {colour}"></i>{label}</li>"#);
         }
@@ -103,10 +105,15 @@ impl Chart<'_> {
         svg += &format!(r#"<circle class="shown" cx="{x:.1}" cy="{y:.1}" r="6"/>"#);
         legend += r#"<li><i class="ring"></i>the approximation above</li>"#;
         if self.best.is_none() {
-            legend += r#"<li class="note">The best possible error is known only under a unitary transform.</li>"#;
+            legend += r#"<li class="note">
+The best possible error is known only under a unitary transform.</li>"#;
         }
         format!(
-            r#"<figure><h3>Error against rank</h3><svg class="chart" role="img" aria-label="Relative error against rank" viewBox="0 0 440 270">{svg}</svg><ul class="legend">{legend}</ul></figure>"#
+            r#"<figure><h3>Error against rank</h3>
+<svg class="chart" role="img" aria-label="Relative error against rank" viewBox="0 0 440 270">
+{axes}{svg}</svg>
+<ul class="legend">{legend}</ul></figure>"#,
+            axes = axes(&across, &up)
         )
     }
 }
@@ -115,18 +122,21 @@ fn axes(across: &Scale, up: &Scale) -> String {
     let rows = up.ticks.iter().map(|&tick| {
         let (x, y, label) = (LEFT - 6.0, up.place(tick, BOTTOM, TOP), short_figure(tick));
         format!(
-            r#"<path class="grid" d="M{LEFT} {y:.1}H{RIGHT}"/><text x="{x}" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"#
+            r#"<path class="grid" d="M{LEFT} {y:.1}H{RIGHT}"/>
+<text x="{x}" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"#
         )
     });
     let columns = across.ticks.iter().map(|&tick| {
         let x = across.place(tick, LEFT, RIGHT);
         format!(
-            r#"<path class="grid" d="M{x:.1} {TOP}V{BOTTOM}"/><text x="{x:.1}" y="{BOTTOM}" dy="17" text-anchor="middle">{tick:.0}</text>"#
+            r#"<path class="grid" d="M{x:.1} {TOP}V{BOTTOM}"/>
+<text x="{x:.1}" y="{BOTTOM}" dy="17" text-anchor="middle">{tick:.0}</text>"#
         )
     });
     let (x, y) = (LEFT.midpoint(RIGHT), TOP.midpoint(BOTTOM));
     let titles = format!(
-        r#"<text x="{x}" y="{BOTTOM}" dy="36" text-anchor="middle">rank</text><text transform="translate(12 {y}) rotate(-90)" text-anchor="middle">relative error</text>"#
+        r#"<text x="{x}" y="{BOTTOM}" dy="36" text-anchor="middle">rank</text>
+<text transform="translate(12 {y}) rotate(-90)" text-anchor="middle">relative error</text>"#
     );
     joined(rows.chain(columns), "") + &titles
 }

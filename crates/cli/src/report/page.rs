@@ -69,7 +69,8 @@ fn table(table: &Table) -> String {
     // On a narrow page, each row of a table of inputs becomes a card.
     let class = if table.labels == 1 { "cards" } else { "ranking" };
     format!(
-        r#"<div class="scroll"><table class="{class}"><thead><tr>{head}</tr></thead>{body}</table></div>"#
+        r#"<div class="scroll">
+<table class="{class}"><thead><tr>{head}</tr></thead>{body}</table></div>"#
     )
 }
 
@@ -84,7 +85,8 @@ pub(super) fn section<T: Scalar>(
     let lists = lists.map(|(axis, lines, indices)| {
         let (class, indices) = (axis.to_lowercase(), joined(indices, " "));
         format!(
-            r#"<h3><i class="key {class}"></i>{axis} slices <span class="note">{lines}, in the order chosen</span></h3>
+            r#"<h3><i class="key {class}"></i>{axis} slices
+<span class="note">{lines}, in the order chosen</span></h3>
 <p class="indices">{indices}</p>"#
         )
     });

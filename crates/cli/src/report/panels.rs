@@ -68,7 +68,8 @@ pub(super) fn panels<T: Scalar>(
     let (window, shape @ [rows, columns, _]) = (Window::new(input, x), input.shape);
     let image = |id: &str, url: String| {
         format!(
-            r#"<image id="{id}{place}" width="{columns}" height="{rows}" preserveAspectRatio="none" href="{url}"/>"#
+            r#"<image id="{id}{place}" width="{columns}" height="{rows}"
+ preserveAspectRatio="none" href="{url}"/>"#
         )
     };
     let greys = match input.info.pixel_format() {
@@ -109,7 +110,8 @@ fn proportions([rows, columns, _]: Shape) -> f64 {
 fn frame(shape @ [rows, columns, _]: Shape, title: &str) -> String {
     let class = if rows.min(columns) <= CRISP_UP_TO { "picture crisp" } else { "picture" };
     format!(
-        r#"<svg class="{class}" role="img" aria-label="{title}" viewBox="0 0 {columns} {rows}" preserveAspectRatio="none" style="aspect-ratio: {:.4}">"#,
+        r#"<svg class="{class}" role="img" aria-label="{title}" viewBox="0 0 {columns} {rows}"
+ preserveAspectRatio="none" style="aspect-ratio: {:.4}">"#,
         proportions(shape)
     )
 }
@@ -119,7 +121,8 @@ fn scale(colours: &str, [low, high]: [String; 2]) -> String {
         return format!(r#"<div class="scale">{low} throughout</div>"#);
     }
     format!(
-        r#"<div class="scale">{low}<i style="background: linear-gradient(to right, {colours})"></i>{high}</div>"#
+        r#"<div class="scale">{low}
+<i style="background: linear-gradient(to right, {colours})"></i>{high}</div>"#
     )
 }
 

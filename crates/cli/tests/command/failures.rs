@@ -50,6 +50,7 @@ fn options_that_cannot_apply_are_refused() {
         ("cur x.npy --lateral-indices 1,1 --horizontal-indices 0", "once"),
         ("cur x.npy --lateral-indices 1 --horizontal-indices 0 --select greedy", "--select"),
         ("cur x.npy z.npy --lateral-indices 1 --horizontal-indices 0", "twice"),
+        ("cur x.npy --lateral-indices 1 --horizontal-indices 0 --passes 3", "--passes"),
         ("cur x.npy --rank 2 --passes 3", "--randomized"),
         ("cur x.npy --rank 2 --select best", "greedy"),
         ("cur x.npy --rank 2 --images out", "--images"),
