@@ -1,0 +1,42 @@
+//! The laws of tensor algebra under a tube transform, as property tests. Meant as a dev-dependency.
+//!
+//! ```
+//! use tubal_transform::{Transform, TubeTransform};
+//!
+//! /// Each entry plus half of the one before it.
+//! struct Echo(usize);
+//!
+//! impl TubeTransform<f64> for Echo {
+//!     fn tube_len(&self) -> usize {
+//!         self.0
+//!     }
+//!     fn forward(&self, tube: &[f64], echoed: &mut [f64]) {
+//!         echoed.copy_from_slice(tube);
+//!         (1..self.0).for_each(|k| echoed[k] += tube[k - 1] / 2.0);
+//!     }
+//!     fn inverse(&self, echoed: &[f64], tube: &mut [f64]) {
+//!         tube.copy_from_slice(echoed);
+//!         (1..self.0).for_each(|k| tube[k] -= tube[k - 1] / 2.0);
+//!     }
+//! }
+//!
+//! tubal_laws::assert_lawful(&Transform::new(Echo(5))?);
+//! # Ok::<(), tubal_transform::TransformError>(())
+//! ```
+//!
+//! [`Law`] lists the laws. [`Laws`] checks them one by one, on generated inputs or on your own, and
+//! a [`Violation`] says what failed. The module [`strategy`] makes tensors for your own proptests.
+
+mod checks;
+mod judge;
+mod law;
+mod runner;
+mod slices;
+pub mod strategy;
+#[cfg(test)]
+mod tests;
+mod violation;
+
+pub use law::Law;
+pub use runner::{Laws, assert_lawful};
+pub use violation::Violation;

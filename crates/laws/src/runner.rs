@@ -1,0 +1,143 @@
+//! Running the laws on generated and on given inputs.
+
+use std::borrow::Borrow;
+
+use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
+use tubal_tensor_core::{Scalar, Shape, Tensor};
+use tubal_transform::Transform;
+
+use crate::judge::Judge;
+use crate::violation::Fault;
+use crate::{Law, Violation, checks, strategy};
+
+/// Past this, a wrong answer would pass for round-off.
+const LARGEST_TOLERANCE: f64 = 0.05;
+
+/// Checks every [`Law`] with the defaults of [`Laws`].
+///
+/// # Panics
+/// With the first [`Violation`].
+#[track_caller]
+pub fn assert_lawful<T: Scalar>(transform: &Transform<T>) {
+    if let Err(violation) = Laws::new(transform).check_all() {
+        panic!("{violation}");
+    }
+}
+
+/// The laws of one transform. The same seed gives the same inputs, and no file is written.
+///
+/// ```
+/// use tubal_laws::{Law, Laws};
+/// use tubal_tensor_core::Tensor;
+/// use tubal_transform::Transform;
+///
+/// let laws = Laws::new(&Transform::<f64>::cosine(6)?).cases(100).seed(7);
+/// laws.check(Law::Associativity)?;
+///
+/// let mine = Tensor::from_fn([9, 4, 6], |i, j, k| (i + j * k) as f64)?;
+/// laws.check_on(Law::Penrose, &[&mine])?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Laws<T: Scalar> {
+    transform: Transform<T>,
+    condition_number: f64,
+    cases: u32,
+    seed: u64,
+}
+
+impl<T: Scalar> Laws<T> {
+    /// 32 cases a law, and seed 0. It costs an SVD of M unless the transform is unitary.
+    pub fn new(transform: &Transform<T>) -> Self {
+        // A matrix that is not finite earns no allowance; the first law then reports it.
+        let condition_number = transform.condition_number().unwrap_or(1.0);
+        Self { transform: transform.clone(), condition_number, cases: 32, seed: 0 }
+    }
+
+    /// How many inputs to generate for each law: at least one.
+    pub fn cases(self, cases: u32) -> Self {
+        Self { cases: cases.max(1), ..self }
+    }
+
+    /// The seed of the generated inputs.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The relative residual allowed for tensors of this shape: `8·(n1 + n2 + n3)·ε·cond(M)`, and
+    /// never more than 0.05.
+    ///
+    /// Beyond the laws of single tubes, a residual is the largest norm of a transformed slice of
+    /// the difference, relative to the same norm of the operands.
+    pub fn tolerance(&self, shape: Shape) -> f64 {
+        let n: f64 = shape.iter().map(|&len| len as f64).sum();
+        (8.0 * n * T::PRECISION * self.condition_number).min(LARGEST_TOLERANCE)
+    }
+
+    /// Checks each of [`Law::ALL`] in turn.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check), for the first law that fails.
+    pub fn check_all(&self) -> Result<(), Violation<T>> {
+        Law::ALL.iter().try_for_each(|&law| self.check(law))
+    }
+
+    /// Checks one law on generated inputs.
+    ///
+    /// # Errors
+    /// If it fails on one, which is then shrunk.
+    pub fn check(&self, law: Law) -> Result<(), Violation<T>> {
+        let mut runner = TestRunner::new(Config {
+            cases: self.cases,
+            rng_seed: RngSeed::Fixed(self.seed),
+            failure_persistence: None,
+            max_shrink_iters: 2048,
+            ..Config::default()
+        });
+        let outcome = runner.run(&strategy::inputs(law, &self.transform), |inputs| {
+            self.judge(law, &inputs).map_err(|fault| TestCaseError::fail(fault.claim))
+        });
+        let (reason, inputs) = match outcome {
+            Ok(()) => return Ok(()),
+            Err(TestError::Fail(reason, inputs)) => (reason, inputs),
+            Err(TestError::Abort(reason)) => (reason, Vec::new()),
+        };
+        // proptest keeps only the message, so the numbers are measured again. It also catches a
+        // panic in the transform, which must not escape from the second run.
+        let again = std::panic::AssertUnwindSafe(|| self.judge(law, &inputs).err());
+        let measured = std::panic::catch_unwind(again).ok().flatten();
+        let fault = measured.filter(|fault| fault.excess.is_some());
+        Err(self.violation(law, &inputs, fault.unwrap_or_else(|| Fault::new(reason.message()))))
+    }
+
+    /// Checks one law on the inputs that its [entry](Law) lists. Inside `proptest!`, `?` turns a
+    /// violation into a failed case.
+    ///
+    /// # Errors
+    /// If the law fails, or the inputs are not those that it takes.
+    pub fn check_on(
+        &self,
+        law: Law,
+        inputs: &[impl Borrow<Tensor<T>>],
+    ) -> Result<(), Violation<T>> {
+        self.judge(law, inputs).map_err(|fault| self.violation(law, inputs, fault))
+    }
+
+    fn judge(&self, law: Law, inputs: &[impl Borrow<Tensor<T>>]) -> Result<(), Fault> {
+        let inputs: Vec<&Tensor<T>> = inputs.iter().map(Borrow::borrow).collect();
+        let tolerance = inputs.iter().map(|x| self.tolerance(x.shape())).fold(0.0, f64::max);
+        checks::check(law, &Judge { transform: &self.transform, tolerance }, &inputs)
+    }
+
+    fn violation(&self, law: Law, inputs: &[impl Borrow<Tensor<T>>], fault: Fault) -> Violation<T> {
+        let (name, n3) = (self.transform.name(), self.transform.tube_len());
+        let field = if T::IS_COMPLEX { "complex " } else { "" };
+        Violation {
+            law,
+            transform: format!("{name} (n3 = {n3}, {field}{})", std::any::type_name::<T::Real>()),
+            inputs: inputs.iter().map(|x| x.borrow().clone()).collect(),
+            fault,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Spectra in complex double precision: one type to build and measure in, whatever the scalar.
+
+use std::ops::Mul;
+
+use tubal_dense::{Mat, adjoint, convert, distance, identity, mul, norm, to_owned};
+use tubal_tensor_core::{Complex, Scalar, Tensor};
+use tubal_transform::{Slice, SliceKind, SliceRef, Spectrum, Transform, TransformError};
+
+pub(crate) type Matrix = Mat<Complex<f64>>;
+
+/// A matrix for each stored slice.
+pub(crate) struct Slices(pub(crate) Vec<Matrix>);
+
+pub(crate) fn is_real<T: Scalar>(kind: SliceKind) -> bool {
+    !T::IS_COMPLEX && kind == SliceKind::Single
+}
+
+/// The largest value: 0 if there is none, NaN if one is NaN.
+pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |a, b| if a.is_nan() || a >= b { a } else { b })
+}
+
+impl Slices {
+    pub(crate) fn of<T: Scalar>(spectrum: &Spectrum<T>) -> Self {
+        let widen = |k| match spectrum.slice(k) {
+            SliceRef::Real(a) => convert(a, 1.0),
+            SliceRef::Complex(a) => convert(a, 1.0),
+        };
+        Self((0..spectrum.transform().slices().len()).map(widen).collect())
+    }
+
+    pub(crate) fn to_tensor<T: Scalar>(
+        &self,
+        transform: &Transform<T>,
+    ) -> Result<Tensor<T>, TransformError> {
+        let narrow = |(a, &kind): (&Matrix, &SliceKind)| {
+            if is_real::<T>(kind) {
+                Slice::Real(Mat::from_fn(a.nrows(), a.ncols(), |i, j| Scalar::of(a[(i, j)].re)))
+            } else {
+                Slice::Complex(convert(a.as_ref(), 1.0))
+            }
+        };
+        let slices = self.0.iter().zip(transform.slices()).map(narrow).collect();
+        Spectrum::from_slices(transform, slices)?.to_tensor()
+    }
+
+    pub(crate) fn map(&self, f: impl FnMut(&Matrix) -> Matrix) -> Self {
+        Self(self.0.iter().map(f).collect())
+    }
+
+    pub(crate) fn adjoint(&self) -> Self {
+        self.map(|a| to_owned(adjoint(a)))
+    }
+
+    /// The identity with as many columns.
+    pub(crate) fn identity(&self) -> Self {
+        self.map(|a| identity(a.ncols(), a.ncols()))
+    }
+
+    /// The largest norm of a slice.
+    pub(crate) fn size(&self) -> f64 {
+        largest(self.0.iter().map(norm))
+    }
+
+    /// The size of the difference; infinite if the shapes differ.
+    pub(crate) fn distance(&self, other: &Self) -> f64 {
+        let apart = |(a, b): (&Matrix, &Matrix)| {
+            if a.shape() == b.shape() { distance(a, b) } else { f64::INFINITY }
+        };
+        largest(self.0.iter().zip(&other.0).map(apart))
+    }
+}
+
+impl Mul for &Slices {
+    type Output = Slices;
+
+    fn mul(self, other: Self) -> Slices {
+        Slices(self.0.iter().zip(&other.0).map(|(a, b)| mul(a, b)).collect())
+    }
+}
