@@ -1,7 +1,5 @@
 //! Rank-deficient input of every kind.
 
-use std::sync::Arc;
-
 use tubal::cur::{CurError, interpolatory_projector, tdeim};
 use tubal::decomp::DecompError;
 use tubal::prelude::*;
@@ -10,7 +8,7 @@ use tubal_laws::{Law, Laws, strategy};
 use super::factorizes;
 use crate::support::{
     Outcome, algebras, assert_close, assert_exact, each_selector, errors, families, indices,
-    random, sample, selectors, tolerance, views, with_rank, with_values,
+    random, sample, tolerance, views, with_rank, with_values,
 };
 
 for_each_scalar!(
@@ -18,6 +16,7 @@ for_each_scalar!(
     equal_tensors,
     related_row_spaces,
     slices_of_round_off,
+    slices_of_round_off_have_no_vote,
     a_rank_that_differs_from_slice_to_slice,
     zero_and_duplicate_rows,
     vanishing_pivots,
@@ -90,21 +89,10 @@ fn grey<T: Scalar>([n1, n2]: [usize; 2], n3: usize, seed: u64) -> Tensor<T> {
 }
 
 fn slices_of_round_off<T: Scalar>() -> Outcome {
-    let flat = Transform::<T>::dft(1)?;
     for t in [Transform::<T>::dft(3)?, Transform::dft(7)?, Transform::dct(5)?] {
         let n3 = t.tube_len();
         for tensors in families(|sides, seed| grey::<T>(sides, n3, seed)) {
             factorizes(&tensors, &t)?;
-            let matrices: Vec<_> = tensors.iter().map(|x| x.frontal(0).to_tensor()).collect();
-            for mut selector in selectors() {
-                // Its least gain is a mean over all n3 slices, so it would stop sooner.
-                if selector.name() == "maxvol" {
-                    selector = Arc::new(select::Maxvol::new().least_gain(0.0));
-                }
-                let options = CurOptions::rank(4).selector(selector);
-                let expected = indices(&options, &matrices, &flat)?;
-                assert_eq!(indices(&options, &tensors, &t)?, expected, "{options:?}, {t:?}");
-            }
         }
         let x = grey::<T>([11, 4], n3, 1);
         let inverse = SolveOptions::new().pinv(&x, &t)?;
@@ -113,6 +101,22 @@ fn slices_of_round_off<T: Scalar>() -> Outcome {
         assert_eq!(singular_values(inverse.tensor(), &t)?.multi_rank(), inverse.multi_rank());
         assert!(cur(&x, 3, &t)?.ranks().unwrap()[1..].iter().all(|&ranks| ranks == [0, 0]));
     }
+    Ok(())
+}
+
+fn slices_of_round_off_have_no_vote<T: Scalar>() -> Outcome {
+    let (flat, mut swayed) = (Transform::<T>::dft(1)?, Vec::new());
+    for t in [Transform::<T>::dft(3)?, Transform::dft(7)?, Transform::dct(24)?] {
+        for tensors in families(|sides, seed| grey::<T>(sides, t.tube_len(), seed)) {
+            let matrices: Vec<_> = tensors.iter().map(|x| x.frontal(0).to_tensor()).collect();
+            for options in each_selector(CurOptions::rank(4)) {
+                if indices(&options, &tensors, &t)? != indices(&options, &matrices, &flat)? {
+                    swayed.push(format!("{} tensors, {t:?}, {options:?}", tensors.len()));
+                }
+            }
+        }
+    }
+    assert!(swayed.is_empty(), "{swayed:#?}");
     Ok(())
 }
 
@@ -182,7 +186,7 @@ fn vanishing_pivots<T: Scalar>() -> Outcome {
     assert_eq!((found.horizontal()[0], found.lateral()[0]), (0, 0));
     assert_exact(&CurOptions::rank(5), &[x], &t)?;
 
-    let mut basis = &random::<T>([6, 3, 3], 2) * T::of(0.01);
+    let mut basis = &random::<T>([40, 3, 3], 2) * T::of(0.01);
     basis.view_mut().horizontal(4).fill(T::ONE);
     let chosen = tdeim(&basis, &t)?;
     assert!(chosen[0] == 4 && chosen[1] != chosen[2] && !chosen[1..].contains(&4), "{chosen:?}");
