@@ -156,7 +156,7 @@ fn a_matrix_reports_its_condition_number_and_gain() -> Outcome {
 fn views_and_spectra_multiply_as_their_tensors_do() -> Outcome {
     let (t, x) = (Transform::<f64>::dft(3)?, random([6, 6, 5], 1));
     let (a, b) = (x.subtensor(1..5, ..3, 2..), x.subtensor(..3, 2..5, 1..4));
-    let expected = t.product(&a.to_tensor(), &b.to_tensor())?;
+    let expected = t.product(a.to_tensor(), b.to_tensor())?;
     assert_close(&t, &t.product(a, b)?, &expected);
     assert_close(&t, &t.product(t.forward(a)?, t.forward(b)?)?, &expected);
     Ok(())

@@ -7,9 +7,9 @@ macro_rules! laws {
         /// One law of the algebra. Each entry opens with the inputs that
         /// [`Laws::check_on`](crate::Laws::check_on) takes for it.
         ///
-        /// The laws from [`PairWithInverse`](Self::PairWithInverse) on are the theorems of the GTCUR
-        /// paper. They compare indices at the largest rank that the shapes allow, so they need inputs
-        /// whose singular values and pivots round-off cannot reorder, as the generated ones are.
+        /// The laws from [`PairWithInverse`](Self::PairWithInverse) on are the theorems of the
+        /// GTCUR paper. They compare indices at the largest rank that the shapes allow, so they
+        /// need inputs, like the generated ones, whose values and pivots round-off cannot reorder.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Law {
@@ -17,7 +17,7 @@ macro_rules! laws {
         }
 
         impl Law {
-            /// Every law. Later ones rest on earlier ones, so the first to fail is nearest the cause.
+            /// Every law. Later ones rest on earlier ones, so the first to fail names the cause.
             pub const ALL: &[Self] = &[$(Self::$law),*];
         }
 

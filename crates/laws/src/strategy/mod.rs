@@ -1,8 +1,8 @@
 //! proptest strategies for tensors of any scalar.
 //!
 //! A length is a number or a range. Free entries have parts in `[−4, 4]`. A failing case shrinks to
-//! a corner of itself, then to whole numbers, then to as many zeros as keep it failing; a structured
-//! tensor keeps its structure throughout.
+//! a corner of itself, then to whole numbers, then to as many zeros as keep it failing; a
+//! structured tensor keeps its structure throughout.
 //!
 //! ```
 //! use proptest::prelude::*;
