@@ -36,7 +36,7 @@ pub(crate) fn middle_tensor<T: Scalar>(
     })?
     .into_iter()
     .unzip();
-    Ok((Spectrum::from_slices(x.transform(), slices)?.to_tensor()?, ranks))
+    Ok((x.transform().assemble(slices)?, ranks))
 }
 
 /// Powers of two for the columns of C and of Rᴴ, the same in every slice, and what is negligible

@@ -39,7 +39,7 @@ pub(crate) fn to_tensor<T: Scalar>(
     transform: &Transform<T>,
     slices: Vec<Slice<T::Real>>,
 ) -> Result<Tensor<T>, DecompError> {
-    Ok(Spectrum::from_slices(transform, slices)?.to_tensor()?)
+    Ok(transform.assemble(slices)?)
 }
 
 /// `left∗middle∗rightᴴ`.

@@ -9,7 +9,7 @@ use faer::linalg::evd::tridiag;
 use faer::linalg::lu::partial_pivoting::factor as lu;
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
 use faer::linalg::svd::{ComputeSvdVectors, SvdParams};
-use faer::linalg::{householder, matmul, svd, triangular_solve};
+use faer::linalg::{householder, matmul, svd};
 use faer::traits::ComplexField;
 use faer::{Accum, Auto, ColMut, Conj, Mat, MatMut, MatRef, Par, c32, c64};
 
@@ -17,15 +17,10 @@ use crate::{Operand, Scalar};
 
 pub(crate) trait Backend<E>: Sync {
     fn zeros(&self, rows: usize, columns: usize) -> Mat<E>;
-    fn to_owned(&self, a: Operand<'_, E>) -> Mat<E>;
     /// `out = a·b`, or `out += factor·a·b`.
     fn multiply(&self, out: MatMut<'_, E>, a: Operand<'_, E>, b: Operand<'_, E>, factor: Option<E>);
     /// The lower triangle of `a·b`.
     fn multiply_lower(&self, out: MatMut<'_, E>, a: Operand<'_, E>, b: Operand<'_, E>);
-    /// Solves with the lower triangle of `l`.
-    fn solve_lower(&self, l: Operand<'_, E>, unit_diagonal: bool, rhs: MatMut<'_, E>);
-    /// Solves with the upper triangle of `r`.
-    fn solve_upper(&self, r: Operand<'_, E>, unit_diagonal: bool, rhs: MatMut<'_, E>);
     fn cholesky(&self, a: MatMut<'_, E>) -> bool;
     /// Returns the row of the input that each row of the factors stands for.
     fn lu(&self, a: MatMut<'_, E>) -> Vec<usize>;
@@ -68,11 +63,14 @@ fn with_scratch<O>(needed: StackReq, work: impl FnOnce(&mut MemStack) -> O) -> O
     work(MemStack::new(&mut MemBuffer::new(needed)))
 }
 
+/// The order from which one factorisation is worth several threads.
+pub(crate) const PARALLEL_ORDER: usize = 768;
+
 /// faer's sums depend on the number of pieces, so that number follows the shape and not the pool.
 fn pieces(order: usize) -> Par {
     match order {
-        ..768 => Par::Seq,
-        768..2048 => Par::rayon(4),
+        ..PARALLEL_ORDER => Par::Seq,
+        PARALLEL_ORDER..2048 => Par::rayon(4),
         _ => Par::rayon(16),
     }
 }
@@ -80,10 +78,6 @@ fn pieces(order: usize) -> Par {
 impl<E: ComplexField + Scalar> Backend<E> for Faer {
     fn zeros(&self, rows: usize, columns: usize) -> Mat<E> {
         Mat::zeros(rows, columns)
-    }
-
-    fn to_owned(&self, a: Operand<'_, E>) -> Mat<E> {
-        if a.conjugated { a.view.conjugate().to_owned() } else { a.view.to_owned() }
     }
 
     fn multiply(
@@ -111,24 +105,6 @@ impl<E: ComplexField + Scalar> Backend<E> for Faer {
             E::ONE,
             Par::Seq,
         );
-    }
-
-    fn solve_lower(&self, l: Operand<'_, E>, unit_diagonal: bool, rhs: MatMut<'_, E>) {
-        let solve = if unit_diagonal {
-            triangular_solve::solve_unit_lower_triangular_in_place_with_conj
-        } else {
-            triangular_solve::solve_lower_triangular_in_place_with_conj
-        };
-        solve(l.view, conj(l), rhs, Par::Seq);
-    }
-
-    fn solve_upper(&self, r: Operand<'_, E>, unit_diagonal: bool, rhs: MatMut<'_, E>) {
-        let solve = if unit_diagonal {
-            triangular_solve::solve_unit_upper_triangular_in_place_with_conj
-        } else {
-            triangular_solve::solve_upper_triangular_in_place_with_conj
-        };
-        solve(r.view, conj(r), rhs, Par::Seq);
     }
 
     fn cholesky(&self, a: MatMut<'_, E>) -> bool {

@@ -26,7 +26,7 @@ pub fn identity<E: Scalar>(rows: usize, columns: usize) -> Mat<E> {
 
 /// A copy.
 pub fn to_owned<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> Mat<E> {
-    backend().to_owned(a.operand())
+    pick_columns(a, &(0..a.operand().shape().1).collect::<Vec<_>>())
 }
 
 /// A copy times a real factor.
@@ -52,19 +52,23 @@ pub fn scale_columns<E: Scalar>(a: &mut Mat<E>, factors: &[E::Real]) {
 /// A copy in another scalar type, times `factor`. Panics if an imaginary part would be lost.
 pub fn convert<E: Scalar, F: Scalar>(a: MatRef<'_, E>, factor: f64) -> Mat<F> {
     assert!(F::IS_COMPLEX || !E::IS_COMPLEX, "a complex matrix has no real copy");
-    let part = |x: E::Real| F::Real::of(x.as_f64() * factor);
-    let entry = |x: &E| {
-        F::from_parts(part(x.re()), if E::IS_COMPLEX { part(x.im()) } else { F::Real::ZERO })
-    };
-    let mut copy = zeros(a.nrows(), a.ncols());
-    for (j, source) in a.col_iter().enumerate() {
-        let store = |(to, from): (&mut F, &E)| *to = entry(from).unwrap_or(F::ZERO);
-        let target = copy.col_as_slice_mut(j).iter_mut();
-        match source.try_as_col_major() {
-            Some(source) => target.zip(source.as_slice()).for_each(store),
-            None => target.zip(source.iter()).for_each(store),
-        }
+    if a.row_stride() != 1 {
+        return convert(to_owned(a).as_ref(), factor);
     }
+    let mut copy = zeros(a.nrows(), a.ncols());
+    let step = if F::IS_COMPLEX && !E::IS_COMPLEX { 2 } else { 1 };
+    vectorized(
+        #[inline(always)]
+        || {
+            for j in 0..a.ncols() {
+                let source: &[E::Real] = bytemuck::cast_slice(crate::column(a, j));
+                let target: &mut [F::Real] = bytemuck::cast_slice_mut(copy.col_as_slice_mut(j));
+                for (to, from) in target.chunks_exact_mut(step).zip(source) {
+                    to[0] = F::Real::of(from.as_f64() * factor);
+                }
+            }
+        },
+    );
     copy
 }
 
@@ -72,10 +76,25 @@ pub fn convert<E: Scalar, F: Scalar>(a: MatRef<'_, E>, factor: f64) -> Mat<F> {
 pub fn pick_columns<'a, E: Scalar>(a: impl AsMatrix<'a, E>, indices: &[usize]) -> Mat<E> {
     let a = a.operand();
     let mut picked = zeros(a.view.nrows(), indices.len());
-    for (j, &index) in indices.iter().enumerate() {
-        for (to, &from) in picked.col_as_slice_mut(j).iter_mut().zip(a.view.col(index).iter()) {
-            *to = if a.conjugated { from.conj() } else { from };
+    if a.view.row_stride() == 1 {
+        for (j, &index) in indices.iter().enumerate() {
+            picked.col_as_slice_mut(j).copy_from_slice(crate::column(a.view, index));
         }
+    } else {
+        // A few rows at a time, so that the lines read are still in cache for the next column.
+        const ROWS: usize = 16;
+        for start in (0..picked.nrows()).step_by(ROWS) {
+            let band = a.view.subrows(start, ROWS.min(picked.nrows() - start));
+            for (j, &index) in indices.iter().enumerate() {
+                let source = band.col(index);
+                let target = &mut picked.col_as_slice_mut(j)[start..][..band.nrows()];
+                target.iter_mut().enumerate().for_each(|(i, to)| *to = source[i]);
+            }
+        }
+    }
+    if E::IS_COMPLEX && a.conjugated {
+        (0..indices.len())
+            .for_each(|j| picked.col_as_slice_mut(j).iter_mut().for_each(|x| *x = x.conj()));
     }
     picked
 }

@@ -3,9 +3,9 @@
 use faer::Mat;
 use num_traits::Float;
 
-use crate::backend::backend;
 use crate::jacobi::phase;
 use crate::qr::reflect;
+use crate::reduction::tridiagonalize;
 use crate::tridiagonal::Tridiagonal;
 use crate::{DenseError, Real, Scalar, largest_part, scale_columns, zeros};
 
@@ -32,7 +32,7 @@ pub fn leading_eigenpairs<E: Scalar>(
     }
     let unit = largest.normalizer();
     scale_columns(&mut a, &vec![unit; n]);
-    let factor = backend().tridiagonalize(a.as_mut());
+    let factor = tridiagonalize(&mut a);
     let tridiagonal = Tridiagonal::new(
         (0..n).map(|i| a[(i, i)].re().as_f64()).collect(),
         (1..n).map(|i| a[(i, i - 1)].modulus().as_f64()).collect(),

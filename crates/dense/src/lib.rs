@@ -29,10 +29,12 @@ mod norms;
 mod operand;
 mod qr;
 mod random;
+mod reduction;
 mod solve;
 mod svd;
 #[cfg(test)]
 mod tests;
+mod triangular;
 mod tridiagonal;
 
 pub use build::{
@@ -46,8 +48,9 @@ pub use norms::{column_norms, distance, largest_part, norm, normalize_columns};
 pub use operand::{AsMatrix, Operand, adjoint, column, column_mut};
 pub use qr::{Qr, complete, thin_qr};
 pub use random::gaussian;
-pub use solve::{Lu, cholesky, inverse_norm, solve_lower, solve_upper};
+pub use solve::{Lu, cholesky, inverse_norm};
 pub use svd::{Svd, Vectors, svd};
+pub use triangular::{solve_lower, solve_upper};
 pub use tubal_tensor_core::{Complex, Real, Scalar};
 
 /// Why a matrix could not be factorised.

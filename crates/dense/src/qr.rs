@@ -3,10 +3,11 @@
 use faer::{Mat, MatMut, MatRef};
 
 use crate::backend::backend;
-use crate::solve::by_columns;
+use crate::multiply::worth_splitting;
+use crate::triangular::{Triangle, solve_on_the_right};
 use crate::{
-    AsMatrix, Real, Scalar, beside, cholesky, gram, identity, largest_part, mul, norm, scaled,
-    solve_lower, to_owned, zeros,
+    AsMatrix, Real, Scalar, beside, cholesky, gram, largest_part, mul, norm, scaled, to_owned,
+    zeros,
 };
 
 pub(crate) fn block_size(reflectors: usize) -> usize {
@@ -24,8 +25,13 @@ pub(crate) fn reflect<E: Scalar>(
     adjoint: bool,
     a: MatMut<'_, E>,
 ) {
-    if basis.ncols() > 0 && a.ncols() > 0 {
-        by_columns(a, 2 * basis.ncols(), &|part| backend().reflect(basis, factor, adjoint, part));
+    let (m, n) = a.shape();
+    if n >= 96 && worth_splitting::<E>(m, n, 2 * basis.ncols()) {
+        let (left, right) = a.split_at_col_mut(n / 2);
+        let work = |part| reflect(basis, factor, adjoint, part);
+        rayon::join(|| work(left), || work(right));
+    } else if basis.ncols() > 0 && n > 0 {
+        backend().reflect(basis, factor, adjoint, a);
     }
 }
 
@@ -137,15 +143,13 @@ pub(crate) fn cholesky_qr<E: Scalar>(mut q: Mat<E>) -> Option<(Mat<E>, Mat<E>)> 
     let mut departure = overlaps.clone();
     (0..n).for_each(|j| departure[(j, j)] -= E::ONE);
     let second = (norm(&departure).as_f64() < 0.25).then(|| cholesky(overlaps))??;
-    // This triangle is close to the identity, so its explicit inverse is harmless, and faster.
-    let mut inverse = identity(n, n);
-    solve_lower(&second, inverse.as_mut());
-    Some((mul(&q, crate::adjoint(&inverse)), mul(crate::adjoint(&second), crate::adjoint(&first))))
+    divide_by_adjoint(&mut q, &second);
+    Some((q, mul(crate::adjoint(&second), crate::adjoint(&first))))
 }
 
-/// `a = a·l⁻ᴴ`, solved as `conj(l)·aᵀ = aᵀ`.
+/// `a = a·l⁻ᴴ`.
 fn divide_by_adjoint<E: Scalar>(a: &mut Mat<E>, l: &Mat<E>) {
-    solve_lower(crate::adjoint(l.transpose()), a.as_mut().transpose_mut());
+    solve_on_the_right(a.as_mut(), crate::adjoint(l), Triangle::Upper, false);
 }
 
 /// Orthonormal columns `q`, followed by as many more as make `width`.

@@ -117,13 +117,16 @@ fn both_routes_to_the_qr_hold() {
 #[test]
 fn leading_eigenpairs_agree_with_the_svd() {
     fn run<E: Scalar>() {
-        for (n, count) in [(1, 1), (2, 5), (9, 4), (70, 40)] {
+        for (n, count) in [(1, 1), (2, 5), (9, 4), (70, 40), (backend::PARALLEL_ORDER, 3)] {
             let a = gram(&random::<E>(n + 3, n, 3));
             let (values, vectors) = leading_eigenpairs(a.clone(), count).unwrap();
             let values: Vec<E::Real> = values.into_iter().map(E::Real::of).collect();
             let k = count.min(n);
-            let want = svd(&a, Vectors::None).unwrap();
-            assert_close(&diagonal::<E>(k, k, &values), &diagonal(k, k, want.values()), n);
+            assert_orthonormal(&to_owned(vectors.subcols(0, 1)));
+            if n < backend::PARALLEL_ORDER {
+                let want = svd(&a, Vectors::None).unwrap();
+                assert_close(&diagonal::<E>(k, k, &values), &diagonal(k, k, want.values()), n);
+            }
             assert_close(&mul(&a, &vectors), &mul(&vectors, &diagonal::<E>(k, k, &values)), n);
         }
     }
@@ -135,7 +138,7 @@ fn split_jobs_agree_with_whole_ones_on_any_pool() {
     let (a, b) = (random::<Complex<f64>>(400, 400, 4), random::<Complex<f64>>(400, 300, 5));
     let work = || {
         let lu = Lu::new(a.clone());
-        [mul(&a, &b), gram(&a), lu.solve(&b), lu.solve_adjoint(&b)]
+        [mul(&a, &b), gram(&a), lu.solve(&b), lu.solve_on_the_right(to_owned(adjoint(&b)))]
     };
     let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let (one, three) = (pool(1).install(work), pool(3).install(work));
@@ -144,5 +147,5 @@ fn split_jobs_agree_with_whole_ones_on_any_pool() {
     assert_close(&one[0], &Mat::from_fn(400, 300, by_definition), 400);
     assert_close(&one[1], &mul(adjoint(&a), &a), 400);
     assert_close(&mul(&a, &one[2]), &b, 400);
-    assert_close(&mul(adjoint(&a), &one[3]), &b, 400);
+    assert_close(&mul(adjoint(&a), adjoint(&one[3])), &b, 400);
 }

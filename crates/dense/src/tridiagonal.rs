@@ -4,6 +4,8 @@
 use crate::vectorized;
 
 const LANES: usize = 16;
+/// Stands in for a zero that would stop a recurrence: far below round-off, and far above underflow.
+const TINY: f64 = 1e-40;
 type Lanes = [f64; LANES];
 
 pub(crate) struct Tridiagonal {
@@ -42,10 +44,9 @@ impl Tridiagonal {
         (values, vectors)
     }
 
-    /// One step of the LDLᵀ recurrence. A vanishing pivot is moved off zero, far below round-off.
+    /// One step of the LDLᵀ recurrence.
     #[inline(always)]
     fn eliminate(pivots: &mut Lanes, shifts: &Lanes, diagonal: f64, off: f64) {
-        const TINY: f64 = 1e-40;
         for lane in 0..LANES {
             let pivot = diagonal - shifts[lane] - off * off / pivots[lane];
             pivots[lane] = if pivot.abs() < TINY { -TINY } else { pivot };
@@ -57,19 +58,36 @@ impl Tridiagonal {
     fn bisect(&self, first: usize) -> Lanes {
         let (mut shifts, mut step) = ([0.0; LANES], self.radius / 2.0);
         for _ in 0..f64::MANTISSA_DIGITS + 2 {
-            let (mut pivots, mut above) = ([1.0; LANES], [0.0; LANES]);
-            for (&diagonal, &off) in self.diagonal.iter().zip(&self.off) {
-                Self::eliminate(&mut pivots, &shifts, diagonal, off);
-                for lane in 0..LANES {
-                    above[lane] += if pivots[lane] > 0.0 { 1.0 } else { 0.0 };
-                }
-            }
+            let below = self.count_below(&shifts);
             for lane in 0..LANES {
-                shifts[lane] += if above[lane] > (first + lane) as f64 { step } else { -step };
+                let is_low = below[lane] + ((first + lane) as u64) < self.diagonal.len() as u64;
+                shifts[lane] += if is_low { step } else { -step };
             }
             step /= 2.0;
         }
         shifts
+    }
+
+    /// Sturm's count: the sign changes along the leading minors. Their recurrence has no division,
+    /// which makes it three times as fast as that of the pivots, but needs rescaling.
+    #[inline(always)]
+    fn count_below(&self, shifts: &Lanes) -> [u64; LANES] {
+        let (mut before, mut minors, mut changes) = ([0.0; LANES], [1.0_f64; LANES], [0; LANES]);
+        for (diagonals, offs) in self.diagonal.chunks(10).zip(self.off.chunks(10)) {
+            for (diagonal, off) in diagonals.iter().zip(offs) {
+                let coupling = (off * off).max(TINY);
+                for lane in 0..LANES {
+                    let next = (diagonal - shifts[lane]) * minors[lane] - coupling * before[lane];
+                    changes[lane] += (next.to_bits() ^ minors[lane].to_bits()) >> 63;
+                    (before[lane], minors[lane]) = (minors[lane], next);
+                }
+            }
+            for lane in 0..LANES {
+                let factor = 1.0 / (minors[lane].abs() + before[lane].abs());
+                (before[lane], minors[lane]) = (before[lane] * factor, minors[lane] * factor);
+            }
+        }
+        changes
     }
 
     /// The pivots of elimination from the top, or from the bottom.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
 use tubal_dense::{Mat, MatMut, MatRef, adjoint, column, column_mut, mul, mul_into, to_owned};
 use tubal_tensor_core::{Scalar, Tensor};
 
@@ -117,10 +118,8 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// If there is no memory for it.
     pub fn identity(&self, n: usize) -> Result<Tensor<T>, TransformError> {
-        let mut identity = Tensor::zeros([n, n, self.tube_len()])?;
-        let unit = self.f_diagonal(1, 1, &vec![vec![T::Real::ONE]; self.slices().len()])?;
-        (0..n).try_for_each(|i| identity.view_mut().tube(i, i).copy_from(&unit))?;
-        Ok(identity)
+        Tensor::<T>::zeros([n, n, self.tube_len()])?;
+        self.f_diagonal(n, n, &vec![vec![T::Real::ONE; n]; self.slices().len()])
     }
 
     /// The `rows × columns × n3` tensor whose stored slice `k` has `values[k]` on its diagonal,
@@ -142,9 +141,12 @@ impl<T: Scalar> Transform<T> {
         let padded = |values: &Vec<T::Real>| {
             Slice::Real(Mat::from_fn(len, 1, |i, _| values.get(i).copied().unwrap_or_default()))
         };
-        let tubes =
-            Spectrum::from_slices(self, values.iter().map(padded).collect())?.to_tensor()?;
-        (0..len).try_for_each(|i| tensor.view_mut().tube(i, i).copy_from(tubes.tube(i, 0)))?;
+        let tubes = self.assemble(values.iter().map(padded).collect())?;
+        let planes = tensor.as_mut_slice().par_chunks_mut((rows * columns).max(1));
+        let batch = 1 + (1 << 16) / (rows * columns).max(1);
+        planes.enumerate().with_min_len(batch).for_each(|(k, plane)| {
+            (0..len).for_each(|i| plane[i * (rows + 1)] = tubes[[i, 0, k]]);
+        });
         Ok(tensor)
     }
 }

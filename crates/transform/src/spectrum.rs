@@ -51,28 +51,18 @@ impl<T: Scalar> Spectrum<T> {
         transform: &Transform<T>,
         slices: Vec<Slice<T::Real>>,
     ) -> Result<Self, TransformError> {
-        let expected = transform.slices().len();
-        if slices.len() != expected {
-            return Err(TransformError::BadSlice { slice: slices.len().min(expected) });
-        }
-        let shape @ (rows, columns) = slices[0].view().shape();
+        let (rows, columns) = transform.check_slices(&slices)?;
         let mut spectrum = Self::zeros(transform, rows, columns)?;
         let jobs = spectrum.slices_mut().into_iter().zip(slices).collect();
-        transform.drive(None, rows * columns, jobs, |slice, (target, source)| {
+        transform.drive(None, rows * columns, jobs, |_, (target, source)| {
             match (target, source) {
-                (_, source) if source.view().shape() != shape => {
-                    return Err(TransformError::BadSlice { slice });
-                }
-                (SliceMut::Real(to), Slice::Real(from)) => copy(to, from.as_ref(), |x| x),
+                (SliceMut::Real(to), from) => copy(to, from.view().expect_real(), |x| x),
                 (SliceMut::Complex(to), Slice::Complex(from)) => copy(to, from.as_ref(), |x| x),
                 (SliceMut::Complex(to), Slice::Real(from)) => {
                     copy(to, from.as_ref(), Scalar::from_real)
                 }
-                (SliceMut::Real(_), Slice::Complex(_)) => {
-                    return Err(TransformError::BadSlice { slice });
-                }
             }
-            Ok(())
+            Ok::<_, TransformError>(())
         })?;
         Ok(spectrum)
     }
@@ -147,6 +137,22 @@ impl<T: Scalar> Spectrum<T> {
 }
 
 impl<T: Scalar> Transform<T> {
+    /// The shape of these slices, if they can be the stored slices of a spectrum.
+    pub(crate) fn check_slices(
+        &self,
+        slices: &[Slice<T::Real>],
+    ) -> Result<(usize, usize), TransformError> {
+        let shape = slices.first().map_or((0, 0), |slice| slice.view().shape());
+        let fits = |&k: &usize| {
+            slices.get(k).zip(self.slices().get(k)).is_some_and(|(slice, &kind)| {
+                slice.view().shape() == shape
+                    && (is_complex::<T>(kind) || matches!(slice, Slice::Real(_)))
+            })
+        };
+        let misfit = (0..slices.len().max(self.slices().len())).find(|k| !fits(k));
+        misfit.map_or(Ok(shape), |slice| Err(TransformError::BadSlice { slice }))
+    }
+
     /// `√(Σ weight·norm²)` over the stored slices, without overflow in between.
     pub fn weighted_norm(&self, slice_norms: impl IntoIterator<Item = f64>) -> f64 {
         let terms = self.slices().iter().zip(slice_norms);

@@ -1,11 +1,11 @@
 //! Whole tensors to spectra and back, in tiles of tubes that stay in cache.
 
 use rayon::prelude::*;
-use tubal_dense::vectorized;
+use tubal_dense::{Mat, vectorized};
 use tubal_tensor_core::{AsView, Real, Scalar, Tensor};
 
 use crate::driver::PARALLEL_FROM;
-use crate::{SliceKind, Spectrum, Transform, TransformError};
+use crate::{Slice, SliceKind, Spectrum, Transform, TransformError};
 
 impl<T: Scalar> Transform<T> {
     /// Transforms every tube of `x`.
@@ -21,7 +21,11 @@ impl<T: Scalar> Transform<T> {
         let mut spectrum = Spectrum::zeros(self, x.shape()[0], x.shape()[1])?;
         let plain = vec![SliceKind::Single; self.tube_len()];
         let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        if !map_tiles((entries, &plain), (spectrum.planes.as_mut_slice(), self.slices()), &map) {
+        if !map_tiles(
+            Some((entries, &plain)),
+            (spectrum.planes.as_mut_slice(), self.slices()),
+            &map,
+        ) {
             let culprit = x.find_non_finite().map(|index| TransformError::NonFinite { index });
             return Err(culprit.unwrap_or(TransformError::Overflow));
         }
@@ -30,6 +34,48 @@ impl<T: Scalar> Transform<T> {
             spectrum.source_scale = self.noise_gain() * typical_slice;
         }
         Ok(spectrum)
+    }
+
+    /// The tensor whose spectrum has these stored slices. It is [`Spectrum::from_slices`] and
+    /// [`Spectrum::to_tensor`] in half the memory.
+    ///
+    /// # Errors
+    /// As those two.
+    pub fn assemble(&self, slices: Vec<Slice<T::Real>>) -> Result<Tensor<T>, TransformError> {
+        let (rows, columns) = self.check_slices(&slices)?;
+        let mut tensor = Tensor::zeros([rows, columns, self.tube_len()])?;
+        let mut rest = tensor.as_mut_slice();
+        let planes = self
+            .slices()
+            .iter()
+            .map(|kind| rest.split_off_mut(..kind.weight() * rows * columns).unwrap_or_default());
+        self.drive(None, rows * columns, planes.zip(slices).collect(), |_, (planes, slice)| {
+            match slice {
+                Slice::Real(a) => write_planes(&a, planes),
+                Slice::Complex(a) => write_planes(&a, planes),
+            }
+            Ok::<_, TransformError>(())
+        })?;
+        let plain = vec![SliceKind::Single; self.tube_len()];
+        let map = |from: &[T], to: &mut [T]| self.tubes().inverse_batch(from, to);
+        map_tiles(None, (tensor.as_mut_slice(), &plain), &map)
+            .then_some(tensor)
+            .ok_or(TransformError::Overflow)
+    }
+}
+
+/// A slice's coefficients: one plane, or a plane of real parts and one of imaginary parts.
+fn write_planes<T: Scalar, E: Scalar<Real = T::Real>>(slice: &Mat<E>, planes: &mut [T]) {
+    let rows = slice.nrows().max(1);
+    let (first, second) = planes.split_at_mut(slice.nrows() * slice.ncols());
+    let whole = |x: E| {
+        T::from_parts(x.re(), x.im()).filter(|_| T::IS_COMPLEX).unwrap_or(T::from_real(x.re()))
+    };
+    for (j, column) in first.chunks_mut(rows).enumerate() {
+        column.iter_mut().zip(slice.col_as_slice(j)).for_each(|(to, &x)| *to = whole(x));
+    }
+    for (j, column) in second.chunks_mut(rows).enumerate() {
+        column.iter_mut().zip(slice.col_as_slice(j)).for_each(|(to, x)| *to = T::from_real(x.im()));
     }
 }
 
@@ -47,7 +93,7 @@ impl<T: Scalar> Spectrum<T> {
         let plain = vec![SliceKind::Single; self.transform.tube_len()];
         let map = |from: &[T], to: &mut [T]| self.transform.tubes().inverse_batch(from, to);
         let source = (self.planes.as_slice(), self.transform.slices());
-        let is_finite = map_tiles(source, (tensor.as_mut_slice(), &plain), &map);
+        let is_finite = map_tiles(Some(source), (tensor.as_mut_slice(), &plain), &map);
         is_finite.then_some(tensor).ok_or(TransformError::Overflow)
     }
 }
@@ -57,14 +103,15 @@ fn tile_width<T>(tube_len: usize) -> usize {
     16 * (((128 << 10) / (16 * size_of::<T>() * tube_len)) | 1)
 }
 
-/// Maps each tile of the source's planes to the target's. Returns whether all results are finite.
+/// Maps each tile of the source's slices, or of the target's own, to the target's. Returns whether
+/// all results are finite.
 fn map_tiles<T: Scalar>(
-    (source, source_kinds): (&[T], &[SliceKind]),
+    source: Option<(&[T], &[SliceKind])>,
     (mut target, target_kinds): (&mut [T], &[SliceKind]),
     map: &(dyn Fn(&[T], &mut [T]) + Sync),
 ) -> bool {
-    let tube_len: usize = source_kinds.iter().map(|kind| kind.weight()).sum();
-    let (tubes, width) = (source.len() / tube_len, tile_width::<T>(tube_len));
+    let tube_len: usize = target_kinds.iter().map(|kind| kind.weight()).sum();
+    let (tubes, width) = (target.len() / tube_len, tile_width::<T>(tube_len));
     let mut tiles: Vec<Vec<&mut [T]>> =
         (0..tubes.div_ceil(width)).map(|_| Vec::with_capacity(target_kinds.len())).collect();
     for kind in target_kinds {
@@ -79,9 +126,10 @@ fn map_tiles<T: Scalar>(
         input.resize(count * tube_len, T::ZERO);
         output.resize(count * tube_len, T::ZERO);
         let mut plane = 0;
-        for kind in source_kinds {
+        for (k, kind) in source.map_or(target_kinds, |(_, kinds)| kinds).iter().enumerate() {
             let len = kind.weight() * count;
-            let part = &source[plane * tubes + kind.weight() * first..][..len];
+            let start = plane * tubes + kind.weight() * first;
+            let part = source.map_or_else(|| &*parts[k], |(entries, _)| &entries[start..][..len]);
             unpack(*kind, part, &mut input[plane * count..][..len]);
             plane += kind.weight();
         }
@@ -92,7 +140,7 @@ fn map_tiles<T: Scalar>(
         }
         all_finite(output)
     };
-    if source.len() < 16 * PARALLEL_FROM {
+    if tubes * tube_len < 16 * PARALLEL_FROM {
         let buffers = &mut Default::default();
         return tiles.into_iter().enumerate().all(|tile| run(buffers, tile));
     }

@@ -13,7 +13,7 @@ use crate::CurError;
 /// The maxvol algorithm of Goreinov and others. From TDEIM's choice, it swaps one slice at a time
 /// for as long as that raises the volume of the chosen rows of the basis.
 ///
-/// The volume is the geometric mean over all n3 slices, so that none is given up for the others.
+/// The volume is the geometric mean over the slices that have one, so that none is given up.
 /// A swap costs O(n·R²) a slice, and at most 4R are made.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
@@ -57,7 +57,9 @@ impl<T: Scalar> Selector<T> for Maxvol {
         let mut chosen = eliminate(basis, count).chosen;
         let spans =
             slicewise!("maxvol", [basis], |_, [a]| Ok::<_, CurError>(Slice::from(orthonormal(a))))?;
-        let enough = 2.0 * basis.shape()[2] as f64 * value.max(T::PRECISION.sqrt()).ln_1p();
+        let has_volume = |span: &Slice<T::Real>| vec![f64::from(span.view().shape().1 > 0)];
+        let voters = sum_over_slices(basis, &spans.iter().map(has_volume).collect::<Vec<_>>())[0];
+        let enough = 2.0 * voters * value.max(T::PRECISION.sqrt()).ln_1p();
         for _ in 0..4 * count {
             let slices = slicewise!("maxvol", [basis], |k, _| {
                 Ok::<_, CurError>(match &spans[k] {

@@ -2,12 +2,13 @@
 //! rule for ties makes the factors those of each matrix's own SVD.
 
 use tubal_dense::{
-    AsMatrix, Mat, Operand, Scalar, adjoint, beside, cholesky, identity, inverse_norm, mul,
-    subtract_product, to_owned,
+    AsMatrix, Mat, Operand, Scalar, adjoint, beside, cholesky, gram, identity, inverse_norm, mul,
+    normalize_columns, subtract_product, to_owned, zeros,
 };
 
 use super::gram::{Triplets, triplets};
 use super::{Leading, Request};
+use crate::sketch::residual;
 
 pub(super) fn bases<F: Scalar<Real = f64>>(
     matrices: &[Mat<F>],
@@ -33,13 +34,48 @@ pub(super) fn bases<F: Scalar<Real = f64>>(
 }
 
 /// All triplets above `floor`, if they are not many more than were asked for.
+///
+/// With `aᴴ·a = l·lᴴ` for a narrow `l`, the right singular vectors of `a` are the left ones of `l`.
 fn low_rank_svd<F: Scalar<Real = f64>>(
     a: Operand<'_, F>,
     floor: f64,
     request: Request,
 ) -> Option<Triplets<F>> {
-    let most = 2 * request.count + 8;
-    triplets(a, most + 1, floor, request).filter(|all| all.values.len() <= most)
+    if a.shape().0 < a.shape().1 {
+        return low_rank_svd(adjoint(a), floor, request)
+            .map(|Triplets { u, values, v }| Triplets { u: v, values, v: u });
+    }
+    let l = narrow_factor(&gram(a), 2 * request.count + 8, floor)?;
+    let Triplets { u: v, values, .. } = triplets(l.operand(), l.ncols(), floor, request)?;
+    let mut u = mul(a, &v);
+    let is_all = residual(a, &u, &to_owned(adjoint(&v))) <= floor;
+    normalize_columns(&mut u);
+    is_all.then_some(Triplets { u, values, v })
+}
+
+/// Cholesky's factor of a semidefinite matrix, with pivoting, if `most` columns are enough.
+fn narrow_factor<F: Scalar<Real = f64>>(g: &Mat<F>, most: usize, floor: f64) -> Option<Mat<F>> {
+    let n = g.nrows();
+    let mut left: Vec<f64> = (0..n).map(|j| g[(j, j)].re()).collect();
+    let least = (16.0 * f64::EPSILON * left.iter().sum::<f64>()).max(floor * floor / n as f64);
+    let mut l = zeros(n, most.min(n));
+    for rank in 0..=l.ncols() {
+        let pivot = (0..n).max_by(|&i, &j| left[i].total_cmp(&left[j]))?;
+        if left[pivot] <= least {
+            l.truncate(n, rank);
+            return Some(l);
+        }
+        (rank < l.ncols()).then_some(())?;
+        l.col_as_slice_mut(rank).copy_from_slice(g.col_as_slice(pivot));
+        let (done, mut column) = l.subcols_mut(0, rank + 1).split_at_col_mut(rank);
+        subtract_product(column.as_mut(), done.as_ref(), adjoint(done.as_ref().subrows(pivot, 1)));
+        let inverse = left[pivot].sqrt().recip();
+        for (x, left) in l.col_as_slice_mut(rank).iter_mut().zip(&mut left) {
+            *x = x.scaled(inverse);
+            *left -= x.abs_squared();
+        }
+    }
+    None
 }
 
 /// A lower bound on the sines of the angles between two sets of orthonormal columns; 0 if it would

@@ -98,23 +98,19 @@ impl<'a, F: Scalar<Real = f64>> Divisor<'a, F> {
         spread_rows(product, &self.columns, self.b.shape().1)
     }
 
-    /// `gᴴ·y`.
-    pub(super) fn adjoint_times<'y>(&self, y: impl AsMatrix<'y, F>) -> Mat<F> {
-        let mut y = if self.columns.len() == self.b.shape().1 {
-            to_owned(y)
-        } else {
-            pick_rows(y, &self.columns)
-        };
+    /// `a·g`.
+    pub(super) fn divide<'x>(&self, a: impl AsMatrix<'x, F>) -> Mat<F> {
+        let mut a = pick_columns(a, &self.columns);
         match &self.factors {
-            Factors::Square(lu) => return lu.solve_adjoint(&y),
-            Factors::Tall(l) => solve_lower(l, y.as_mut()),
+            Factors::Square(lu) => return lu.solve_on_the_right(a),
+            Factors::Tall(l) => solve_lower(adjoint(l.transpose()), a.as_mut().transpose_mut()),
             Factors::Wide(qr, r) => {
-                y = qr.q_adjoint_times(y);
-                y.truncate(self.rank(), y.ncols());
-                solve_upper(r, y.as_mut());
+                let rotated = qr.q_adjoint_times(to_owned(adjoint(&a)));
+                a = to_owned(adjoint(rotated.subrows(0, self.rank())));
+                solve_upper(adjoint(r.transpose()), a.as_mut().transpose_mut());
             }
         }
-        y
+        a
     }
 
     /// `b·g·x`: from the coordinates back to the columns of `b`.

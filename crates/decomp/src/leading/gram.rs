@@ -71,6 +71,9 @@ pub(super) fn triplets<F: Scalar<Real = f64>>(
         // From both sides, so that the errors in the vectors enter only at second order.
         let rest = deflated.get_or_insert_with(|| to_owned(a));
         project_out(rest, &more.u);
+        if norm(&*rest) <= floor {
+            return Some(found);
+        }
         let image = mul(&*rest, &more.v);
         subtract_product(rest.as_mut(), &image, adjoint(&more.v));
     }

@@ -12,6 +12,7 @@ mod stable;
 #[cfg(test)]
 mod tests;
 
+use rayon::prelude::*;
 use tubal_dense::{Mat, beside, normalize_columns, zeros};
 use tubal_tensor_core::{Axis, Scalar, Shape};
 use tubal_transform::{Slice, Spectrum, slicewise};
@@ -113,7 +114,7 @@ impl BasesOptions {
         // In a shared basis, what belongs to a companion alone waits until X has no more to say in
         // any slice. Otherwise (X, I) would not select as X does where X's slices differ in rank.
         let most = slices.iter().map(|slice| slice.in_x).fold(0, usize::max);
-        let mut bases = Vec::new();
+        let (mut bases, batch) = (Vec::new(), 1 + (1 << 14) / (longest * self.count));
         for set in 0..=tensors.len() {
             let arrange = |slice: &mut Leading<Slice<T::Real>>| {
                 let gap = if set < 2 { slice.in_x..most } else { 0..0 };
@@ -121,7 +122,7 @@ impl BasesOptions {
             };
             bases.push(Spectrum::from_slices(
                 tensors[0].transform(),
-                slices.iter_mut().map(arrange).collect(),
+                slices.par_iter_mut().with_min_len(batch).map(arrange).collect(),
             )?);
         }
         Ok(Bases { bases })

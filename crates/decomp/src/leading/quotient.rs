@@ -40,7 +40,7 @@ impl<F: Scalar<Real = f64>> Quotient<F> {
         let range = request.sampling.map(|sampling| {
             let (times, adjoint_times) = (
                 |x: &_| mul(rest, &divisor.times(x)),
-                |y: &_| divisor.adjoint_times(&mul(adjoint(rest), y)),
+                |y: &_| to_owned(adjoint(&divisor.divide(&mul(adjoint(y), rest)))),
             );
             sampling.sketch.range(
                 sampling.rank,
@@ -49,13 +49,13 @@ impl<F: Scalar<Real = f64>> Quotient<F> {
                 adjoint_times,
             )
         });
-        let transposed = match &range {
-            Some(q) => divisor.adjoint_times(&mul(adjoint(rest), q)),
-            None => divisor.adjoint_times(adjoint(rest)),
+        let quotient = match &range {
+            Some(q) => divisor.divide(&mul(adjoint(q), rest)),
+            None => divisor.divide(rest),
         };
         let Triplets { u, v, .. } =
-            triplets(adjoint(&transposed), request.count, floor * divisor.inverse_norm, request)?;
-        drop(transposed);
+            triplets(quotient.operand(), request.count, floor * divisor.inverse_norm, request)?;
+        drop(quotient);
         let u = beside(&[top.as_ref(), range.map(|q| mul(&q, &u)).unwrap_or(u).as_ref()]);
         // Not bᴴ·v: the leading columns of v are those that b nearly annihilates.
         Some(Self { z: mul(adjoint(a), &u), u, v: divisor.lift(v) })
@@ -120,9 +120,9 @@ pub(super) fn triplet<F: Scalar<Real = f64>>(
     // Dividing by a companion without a null space leaves a pair.
     let reduce =
         |a: Operand<'_, F>, first: (Operand<'_, F>, &Divisor<'_, F>), second: &Divisor<'_, F>| {
-            let divided = first.1.adjoint_times(a);
+            let divided = first.1.divide(adjoint(a));
             let Quotient { u, z, v } =
-                Quotient::new(divided.operand(), second, floor * first.1.inverse_norm, request)?;
+                Quotient::new(adjoint(&divided), second, floor * first.1.inverse_norm, request)?;
             let u = first.1.lift(u);
             (v.ncols() == request.count).then(|| [mul(first.0, &u), z, u, v])
         };

@@ -3,6 +3,7 @@
 mod butterflies;
 mod composed;
 mod data;
+mod folded;
 mod fourier;
 mod matrix;
 mod plans;
@@ -12,6 +13,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use tubal_tensor_core::Scalar;
 
 use self::butterflies::Butterflies;
+use self::folded::Mirror::{AboutFirst, AboutMiddle};
+use self::folded::{Folded, Mirror};
 use self::fourier::{ComplexDft, Fourier, RealFourier};
 use self::matrix::Dense;
 pub(crate) use self::matrix::{condition_number, tabulate};
@@ -23,8 +26,8 @@ use crate::{SliceKind, Transform, TransformError, TubeTransform};
 pub const STANDARD_TRANSFORMS: &[&str] =
     &["dft", "dct", "cosine", "dst", "hartley", "hadamard", "haar", "identity"];
 
-/// Up to this length, one matrix product for a tile beats an FFT for each of its tubes.
-const DENSE_UP_TO: usize = 128;
+/// From this length, halving a matrix product repays the sums and differences.
+const FOLDED_FROM: usize = 32;
 
 /// The tube methods, for a transform that implements the batch methods: a tube is a batch of one.
 macro_rules! tubes_as_batches {
@@ -49,12 +52,12 @@ impl<T: Scalar> Transform<T> {
         check_len::<T>(tube_len)?;
         let n = tube_len;
         let map: Box<dyn TubeTransform<T>> = match name {
-            "dft" if T::IS_COMPLEX => fastest(ComplexDft::new(n), DENSE_UP_TO / 4),
-            "dft" => real(fastest(RealFourier::new(Fourier::Dft, n), DENSE_UP_TO)),
-            "hartley" => real(fastest(RealFourier::new(Fourier::Hartley, n), DENSE_UP_TO)),
-            "cosine" => real(fastest(RealFourier::new(Fourier::Kernfeld, n), 2 * DENSE_UP_TO)),
-            "dct" => real(fastest(Trigonometric::new(Wave::Cosine, n), DENSE_UP_TO)),
-            "dst" => real(fastest(Trigonometric::new(Wave::Sine, n), DENSE_UP_TO)),
+            "dft" if T::IS_COMPLEX => fastest(ComplexDft::new(n), None, 24),
+            "dft" => real(fastest(RealFourier::new(Fourier::Dft, n), Some(AboutFirst), 120)),
+            "hartley" => real(fastest(RealFourier::new(Fourier::Hartley, n), None, 100)),
+            "cosine" => real(fastest(RealFourier::new(Fourier::Kernfeld, n), None, 120)),
+            "dct" => real(fastest(Trigonometric::new(Wave::Cosine, n), Some(AboutMiddle), 200)),
+            "dst" => real(fastest(Trigonometric::new(Wave::Sine, n), Some(AboutMiddle), 200)),
             "hadamard" if !n.is_power_of_two() => {
                 return Err(TransformError::NotPowerOfTwo { tube_len });
             }
@@ -111,8 +114,24 @@ impl<T: Scalar> Transform<T> {
     }
 }
 
-fn fastest<T: Scalar>(map: impl TubeTransform<T>, dense_up_to: usize) -> Box<dyn TubeTransform<T>> {
-    if map.tube_len() <= dense_up_to { Box::new(Dense::tabulated(&map)) } else { Box::new(map) }
+/// Up to a measured length, one matrix product for a tile beats an FFT for each of its tubes, and
+/// twice as far where a large prime factor slows the FFT.
+fn fastest<T: Scalar>(
+    map: impl TubeTransform<T>,
+    mirror: Option<Mirror>,
+    dense_up_to: usize,
+) -> Box<dyn TubeTransform<T>> {
+    let without = |n: usize, prime: usize| {
+        (0..usize::BITS).fold(n, |n, _| if n.is_multiple_of(prime) { n / prime } else { n })
+    };
+    let is_smooth = [2, 3, 5].into_iter().fold(map.tube_len(), without) == 1;
+    match mirror {
+        _ if map.tube_len() > if is_smooth { dense_up_to } else { 2 * dense_up_to } => {
+            Box::new(map)
+        }
+        Some(mirror) if map.tube_len() >= FOLDED_FROM => Box::new(Folded::new(&map, mirror)),
+        _ => Box::new(Dense::tabulated(&map)),
+    }
 }
 
 fn real<T: Scalar>(map: Box<dyn TubeTransform<T::Real>>) -> Box<dyn TubeTransform<T>> {
