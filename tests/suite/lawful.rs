@@ -30,14 +30,14 @@ fn standard_transforms<T: Scalar>() -> Outcome {
     Ok(())
 }
 
-/// Each transform changes from a matrix to an FFT above one of 32, 128 and 256.
+/// Each transform on both sides of its change from a matrix to an FFT.
 fn standard_transforms_of_long_tubes<T: Scalar>() -> Outcome {
     let lengths: [(&str, &[usize]); 7] = [
-        ("dft", if T::IS_COMPLEX { &[32, 33, 131, 300] } else { &[128, 129, 131, 300] }),
-        ("dct", &[128, 129, 300]),
-        ("dst", &[128, 131, 300]),
-        ("hartley", &[128, 131, 300]),
-        ("cosine", &[256, 257, 300]),
+        ("dft", if T::IS_COMPLEX { &[24, 25, 49] } else { &[32, 33, 128, 243] }),
+        ("dct", &[32, 33, 216]),
+        ("dst", &[32, 33, 216]),
+        ("hartley", &[100, 125, 128]),
+        ("cosine", &[120, 125, 128]),
         ("hadamard", &[256]),
         ("haar", &[300]),
     ];

@@ -185,8 +185,20 @@ impl Job {
     pub(crate) fn compute<T: Scalar, R, E: Into<CurError>>(
         &mut self,
         algebra: &Algebra,
-        mut estimate: Estimate,
+        estimate: Estimate,
         work: impl FnOnce(&[TensorRef<'_, T>], &Transform<T>) -> Result<R, E>,
+    ) -> Outcome<Computed<T, R>> {
+        self.compute_taking(algebra, estimate, |tensors, transform| {
+            work(&views(tensors), transform)
+        })
+    }
+
+    /// As [`compute`](Self::compute), for work that may take inputs which nothing reads afterwards.
+    pub(crate) fn compute_taking<T: Scalar, R, E: Into<CurError>>(
+        &mut self,
+        algebra: &Algebra,
+        mut estimate: Estimate,
+        work: impl FnOnce(&mut Vec<Tensor<T>>, &Transform<T>) -> Result<R, E>,
     ) -> Outcome<Computed<T, R>> {
         let choice = &algebra.transform;
         if choice.is_dense() || (*choice == Choice::Standard("haar") && algebra.out.is_some()) {
@@ -195,12 +207,11 @@ impl Job {
         self.outputs.claim_archive(algebra.out.as_deref())?;
         self.check_memory::<T>(estimate)?;
         self.summary.word("transform", choice);
-        let (tensors, recipes) = self.read(std::slice::from_ref(choice))?;
-        let views = views(&tensors);
+        let (mut tensors, recipes) = self.read(std::slice::from_ref(choice))?;
 
         let start = Instant::now();
-        let transform = self.progress.watch(recipes[0].make(&views, self.seed)?);
-        let result = self.blame(work(&views, &transform))?;
+        let transform = self.progress.watch(recipes[0].make(&views(&tensors), self.seed)?);
+        let result = self.blame(work(&mut tensors, &transform))?;
         self.summary.seconds.compute = start.elapsed();
 
         if choice.file().is_some() {

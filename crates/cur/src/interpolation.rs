@@ -3,7 +3,7 @@
 use tubal_decomp::{DecompError, inverse};
 use tubal_dense::{normalize_columns, scale_columns, to_owned};
 use tubal_tensor_core::{AsView, Axis, Real, Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Spectrum, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
 
 use crate::CurError;
 use crate::error::check_indices;
@@ -33,10 +33,10 @@ use crate::select::eliminate;
 /// # Errors
 /// If R exceeds n, the tubes do not fit the transform, or an entry is not finite.
 pub fn tdeim<T: Scalar>(
-    basis: impl AsSpectrum<T>,
+    basis: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Vec<usize>, CurError> {
-    let basis = basis.spectrum(transform)?;
+    let basis = basis.into_spectrum(transform)?;
     let shape @ [len, count, _] = basis.shape();
     if count > len {
         return Err(DecompError::RankOutOfRange { rank: count, shape }.into());

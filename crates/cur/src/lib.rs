@@ -26,6 +26,8 @@ mod analysis;
 mod approximation;
 mod compare;
 mod error;
+#[cfg(debug_assertions)]
+mod instances;
 mod interpolation;
 mod middle;
 mod options;
@@ -38,3 +40,6 @@ pub use compare::{Comparison, compare};
 pub use error::CurError;
 pub use interpolation::{interpolatory_projector, tdeim};
 pub use options::{CurOptions, cur, cur_pair, cur_triplet};
+pub use tubal_decomp::{
+    Complex, DecompError, Scalar, Sketch, Spectrum, Tensor, TensorRef, Transform,
+};

@@ -9,7 +9,7 @@ use tubal_dense::{
     pick_columns, scale_columns, scaled, solve_upper, svd, thin_qr, to_owned,
 };
 use tubal_tensor_core::Tensor;
-use tubal_transform::{Slice, Spectrum, slicewise};
+use tubal_transform::{Spectrum, slicewise};
 
 use crate::CurError;
 
@@ -20,23 +20,26 @@ pub(crate) fn middle_tensor<T: Scalar>(
     horizontal: &[usize],
     tolerance: f64,
 ) -> Result<(Tensor<T>, Vec<[usize; 2]>), CurError> {
-    let (sides, lengths): (Vec<_>, Vec<_>) = slicewise!("chosen slices", [x], |_, [a]| {
-        let sides = [pick_columns(a, lateral), pick_columns(adjoint(a), horizontal)];
-        let lengths =
-            sides.each_ref().map(|side| column_norms(side).into_iter().map(Real::as_f64).collect());
-        Ok::<_, CurError>((sides.map(Slice::from), lengths))
-    })?
-    .into_iter()
-    .unzip();
+    let lengths = slicewise!("chosen slices", [x], |_, [a]| {
+        let lengths = |side| column_norms(&side).into_iter().map(Real::as_f64).collect();
+        Ok::<_, CurError>(sides(a, lateral, horizontal).map(lengths))
+    })?;
     let scalings =
         [false, true].map(|is_equilibrated| Scaling::new(x, &lengths, tolerance, is_equilibrated));
-    let (slices, ranks) = slicewise!("middle tensor", [x], |k, [a]| {
-        let (u, ranks) = solve(a, &sides[k], &scalings).map_err(CurError::in_slice(k))?;
-        Ok::<_, CurError>((Slice::from(u), ranks))
-    })?
-    .into_iter()
-    .unzip();
-    Ok((x.transform().assemble(slices)?, ranks))
+    let mut middle = Spectrum::zeros(x.transform(), lateral.len(), horizontal.len())?;
+    let writer = middle.writer();
+    let ranks = slicewise!("middle tensor", [x], |k, [a]| {
+        let (u, ranks) =
+            solve(a, sides(a, lateral, horizontal), &scalings).map_err(CurError::in_slice(k))?;
+        writer.write(k, u)?;
+        Ok::<_, CurError>(ranks)
+    })?;
+    Ok((middle.into_tensor()?, ranks))
+}
+
+/// One slice of C and of Rᴴ.
+fn sides<E: Scalar>(a: MatRef<'_, E>, lateral: &[usize], horizontal: &[usize]) -> [Mat<E>; 2] {
+    [pick_columns(a, lateral), pick_columns(adjoint(a), horizontal)]
 }
 
 /// Powers of two for the columns of C and of Rᴴ, the same in every slice, and what is negligible
@@ -97,12 +100,10 @@ impl<R: Real> Scaling<R> {
 
 fn solve<E: Scalar>(
     a: MatRef<'_, E>,
-    sides: &[Slice<E::Real>; 2],
+    sides: [Mat<E>; 2],
     [uniform, equilibrated]: &[Scaling<E::Real>; 2],
 ) -> Result<(Mat<E>, [usize; 2]), DenseError> {
-    let [(left, c), (right, r)] = sides
-        .each_ref()
-        .map(|side| thin_qr(side.matrix::<E>().expect("C and R have the type of their slice")));
+    let [(left, c), (right, r)] = sides.map(|side| thin_qr(&side));
     let core = if a.nrows() >= a.ncols() {
         mul(&mul(adjoint(&left), a), &right)
     } else {

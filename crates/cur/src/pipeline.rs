@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 use tubal_decomp::{Bases, BasesOptions, DecompError, check_related, default_tolerance};
-use tubal_dense::to_owned;
 use tubal_tensor_core::{Axis, Scalar, TensorRef};
-use tubal_transform::{Slice, Spectrum, Transform, slicewise};
+use tubal_transform::{Spectrum, Transform};
 
 use crate::error::check_indices;
 use crate::middle::middle_tensor;
@@ -124,11 +123,8 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
                 Some(whole) if whole.shape()[1] == width => whole,
                 _ => {
                     narrowed = match whole {
-                        Some(whole) => leading_columns(whole, width)?,
-                        None => transform.forward(TensorRef::from_column_major(
-                            [len, 0, transform.tube_len()],
-                            &[],
-                        )?)?,
+                        Some(whole) => whole.first_columns(width)?,
+                        None => Spectrum::zeros(transform, len, 0)?,
                     };
                     &narrowed
                 }
@@ -155,9 +151,14 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
                     .collect::<Vec<_>>()
             });
             let (x, spectrum) = (self.tensors[tensor], &self.spectra[tensor]);
-            let (u, ranks) = middle_tensor(spectrum, &lateral, &horizontal, self.tolerance())?;
-            let (c, r) =
-                (x.gather(Axis::Lateral, &lateral)?, x.gather(Axis::Horizontal, &horizontal)?);
+            let gather = || {
+                [(Axis::Lateral, &lateral), (Axis::Horizontal, &horizontal)]
+                    .map(|(axis, set)| x.gather(axis, set))
+            };
+            let solve = || middle_tensor(spectrum, &lateral, &horizontal, self.tolerance());
+            let ([c, r], middle) =
+                if self.is_tiny() { (gather(), solve()) } else { rayon::join(gather, solve) };
+            let (c, r, (u, ranks)) = (c?, r?, middle?);
             Ok(Cur {
                 c,
                 u,
@@ -171,13 +172,18 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         self.each(&[0, 1, 2][..self.tensors.len()], build)
     }
 
+    /// Whether waking the pool would cost more than the work.
+    fn is_tiny(&self) -> bool {
+        self.tensors.iter().map(|x| x.len()).sum::<usize>() < 4096
+    }
+
     /// Maps in parallel unless the tensors are tiny; the error is that of the first item to fail.
     fn each<I: Sync, O: Send>(
         &self,
         items: &[I],
         work: impl Fn(&I) -> Result<O, CurError> + Sync,
     ) -> Result<Vec<O>, CurError> {
-        if self.tensors.iter().map(|x| x.len()).sum::<usize>() < 4096 {
+        if self.is_tiny() {
             return items.iter().map(work).collect();
         }
         items.par_iter().with_max_len(1).map(&work).collect::<Vec<_>>().into_iter().collect()
@@ -262,11 +268,4 @@ impl<T: Scalar> Ladder<'_, T> {
         let errors = curs.iter().zip(self.pipeline.tensors).map(|(cur, x)| cur.relative_error(x));
         Ok(Step { errors: errors.collect::<Result<_, _>>()?, curs })
     }
-}
-
-fn leading_columns<T: Scalar>(basis: &Spectrum<T>, width: usize) -> Result<Spectrum<T>, CurError> {
-    let slices = slicewise!("selection", [basis], |_, [a]| Ok::<_, CurError>(Slice::from(
-        to_owned(a.subcols(0, width))
-    )))?;
-    Ok(Spectrum::from_slices(basis.transform(), slices)?)
 }

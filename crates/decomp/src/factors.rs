@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Spectrum, Transform};
+use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform};
 
 use crate::DecompError;
 
 /// The spectrum of an input, whose errors carry its letter.
 pub(crate) fn input<'a, T: Scalar>(
     name: char,
-    x: &'a impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T> + 'a,
     transform: &Transform<T>,
 ) -> Result<Cow<'a, Spectrum<T>>, DecompError> {
-    x.spectrum(transform).map_err(|cause| DecompError::Input { name, cause })
+    x.into_spectrum(transform).map_err(|cause| DecompError::Input { name, cause })
 }
 
 /// Refuses square factors that memory cannot hold, before a kernel asks for one.
@@ -39,7 +39,7 @@ pub(crate) fn to_tensor<T: Scalar>(
     transform: &Transform<T>,
     slices: Vec<Slice<T::Real>>,
 ) -> Result<Tensor<T>, DecompError> {
-    Ok(transform.assemble(slices)?)
+    Ok(Spectrum::from_slices(transform, slices)?.into_tensor()?)
 }
 
 /// `left∗middle∗rightᴴ`.
@@ -48,16 +48,5 @@ pub(crate) fn multiply_out<T: Scalar>(
     [left, middle, right]: [&Tensor<T>; 3],
 ) -> Result<Tensor<T>, DecompError> {
     let first = transform.forward(left)?.product(&transform.forward(middle)?)?;
-    Ok(first.product(&transform.forward(right)?.adjoint()?)?.to_tensor()?)
+    Ok(first.product(&transform.forward(right)?.adjoint()?)?.into_tensor()?)
 }
-
-/// Evaluates `$body` with `$matrix` bound to the real or complex matrix in a [`Slice`].
-macro_rules! with_matrix {
-    ($slice:expr, $matrix:ident => $body:expr) => {
-        match $slice {
-            tubal_transform::Slice::Real($matrix) => $body,
-            tubal_transform::Slice::Complex($matrix) => $body,
-        }
-    };
-}
-pub(crate) use with_matrix;

@@ -4,11 +4,11 @@ use tubal_dense::{
     DenseError, Mat, MatRef, Qr, beside, column_norms, complete, scale_columns, zeros,
 };
 use tubal_tensor_core::{Axis, Real, Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
 
 use crate::cutoff::Cutoff;
 use crate::error::check_shared;
-use crate::factors::{check_room, input, multiply_out, regroup, to_tensor, with_matrix};
+use crate::factors::{check_room, input, multiply_out, regroup, to_tensor};
 use crate::kernel::pair::Pair;
 use crate::kernel::ties::Purpose;
 use crate::sketch::{Sampling, compress_companion, compress_first};
@@ -32,8 +32,8 @@ use crate::{DecompError, Sketch};
 /// # Errors
 /// If the shapes do not fit each other or the transform, or an entry is not finite.
 pub fn gtsvd<T: Scalar>(
-    x: impl AsSpectrum<T>,
-    y: impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T>,
+    y: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Gtsvd<T>, DecompError> {
     GsvdOptions::new().compute(x, y, transform)
@@ -82,11 +82,11 @@ impl GsvdOptions {
     /// As [`gtsvd`], or if an option is out of range.
     pub fn compute<T: Scalar>(
         &self,
-        x: impl AsSpectrum<T>,
-        y: impl AsSpectrum<T>,
+        x: impl IntoSpectrum<T>,
+        y: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Gtsvd<T>, DecompError> {
-        let (x, y) = (input('X', &x, transform)?, input('Y', &y, transform)?);
+        let (x, y) = (input('X', x, transform)?, input('Y', y, transform)?);
         check_shared(Axis::Lateral, ['X', 'Y'], [x.shape(), y.shape()])?;
         self.sampling.map(|sampling| sampling.check(x.shape())).transpose()?;
         let n = x.shape()[1];
@@ -115,7 +115,11 @@ impl GsvdOptions {
                 Some(column) => T::Real::of(stretch(column.values)),
                 None => T::Real::of(longest.get(j).copied().unwrap_or(1.0)),
             };
-            with_matrix!(z, z => scale_columns(z, &(0..n).map(factor).collect::<Vec<_>>()));
+            let factors = (0..n).map(factor).collect::<Vec<_>>();
+            match z {
+                Slice::Real(z) => scale_columns(z, &factors),
+                Slice::Complex(z) => scale_columns(z, &factors),
+            }
             let rescaled = |column: &Column| {
                 [0, 1].map(|i| T::Real::of(column.values[i] * (scales[i] / stretch(column.values))))
             };

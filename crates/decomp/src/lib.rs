@@ -53,4 +53,5 @@ pub use threshold::threshold_singular_values;
 pub use tqr::{Tqr, tqr};
 pub use trsvd::{RsvdOptions, Trsvd, trsvd};
 pub use tsvd::{SvdOptions, Tsvd, tsvd};
+pub use tubal_transform::{Complex, Mat, MatRef, Scalar, Spectrum, Tensor, TensorRef, Transform};
 pub use values::{SingularValues, singular_values};

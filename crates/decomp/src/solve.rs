@@ -6,7 +6,7 @@ use tubal_dense::{
     solve_upper, svd, thin_qr, to_owned,
 };
 use tubal_tensor_core::{Axis, Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Spectrum, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
 
 use crate::DecompError;
 use crate::cutoff::Cutoff;
@@ -30,7 +30,7 @@ use crate::factors::{input, to_tensor};
 /// # Errors
 /// If the tubes do not fit the transform, an entry is not finite, or the result overflows.
 pub fn pinv<T: Scalar>(
-    a: impl AsSpectrum<T>,
+    a: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tensor<T>, DecompError> {
     SolveOptions::new().pinv(a, transform).map(Solution::into_tensor)
@@ -41,7 +41,7 @@ pub fn pinv<T: Scalar>(
 /// # Errors
 /// As [`pinv`], or if A is not square, or is singular: the error names the slice.
 pub fn inverse<T: Scalar>(
-    a: impl AsSpectrum<T>,
+    a: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tensor<T>, DecompError> {
     SolveOptions::new().inverse(a, transform).map(Solution::into_tensor)
@@ -53,8 +53,8 @@ pub fn inverse<T: Scalar>(
 /// # Errors
 /// As [`pinv`], or if A and B have different numbers of rows.
 pub fn least_squares<T: Scalar>(
-    a: impl AsSpectrum<T>,
-    b: impl AsSpectrum<T>,
+    a: impl IntoSpectrum<T>,
+    b: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tensor<T>, DecompError> {
     SolveOptions::new().least_squares(a, b, transform).map(Solution::into_tensor)
@@ -77,8 +77,8 @@ pub fn least_squares<T: Scalar>(
 /// # Errors
 /// As [`inverse`] and [`least_squares`].
 pub fn solve<T: Scalar>(
-    a: impl AsSpectrum<T>,
-    b: impl AsSpectrum<T>,
+    a: impl IntoSpectrum<T>,
+    b: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tensor<T>, DecompError> {
     SolveOptions::new().solve(a, b, transform).map(Solution::into_tensor)
@@ -105,31 +105,31 @@ impl SolveOptions {
     /// See [`pinv`].
     pub fn pinv<T: Scalar>(
         &self,
-        a: impl AsSpectrum<T>,
+        a: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Solution<T>, DecompError> {
-        self.divide(&*input('A', &a, transform)?, None, transform, false)
+        self.divide(&*input('A', a, transform)?, None, transform, false)
     }
 
     /// See [`inverse`].
     pub fn inverse<T: Scalar>(
         &self,
-        a: impl AsSpectrum<T>,
+        a: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Solution<T>, DecompError> {
-        self.divide(&*input('A', &a, transform)?, None, transform, true)
+        self.divide(&*input('A', a, transform)?, None, transform, true)
     }
 
     /// See [`least_squares`].
     pub fn least_squares<T: Scalar>(
         &self,
-        a: impl AsSpectrum<T>,
-        b: impl AsSpectrum<T>,
+        a: impl IntoSpectrum<T>,
+        b: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Solution<T>, DecompError> {
         self.divide(
-            &*input('A', &a, transform)?,
-            Some(&*input('B', &b, transform)?),
+            &*input('A', a, transform)?,
+            Some(&*input('B', b, transform)?),
             transform,
             false,
         )
@@ -138,16 +138,11 @@ impl SolveOptions {
     /// See [`solve`].
     pub fn solve<T: Scalar>(
         &self,
-        a: impl AsSpectrum<T>,
-        b: impl AsSpectrum<T>,
+        a: impl IntoSpectrum<T>,
+        b: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Solution<T>, DecompError> {
-        self.divide(
-            &*input('A', &a, transform)?,
-            Some(&*input('B', &b, transform)?),
-            transform,
-            true,
-        )
+        self.divide(&*input('A', a, transform)?, Some(&*input('B', b, transform)?), transform, true)
     }
 
     fn divide<T: Scalar>(

@@ -2,7 +2,7 @@
 
 use tubal_dense::{DenseError, Mat, MatRef, Vectors, adjoint, mul, scale_columns, svd};
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
 
 use crate::DecompError;
 use crate::error::check_parameter;
@@ -27,12 +27,12 @@ use crate::factors::{input, to_tensor};
 /// # Errors
 /// If the threshold is negative or NaN, the tubes do not fit, or an entry is not finite.
 pub fn threshold_singular_values<T: Scalar>(
-    x: impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T>,
     threshold: f64,
     transform: &Transform<T>,
 ) -> Result<Tensor<T>, DecompError> {
     check_parameter("threshold", threshold, threshold >= 0.0, "at least 0")?;
-    let slices = slicewise!("thresholding", [&*input('X', &x, transform)?], |k, [a]| {
+    let slices = slicewise!("thresholding", [&*input('X', x, transform)?], |k, [a]| {
         shrink(a, T::Real::of(threshold)).map(Slice::from).map_err(DecompError::in_slice(k))
     })?;
     to_tensor(transform, slices)

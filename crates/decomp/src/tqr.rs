@@ -2,7 +2,7 @@
 
 use tubal_dense::thin_qr;
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
 
 use crate::DecompError;
 use crate::factors::{input, regroup, to_tensor};
@@ -24,10 +24,10 @@ use crate::factors::{input, regroup, to_tensor};
 /// # Errors
 /// If the tubes do not fit the transform, or an entry is not finite.
 pub fn tqr<T: Scalar>(
-    x: impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tqr<T>, DecompError> {
-    let [q, r] = regroup(slicewise!("t-QR", [&*input('X', &x, transform)?], |_, [a]| {
+    let [q, r] = regroup(slicewise!("t-QR", [&*input('X', x, transform)?], |_, [a]| {
         Ok::<_, DecompError>(<[_; 2]>::from(thin_qr(a)).map(Slice::from))
     })?);
     Ok(Tqr { q: to_tensor(transform, q)?, r: to_tensor(transform, r)? })

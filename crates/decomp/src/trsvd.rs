@@ -4,7 +4,7 @@ use tubal_dense::{
     DenseError, Mat, MatRef, Qr, adjoint, beside, complete, normalize_columns, zeros,
 };
 use tubal_tensor_core::{Real, Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
 
 use crate::cutoff::Cutoff;
 use crate::factors::{check_room, input, multiply_out, regroup, to_tensor};
@@ -33,9 +33,9 @@ use crate::{DecompError, Sketch, check_related};
 /// # Errors
 /// If the shapes do not fit each other or the transform, or an entry is not finite.
 pub fn trsvd<T: Scalar>(
-    x: impl AsSpectrum<T>,
-    y: impl AsSpectrum<T>,
-    z: impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T>,
+    y: impl IntoSpectrum<T>,
+    z: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Trsvd<T>, DecompError> {
     RsvdOptions::new().compute(x, y, z, transform)
@@ -78,13 +78,13 @@ impl RsvdOptions {
     /// As [`trsvd`], or if an option is out of range.
     pub fn compute<T: Scalar>(
         &self,
-        x: impl AsSpectrum<T>,
-        y: impl AsSpectrum<T>,
-        z: impl AsSpectrum<T>,
+        x: impl IntoSpectrum<T>,
+        y: impl IntoSpectrum<T>,
+        z: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Trsvd<T>, DecompError> {
         let (x, y, z) =
-            (input('X', &x, transform)?, input('Y', &y, transform)?, input('Z', &z, transform)?);
+            (input('X', x, transform)?, input('Y', y, transform)?, input('Z', z, transform)?);
         check_related(&[x.shape(), y.shape(), z.shape()])?;
         self.sampling.map(|sampling| sampling.check(x.shape())).transpose()?;
         let ([m, n, _], p, d) = (x.shape(), y.shape()[1], z.shape()[0]);

@@ -1,44 +1,36 @@
 //! The SVDs of a spectrum's slices, and the ways to decide how much of them to keep.
 
-use rayon::prelude::*;
 use tubal_dense::{
-    AsMatrix, DenseError, MatRef, Vectors, adjoint, mul, scale_columns, svd, to_owned,
+    AsMatrix, DenseError, Mat, MatRef, Vectors, adjoint, mul, scale_columns, svd, to_owned,
 };
 use tubal_tensor_core::{Real, Scalar, Tensor};
-use tubal_transform::{Slice, Spectrum, slicewise};
+use tubal_transform::{Spectrum, slicewise};
 
 use crate::cutoff::Cutoff;
 use crate::error::{check_parameter, check_rank};
-use crate::factors::{regroup, to_tensor, with_matrix};
 use crate::{DecompError, SingularValues, Sketch};
 
 pub(crate) struct SliceSvds<T: Scalar> {
-    pub(crate) u: Vec<Slice<T::Real>>,
-    pub(crate) v: Vec<Slice<T::Real>>,
+    pub(crate) u: Spectrum<T>,
+    pub(crate) v: Spectrum<T>,
     pub(crate) values: SingularValues<T>,
 }
 
-type Factors<R> = ([Slice<R>; 2], Vec<R>);
+type Factors<E> = (Mat<E>, Vec<<E as Scalar>::Real>, Mat<E>);
 
 fn factorize<E: Scalar>(
     a: MatRef<'_, E>,
     vectors: Vectors,
     rank: Option<usize>,
     sketch: Option<Sketch>,
-) -> Result<Factors<E::Real>, DenseError> {
+) -> Result<Factors<E>, DenseError> {
     let sketched = sketch.zip(rank).map(|(sketch, rank)| sketch.factors(a.operand(), rank));
     let whole = svd(sketched.as_ref().map_or(a, |(_, rows)| rows.as_ref()), vectors)?;
     let (u, values, v) = match rank {
         Some(rank) => whole.truncated(rank).into_parts(),
         None => whole.into_parts(),
     };
-    // Copies let go of the columns that were cut off.
-    let (u, v) = match sketched {
-        Some((q, _)) => (mul(&q, &u), v),
-        None if rank.is_some() => (to_owned(&u), to_owned(&v)),
-        None => (u, v),
-    };
-    Ok(([u.into(), v.into()], values))
+    Ok((sketched.map(|(q, _)| mul(&q, &u)).unwrap_or(u), values, v))
 }
 
 impl<T: Scalar> SliceSvds<T> {
@@ -49,11 +41,20 @@ impl<T: Scalar> SliceSvds<T> {
         rank: Option<usize>,
         sketch: Option<Sketch>,
     ) -> Result<Self, DecompError> {
-        let slices = slicewise!("t-SVD", [x], |k, [a]| {
-            factorize(a, vectors, rank, sketch).map_err(DecompError::in_slice(k))
+        let [m, n, _] = x.shape();
+        let zeros = |rows| {
+            let width = if vectors == Vectors::Full { rows } else { rank.unwrap_or(m.min(n)) };
+            Spectrum::zeros(x.transform(), rows, width)
+        };
+        let (mut u, mut v) = (zeros(m)?, zeros(n)?);
+        let (lefts, rights) = (u.writer(), v.writer());
+        let values = slicewise!("t-SVD", [x], |k, [a]| {
+            let (u, values, v) =
+                factorize(a, vectors, rank, sketch).map_err(DecompError::in_slice(k))?;
+            lefts.write(k, u)?;
+            rights.write(k, v)?;
+            Ok::<_, DecompError>(values)
         })?;
-        let (factors, values): (Vec<_>, _) = slices.into_iter().unzip();
-        let [u, v] = regroup(factors);
         Ok(Self {
             u,
             v,
@@ -94,7 +95,7 @@ impl<T: Scalar> SliceSvds<T> {
             let least = svds.error(&tensor, width)?;
             if least <= target {
                 let rank = svds.smallest_rank(&tensor, x.norm()?, target, width)?;
-                return Ok(svds.truncated(rank));
+                return svds.truncated(rank);
             }
             if width == most {
                 return Err(DecompError::ErrorNotReached { target, least, rank: most });
@@ -126,20 +127,14 @@ impl<T: Scalar> SliceSvds<T> {
     }
 
     fn error(&self, x: &Tensor<T>, rank: usize) -> Result<f64, DecompError> {
-        fn product<E: Scalar>(
-            u: MatRef<'_, E>,
-            values: &[E::Real],
-            v: &Slice<E::Real>,
-        ) -> Slice<E::Real> {
-            let v = v.matrix::<E>().expect("the factors of a slice have one type");
-            let mut u = to_owned(u.subcols(0, values.len()));
-            scale_columns(&mut u, values);
-            mul(&u, adjoint(v.subcols(0, values.len()))).into()
-        }
-        let slices = self.u.par_iter().zip(&self.v).zip(self.values.slices());
-        let slices = slices
-            .map(|((u, v), values)| with_matrix!(u, u => product(u.as_ref(), &values[..rank], v)));
-        Ok(to_tensor(&self.values.transform, slices.collect())?.relative_distance(x)?)
+        let mut product = Spectrum::zeros(self.u.transform(), x.shape()[0], x.shape()[1])?;
+        let writer = product.writer();
+        slicewise!("error", [&self.u, &self.v], |k, [u, v]| {
+            let mut u = to_owned(u.subcols(0, rank));
+            scale_columns(&mut u, &self.values.slices()[k][..rank]);
+            writer.write(k, mul(&u, adjoint(v.subcols(0, rank))))
+        })?;
+        Ok(product.into_tensor()?.relative_distance(x)?)
     }
 
     pub(crate) fn with_energy(
@@ -178,14 +173,11 @@ impl<T: Scalar> SliceSvds<T> {
             .iter()
             .map(|values| values.partition_point(|&value| value > T::Real::ZERO))
             .max();
-        Ok(svds.truncated(rank.unwrap_or(0)))
+        svds.truncated(rank.unwrap_or(0))
     }
 
-    fn truncated(mut self, rank: usize) -> Self {
-        for factor in self.u.iter_mut().chain(&mut self.v) {
-            with_matrix!(factor, a => a.truncate(a.nrows(), rank));
-        }
+    fn truncated(mut self, rank: usize) -> Result<Self, DecompError> {
         self.values.values.iter_mut().for_each(|values| values.truncate(rank));
-        self
+        Ok(Self { u: self.u.first_columns(rank)?, v: self.v.first_columns(rank)?, ..self })
     }
 }

@@ -2,11 +2,11 @@
 
 use tubal_dense::Vectors;
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{AsSpectrum, Transform};
+use tubal_transform::{IntoSpectrum, Transform};
 
 use crate::cutoff::Cutoff;
 use crate::error::check_rank;
-use crate::factors::{check_room, input, multiply_out, to_tensor};
+use crate::factors::{check_room, input, multiply_out};
 use crate::truncation::SliceSvds;
 use crate::{DecompError, SingularValues, Sketch};
 
@@ -27,7 +27,7 @@ use crate::{DecompError, SingularValues, Sketch};
 /// # Errors
 /// If the tubes do not fit the transform, or an entry is not finite.
 pub fn tsvd<T: Scalar>(
-    x: impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tsvd<T>, DecompError> {
     SvdOptions::new().compute(x, transform)
@@ -96,10 +96,10 @@ impl SvdOptions {
     /// [`singular_values`](crate::singular_values) with this tolerance; no other option applies.
     pub fn values<T: Scalar>(
         &self,
-        x: impl AsSpectrum<T>,
+        x: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<SingularValues<T>, DecompError> {
-        SingularValues::compute(&x, transform, self.tolerance)
+        SingularValues::compute(x, transform, self.tolerance)
     }
 
     /// Factorises `x`.
@@ -108,10 +108,10 @@ impl SvdOptions {
     /// As [`tsvd`], or if an option is out of range, or no rank reaches `max_error`.
     pub fn compute<T: Scalar>(
         &self,
-        x: impl AsSpectrum<T>,
+        x: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Tsvd<T>, DecompError> {
-        let x = input('X', &x, transform)?;
+        let x = input('X', x, transform)?;
         let shape @ [n1, n2, _] = x.shape();
         let [cutoff] = Cutoff::of([&x], self.tolerance)?;
         self.sketch.map(Sketch::check).transpose()?;
@@ -130,7 +130,7 @@ impl SvdOptions {
             }
         };
         drop(x);
-        let (u, v) = (to_tensor(transform, svds.u)?, to_tensor(transform, svds.v)?);
+        let (u, v) = (svds.u.into_tensor()?, svds.v.into_tensor()?);
         let s = transform.f_diagonal(u.shape()[1], v.shape()[1], svds.values.slices())?;
         Ok(Tsvd { u, s, v, values: svds.values })
     }

@@ -2,7 +2,7 @@
 
 use tubal_dense::{Vectors, svd};
 use tubal_tensor_core::{Real, Scalar};
-use tubal_transform::{AsSpectrum, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Transform, slicewise};
 
 use crate::DecompError;
 use crate::cutoff::Cutoff;
@@ -25,10 +25,10 @@ use crate::factors::input;
 /// # Errors
 /// If the tubes do not fit the transform, or an entry is not finite.
 pub fn singular_values<T: Scalar>(
-    x: impl AsSpectrum<T>,
+    x: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<SingularValues<T>, DecompError> {
-    SingularValues::compute(&x, transform, None)
+    SingularValues::compute(x, transform, None)
 }
 
 /// The singular values of each stored slice of a spectrum, descending.
@@ -41,7 +41,7 @@ pub struct SingularValues<T: Scalar> {
 
 impl<T: Scalar> SingularValues<T> {
     pub(crate) fn compute(
-        x: &impl AsSpectrum<T>,
+        x: impl IntoSpectrum<T>,
         transform: &Transform<T>,
         tolerance: Option<f64>,
     ) -> Result<Self, DecompError> {

@@ -25,6 +25,7 @@ mod build;
 mod eigen;
 mod jacobi;
 mod multiply;
+mod normal;
 mod norms;
 mod operand;
 mod qr;
@@ -44,6 +45,7 @@ pub use build::{
 pub use eigen::leading_eigenpairs;
 pub use faer::{Mat, MatMut, MatRef};
 pub use multiply::{gram, mul, mul_into, project_out, subtract_product};
+pub use normal::refine_singular_vectors;
 pub use norms::{column_norms, distance, largest_part, norm, normalize_columns};
 pub use operand::{AsMatrix, Operand, adjoint, column, column_mut};
 pub use qr::{Qr, complete, thin_qr};

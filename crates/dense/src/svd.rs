@@ -5,6 +5,7 @@ use num_traits::Float;
 
 use crate::backend::backend;
 use crate::jacobi::jacobi_svd;
+use crate::normal::normal_svd;
 use crate::{
     AsMatrix, DenseError, Qr, Real, Scalar, adjoint, complete, distance, gaussian, largest_part,
     mul, norm, scale_columns, scaled, zeros,
@@ -62,7 +63,10 @@ impl<E: Scalar> Svd<E> {
 /// # Errors
 /// If an entry is not finite or a value overflows, or if both routes fail to converge.
 pub fn svd<'a, E: Scalar>(a: impl AsMatrix<'a, E>, vectors: Vectors) -> Result<Svd<E>, DenseError> {
-    guarded_svd(a.operand(), vectors, bidiagonal_svd)
+    guarded_svd(a.operand(), vectors, |a, wanted| {
+        let quick = wanted.then(|| normal_svd(a)).flatten();
+        quick.or_else(|| bidiagonal_svd(a, wanted))
+    })
 }
 
 type Route<E> = fn(MatRef<'_, E>, bool) -> Option<Svd<E>>;

@@ -149,3 +149,31 @@ fn split_jobs_agree_with_whole_ones_on_any_pool() {
     assert_close(&mul(&a, &one[2]), &b, 400);
     assert_close(&mul(adjoint(&a), adjoint(&one[3])), &b, 400);
 }
+
+#[test]
+fn the_normal_equations_serve_only_values_that_lie_apart() {
+    fn run<E: Scalar>() {
+        let a = graded::<E>(70, 60, 60, 2.0);
+        assert_svd(&a, normal::normal_svd(a.as_ref()).unwrap());
+        for (rank, decades) in [(60, 0.0), (60, 1e-9), (60, 4.0), (30, 1.0)] {
+            assert!(normal::normal_svd(graded::<E>(70, 60, rank, decades).as_ref()).is_none());
+        }
+    }
+    run::<f64>();
+    run::<Complex<f64>>();
+}
+
+#[test]
+fn triangular_solves_hold_for_any_layout() {
+    fn run<E: Scalar>() {
+        for n in [1, 8, 9, 37] {
+            let (r, b) = (thin_qr(&random::<E>(2 * n, n, 6)).1, random::<E>(n, 5, 7));
+            let (mut by_columns, mut by_rows) = (b.clone(), to_owned(b.transpose()));
+            solve_upper(&r, by_columns.as_mut());
+            solve_lower(adjoint(&r), by_rows.as_mut().transpose_mut());
+            assert_close(&mul(&r, &by_columns), &b, n);
+            assert_close(&mul(adjoint(&r), by_rows.transpose()), &b, n);
+        }
+    }
+    for_each_scalar!(run);
+}

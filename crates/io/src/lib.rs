@@ -59,5 +59,4 @@ pub use source::Source;
 /// The examples of the README and the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../../../docs/files.md")]
 struct Pages;

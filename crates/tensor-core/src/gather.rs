@@ -13,13 +13,23 @@ impl<T: Clone> TensorRef<'_, T> {
             return Err(TensorError::IndexOutOfRange { axis, index, shape });
         }
         shape[axis.index()] = indices.len();
-        let [s1, s2, s3] = self.strides();
-        let at = |i: usize, j: usize, k: usize| self.data[i * s1 + j * s2 + k * s3].clone();
-        match axis {
-            Axis::Horizontal => Tensor::from_fn(shape, |i, j, k| at(indices[i], j, k)),
-            Axis::Lateral => Tensor::from_fn(shape, |i, j, k| at(i, indices[j], k)),
-            Axis::Frontal => Tensor::from_fn(shape, |i, j, k| at(i, j, indices[k])),
+        let mut data = crate::tensor::reserve(shape)?;
+        let ([n1, n2, n3], [s1, s2, s3]) = (shape, self.strides());
+        let source = |along: Axis, at: usize| if along == axis { indices[at] } else { at };
+        for k in 0..if n1 * n2 == 0 { 0 } else { n3 } {
+            for j in 0..n2 {
+                let column =
+                    &self.data[source(Axis::Lateral, j) * s2 + source(Axis::Frontal, k) * s3..];
+                match (axis, s1) {
+                    (Axis::Horizontal, _) => {
+                        data.extend(indices.iter().map(|i| column[i * s1].clone()))
+                    }
+                    (_, 1) => data.extend_from_slice(&column[..n1]),
+                    _ => data.extend((0..n1).map(|i| column[i * s1].clone())),
+                }
+            }
         }
+        Ok(Tensor { shape, data })
     }
 
     /// The frontal slices stacked on top of each other, of shape `n1·n3 × n2 × 1`.

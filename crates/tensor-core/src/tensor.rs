@@ -50,10 +50,8 @@ impl<T> Tensor<T> {
         shape: Shape,
         mut entry: impl FnMut(usize, usize, usize) -> T,
     ) -> Result<Self, TensorError> {
-        let len = checked_len(shape)?;
-        let mut data = Vec::new();
-        data.try_reserve_exact(len).map_err(|_| TensorError::TooLarge { shape })?;
-        for k in 0..if len == 0 { 0 } else { shape[2] } {
+        let mut data = reserve(shape)?;
+        for k in 0..if shape.contains(&0) { 0 } else { shape[2] } {
             for j in 0..shape[1] {
                 data.extend((0..shape[0]).map(|i| entry(i, j, k)));
             }
@@ -150,6 +148,13 @@ impl<T> Tensor<T> {
     ) -> TensorRef<'_, T> {
         self.view().subtensor(rows, columns, tubes)
     }
+}
+
+/// Room for the entries of this shape.
+pub(crate) fn reserve<T>(shape: Shape) -> Result<Vec<T>, TensorError> {
+    let mut data = Vec::new();
+    data.try_reserve_exact(checked_len(shape)?).map_err(|_| TensorError::TooLarge { shape })?;
+    Ok(data)
 }
 
 impl<T: Scalar> Tensor<T> {

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use tubal_dense::{Mat, MatMut, MatRef, adjoint, column, column_mut, mul, mul_into, to_owned};
+use tubal_dense::{Mat, MatMut, MatRef, adjoint, column, mul, mul_into, to_owned};
 use tubal_tensor_core::{Scalar, Tensor};
 
 use crate::slice::SliceMut;
-use crate::{AsSpectrum, Slice, Spectrum, Transform, TransformError, slicewise};
+use crate::{IntoSpectrum, Slice, Spectrum, Transform, TransformError, slicewise};
 
 impl<T: Scalar> Spectrum<T> {
     /// The spectrum of `A∗B`: the product of each pair of slices.
@@ -33,10 +33,24 @@ impl<T: Scalar> Spectrum<T> {
     /// # Errors
     /// If there is no memory for it.
     pub fn adjoint(&self) -> Result<Self, TransformError> {
-        let slices = slicewise!("adjoint", [self], |_, [a]| {
-            Ok::<_, TransformError>(Slice::from(to_owned(adjoint(a))))
-        })?;
-        Ok(Self { source_scale: self.source_scale, ..Self::from_slices(&self.transform, slices)? })
+        let [m, n, _] = self.shape();
+        let mut result =
+            Self { source_scale: self.source_scale, ..Self::zeros(&self.transform, n, m)? };
+        let writer = result.writer();
+        slicewise!("adjoint", [self], |k, [a]| writer.write(k, to_owned(adjoint(a))))?;
+        Ok(result)
+    }
+
+    /// The spectrum of the first `count` lateral slices, or of all if there are fewer.
+    ///
+    /// # Errors
+    /// If there is no memory for it.
+    pub fn first_columns(&self, count: usize) -> Result<Self, TransformError> {
+        let count = count.min(self.shape()[1]);
+        let mut result = Self::zeros(&self.transform, self.shape()[0], count)?;
+        let writer = result.writer();
+        slicewise!("truncation", [self], |k, [a]| writer.write(k, to_owned(a.subcols(0, count))))?;
+        Ok(result)
     }
 
     fn check_conformable(&self, other: &Self) -> Result<(), TransformError> {
@@ -49,7 +63,7 @@ impl<T: Scalar> Spectrum<T> {
         }
     }
 
-    /// `self = self∗square`. Fresh pages cost as much as a transform, so memory is reused.
+    /// `self = self∗square`.
     fn multiply_in_place(&mut self, square: &Self) -> Result<(), TransformError> {
         self.check_conformable(square)?;
         let [m, n, _] = self.shape();
@@ -76,7 +90,7 @@ fn multiply<E: Scalar>(
 
 fn overwrite<E: Scalar>(mut a: MatMut<'_, E>, f: impl FnOnce(MatRef<'_, E>) -> Mat<E>) {
     let result = f(a.as_ref());
-    (0..result.ncols()).for_each(|j| column_mut(&mut a, j).copy_from_slice(result.col_as_slice(j)));
+    crate::writer::copy(&mut a, result.as_ref(), |x| x);
 }
 
 impl<T: Scalar> Transform<T> {
@@ -86,10 +100,10 @@ impl<T: Scalar> Transform<T> {
     /// If the shapes do not conform, an entry is not finite, or the result overflows.
     pub fn product(
         &self,
-        a: impl AsSpectrum<T>,
-        b: impl AsSpectrum<T>,
+        a: impl IntoSpectrum<T>,
+        b: impl IntoSpectrum<T>,
     ) -> Result<Tensor<T>, TransformError> {
-        let (a, b) = (a.spectrum(self)?, b.spectrum(self)?);
+        let (a, b) = (a.into_spectrum(self)?, b.into_spectrum(self)?);
         let product = match a {
             Cow::Owned(mut a) if b.shape()[0] == b.shape()[1] => {
                 a.multiply_in_place(&b).map(|()| a)
@@ -97,10 +111,11 @@ impl<T: Scalar> Transform<T> {
             a => a.product(&b),
         }?;
         match b {
+            // Memory that is done with saves both fresh pages and a pass over the product.
             Cow::Owned(spent) if spent.shape() == product.shape() => {
                 product.overwrite(spent.planes)
             }
-            _ => product.to_tensor(),
+            _ => product.into_tensor(),
         }
     }
 
@@ -109,8 +124,8 @@ impl<T: Scalar> Transform<T> {
     ///
     /// # Errors
     /// As [`forward`](Self::forward).
-    pub fn adjoint(&self, a: impl AsSpectrum<T>) -> Result<Tensor<T>, TransformError> {
-        a.spectrum(self)?.adjoint()?.to_tensor()
+    pub fn adjoint(&self, a: impl IntoSpectrum<T>) -> Result<Tensor<T>, TransformError> {
+        a.into_spectrum(self)?.adjoint()?.into_tensor()
     }
 
     /// The `n×n×n3` identity, with `I∗A = A`.
@@ -141,7 +156,8 @@ impl<T: Scalar> Transform<T> {
         let padded = |values: &Vec<T::Real>| {
             Slice::Real(Mat::from_fn(len, 1, |i, _| values.get(i).copied().unwrap_or_default()))
         };
-        let tubes = self.assemble(values.iter().map(padded).collect())?;
+        let tubes =
+            Spectrum::from_slices(self, values.iter().map(padded).collect())?.into_tensor()?;
         let planes = tensor.as_mut_slice().par_chunks_mut((rows * columns).max(1));
         let batch = 1 + (1 << 16) / (rows * columns).max(1);
         planes.enumerate().with_min_len(batch).for_each(|(k, plane)| {

@@ -20,14 +20,14 @@ pub(crate) const PARALLEL_FROM: usize = 2048;
 /// ```
 /// use tubal_dense::mul;
 /// use tubal_tensor_core::Tensor;
-/// use tubal_transform::{Slice, Transform, TransformError, slicewise};
+/// use tubal_transform::{Spectrum, Transform, slicewise};
 ///
 /// let dft = Transform::dft(4)?;
 /// let x = Tensor::from_fn([3, 3, 4], |i, j, k| (i + j * k) as f64)?;
-/// let squares = slicewise!("square", [&dft.forward(&x)?], |_, [a]| {
-///     Ok::<_, TransformError>(Slice::from(mul(a, a)))
-/// })?;
-/// let square = dft.assemble(squares)?;
+/// let mut squares = Spectrum::zeros(&dft, 3, 3)?;
+/// let writer = squares.writer();
+/// slicewise!("square", [&dft.forward(&x)?], |k, [a]| writer.write(k, mul(a, a)))?;
+/// let square = squares.into_tensor()?;
 /// assert!(square.relative_distance(&dft.product(&x, &x)?)? < 1e-15);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

@@ -90,7 +90,7 @@ pub enum TransformError {
         /// What is wrong.
         problem: &'static str,
     },
-    /// A slice given to [`Spectrum::from_slices`](crate::Spectrum::from_slices) does not fit.
+    /// A slice given to a spectrum does not fit.
     #[error(
         "slice {slice} is missing, surplus, of another shape, or complex where it must be real"
     )]

@@ -1,11 +1,10 @@
 //! A tensor in the transform domain.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use tubal_dense::{MatMut, MatRef, column, column_mut};
-use tubal_tensor_core::{AsView, Real, Scalar, Shape, Tensor, TensorMut, TensorRef};
+use tubal_dense::{MatMut, MatRef};
+use tubal_tensor_core::{Real, Scalar, Shape, Tensor};
 
 use crate::slice::SliceMut;
 use crate::{Slice, SliceKind, SliceRef, Transform, TransformError};
@@ -34,7 +33,11 @@ pub struct Spectrum<T: Scalar> {
 }
 
 impl<T: Scalar> Spectrum<T> {
-    pub(crate) fn zeros(
+    /// The spectrum of a `rows × columns × n3` tensor of zeros, for a [`writer`](Self::writer).
+    ///
+    /// # Errors
+    /// If there is no memory for it.
+    pub fn zeros(
         transform: &Transform<T>,
         rows: usize,
         columns: usize,
@@ -51,19 +54,14 @@ impl<T: Scalar> Spectrum<T> {
         transform: &Transform<T>,
         slices: Vec<Slice<T::Real>>,
     ) -> Result<Self, TransformError> {
-        let (rows, columns) = transform.check_slices(&slices)?;
+        let expected = transform.slices().len();
+        if slices.len() != expected {
+            return Err(TransformError::BadSlice { slice: slices.len().min(expected) });
+        }
+        let (rows, columns) = slices[0].view().shape();
         let mut spectrum = Self::zeros(transform, rows, columns)?;
-        let jobs = spectrum.slices_mut().into_iter().zip(slices).collect();
-        transform.drive(None, rows * columns, jobs, |_, (target, source)| {
-            match (target, source) {
-                (SliceMut::Real(to), from) => copy(to, from.view().expect_real(), |x| x),
-                (SliceMut::Complex(to), Slice::Complex(from)) => copy(to, from.as_ref(), |x| x),
-                (SliceMut::Complex(to), Slice::Real(from)) => {
-                    copy(to, from.as_ref(), Scalar::from_real)
-                }
-            }
-            Ok::<_, TransformError>(())
-        })?;
+        let writer = spectrum.writer();
+        transform.drive(None, rows * columns, slices, |k, slice| writer.write(k, slice))?;
         Ok(spectrum)
     }
 
@@ -137,22 +135,6 @@ impl<T: Scalar> Spectrum<T> {
 }
 
 impl<T: Scalar> Transform<T> {
-    /// The shape of these slices, if they can be the stored slices of a spectrum.
-    pub(crate) fn check_slices(
-        &self,
-        slices: &[Slice<T::Real>],
-    ) -> Result<(usize, usize), TransformError> {
-        let shape = slices.first().map_or((0, 0), |slice| slice.view().shape());
-        let fits = |&k: &usize| {
-            slices.get(k).zip(self.slices().get(k)).is_some_and(|(slice, &kind)| {
-                slice.view().shape() == shape
-                    && (is_complex::<T>(kind) || matches!(slice, Slice::Real(_)))
-            })
-        };
-        let misfit = (0..slices.len().max(self.slices().len())).find(|k| !fits(k));
-        misfit.map_or(Ok(shape), |slice| Err(TransformError::BadSlice { slice }))
-    }
-
     /// `√(Σ weight·norm²)` over the stored slices, without overflow in between.
     pub fn weighted_norm(&self, slice_norms: impl IntoIterator<Item = f64>) -> f64 {
         let terms = self.slices().iter().zip(slice_norms);
@@ -164,52 +146,9 @@ fn is_complex<T: Scalar>(kind: SliceKind) -> bool {
     T::IS_COMPLEX || kind == SliceKind::ConjugatePair
 }
 
-fn copy<E: Copy, F>(mut to: MatMut<'_, F>, from: MatRef<'_, E>, convert: impl Fn(E) -> F) {
-    for j in 0..from.ncols() {
-        column_mut(&mut to, j)
-            .iter_mut()
-            .zip(column(from, j))
-            .for_each(|(to, &x)| *to = convert(x));
-    }
-}
-
 impl<T: Scalar> fmt::Debug for Spectrum<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [n1, n2, n3] = self.shape();
         write!(f, "Spectrum({n1}×{n2}×{n3}, {})", self.transform.name())
-    }
-}
-
-/// An operand of the algebra: a tensor or a view, which is transformed, or a spectrum, which is
-/// not transformed again.
-pub trait AsSpectrum<T: Scalar> {
-    /// The spectrum under `transform`.
-    ///
-    /// # Errors
-    /// As [`Transform::forward`], or if this is a spectrum under another transform.
-    fn spectrum(&self, transform: &Transform<T>) -> Result<Cow<'_, Spectrum<T>>, TransformError>;
-}
-
-impl<T: Scalar> AsSpectrum<T> for Spectrum<T> {
-    fn spectrum(&self, transform: &Transform<T>) -> Result<Cow<'_, Self>, TransformError> {
-        self.transform.check_same(transform).map(|()| Cow::Borrowed(self))
-    }
-}
-
-macro_rules! transformed {
-    ($($type:ty),*) => {$(
-        impl<T: Scalar> AsSpectrum<T> for $type {
-            fn spectrum(&self, transform: &Transform<T>) -> Result<Cow<'_, Spectrum<T>>, TransformError> {
-                transform.forward(self.as_view()).map(Cow::Owned)
-            }
-        }
-    )*};
-}
-
-transformed!(Tensor<T>, TensorRef<'_, T>, TensorMut<'_, T>);
-
-impl<T: Scalar, X: AsSpectrum<T> + ?Sized> AsSpectrum<T> for &X {
-    fn spectrum(&self, transform: &Transform<T>) -> Result<Cow<'_, Spectrum<T>>, TransformError> {
-        X::spectrum(self, transform)
     }
 }

@@ -1,11 +1,11 @@
 //! Whole tensors to spectra and back, in tiles of tubes that stay in cache.
 
 use rayon::prelude::*;
-use tubal_dense::{Mat, vectorized};
-use tubal_tensor_core::{AsView, Real, Scalar, Tensor};
+use tubal_dense::vectorized;
+use tubal_tensor_core::{AsView, Real, Scalar, Tensor, TensorRef};
 
 use crate::driver::PARALLEL_FROM;
-use crate::{Slice, SliceKind, Spectrum, Transform, TransformError};
+use crate::{SliceKind, Spectrum, Transform, TransformError};
 
 impl<T: Scalar> Transform<T> {
     /// Transforms every tube of `x`.
@@ -16,67 +16,62 @@ impl<T: Scalar> Transform<T> {
         let x = x.as_view();
         self.check_shape(x.shape())?;
         let Some(entries) = x.as_slice() else {
-            return self.forward(x.to_tensor().view());
+            return self.forward_in_place(x.to_tensor());
         };
-        let mut spectrum = Spectrum::zeros(self, x.shape()[0], x.shape()[1])?;
-        let plain = vec![SliceKind::Single; self.tube_len()];
+        let mut planes = Tensor::zeros(x.shape())?;
         let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        if !map_tiles(
-            Some((entries, &plain)),
-            (spectrum.planes.as_mut_slice(), self.slices()),
-            &map,
-        ) {
-            let culprit = x.find_non_finite().map(|index| TransformError::NonFinite { index });
-            return Err(culprit.unwrap_or(TransformError::Overflow));
+        if !map_tiles(Some((entries, &self.plain())), (planes.as_mut_slice(), self.slices()), &map)
+        {
+            return Err(why_not_finite(x));
         }
-        if self.unitary_gain().is_none() {
-            let typical_slice = x.norm().as_f64() / (self.tube_len() as f64).sqrt();
-            spectrum.source_scale = self.noise_gain() * typical_slice;
-        }
-        Ok(spectrum)
+        Ok(Spectrum { transform: self.clone(), planes, source_scale: self.source_scale(x) })
     }
 
-    /// The tensor whose spectrum has these stored slices. It is [`Spectrum::from_slices`] and
-    /// [`Spectrum::to_tensor`] in half the memory.
-    ///
-    /// # Errors
-    /// As those two.
-    pub fn assemble(&self, slices: Vec<Slice<T::Real>>) -> Result<Tensor<T>, TransformError> {
-        let (rows, columns) = self.check_slices(&slices)?;
-        let mut tensor = Tensor::zeros([rows, columns, self.tube_len()])?;
-        let mut rest = tensor.as_mut_slice();
-        let planes = self
+    /// As [`forward`](Self::forward), in the tensor's own memory. Fresh pages cost about as much as
+    /// the transform does.
+    pub(crate) fn forward_in_place(&self, mut x: Tensor<T>) -> Result<Spectrum<T>, TransformError> {
+        self.check_shape(x.shape())?;
+        let source_scale = self.source_scale(x.view());
+        let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
+        if !map_tiles(None, (x.as_mut_slice(), &self.plain()), &map) {
+            return Err(why_not_finite(x.view()));
+        }
+        self.rearrange_pairs(x.as_mut_slice(), pack);
+        Ok(Spectrum { transform: self.clone(), planes: x, source_scale })
+    }
+
+    /// The layout of a tensor: a plane for each entry of a tube.
+    fn plain(&self) -> Vec<SliceKind> {
+        vec![SliceKind::Single; self.tube_len()]
+    }
+
+    fn source_scale(&self, x: TensorRef<'_, T>) -> f64 {
+        match self.unitary_gain() {
+            Some(_) => 0.0,
+            None => self.noise_gain() * x.norm().as_f64() / (self.tube_len() as f64).sqrt(),
+        }
+    }
+
+    /// Runs `pack` or `unpack` on each conjugate pair where it lies.
+    fn rearrange_pairs(&self, mut entries: &mut [T], rearrange: fn(SliceKind, &[T], &mut [T])) {
+        let plane = entries.len() / self.tube_len();
+        let slices = self
             .slices()
             .iter()
-            .map(|kind| rest.split_off_mut(..kind.weight() * rows * columns).unwrap_or_default());
-        self.drive(None, rows * columns, planes.zip(slices).collect(), |_, (planes, slice)| {
-            match slice {
-                Slice::Real(a) => write_planes(&a, planes),
-                Slice::Complex(a) => write_planes(&a, planes),
-            }
-            Ok::<_, TransformError>(())
-        })?;
-        let plain = vec![SliceKind::Single; self.tube_len()];
-        let map = |from: &[T], to: &mut [T]| self.tubes().inverse_batch(from, to);
-        map_tiles(None, (tensor.as_mut_slice(), &plain), &map)
-            .then_some(tensor)
-            .ok_or(TransformError::Overflow)
+            .map(|&kind| (kind, entries.split_off_mut(..kind.weight() * plane)));
+        let pairs: Vec<_> =
+            slices.filter_map(|(kind, slice)| slice.filter(|_| kind.weight() == 2)).collect();
+        let batch = 1 + 16 * PARALLEL_FROM / plane.max(1);
+        pairs.into_par_iter().with_min_len(batch).for_each_init(Vec::new, |copy, slice| {
+            slice.clone_into(copy);
+            rearrange(SliceKind::ConjugatePair, copy, slice);
+        });
     }
 }
 
-/// A slice's coefficients: one plane, or a plane of real parts and one of imaginary parts.
-fn write_planes<T: Scalar, E: Scalar<Real = T::Real>>(slice: &Mat<E>, planes: &mut [T]) {
-    let rows = slice.nrows().max(1);
-    let (first, second) = planes.split_at_mut(slice.nrows() * slice.ncols());
-    let whole = |x: E| {
-        T::from_parts(x.re(), x.im()).filter(|_| T::IS_COMPLEX).unwrap_or(T::from_real(x.re()))
-    };
-    for (j, column) in first.chunks_mut(rows).enumerate() {
-        column.iter_mut().zip(slice.col_as_slice(j)).for_each(|(to, &x)| *to = whole(x));
-    }
-    for (j, column) in second.chunks_mut(rows).enumerate() {
-        column.iter_mut().zip(slice.col_as_slice(j)).for_each(|(to, x)| *to = T::from_real(x.im()));
-    }
+fn why_not_finite<T: Scalar>(x: TensorRef<'_, T>) -> TransformError {
+    x.find_non_finite()
+        .map_or(TransformError::Overflow, |index| TransformError::NonFinite { index })
 }
 
 impl<T: Scalar> Spectrum<T> {
@@ -89,13 +84,34 @@ impl<T: Scalar> Spectrum<T> {
     }
 
     /// Transforms back into `tensor`, which has the right shape.
-    pub(crate) fn overwrite(&self, mut tensor: Tensor<T>) -> Result<Tensor<T>, TransformError> {
-        let plain = vec![SliceKind::Single; self.transform.tube_len()];
-        let map = |from: &[T], to: &mut [T]| self.transform.tubes().inverse_batch(from, to);
-        let source = (self.planes.as_slice(), self.transform.slices());
-        let is_finite = map_tiles(Some(source), (tensor.as_mut_slice(), &plain), &map);
-        is_finite.then_some(tensor).ok_or(TransformError::Overflow)
+    pub(crate) fn overwrite(&self, tensor: Tensor<T>) -> Result<Tensor<T>, TransformError> {
+        transform_back(
+            &self.transform,
+            Some((self.planes.as_slice(), self.transform.slices())),
+            tensor,
+        )
     }
+
+    /// Transforms back in the spectrum's own memory.
+    ///
+    /// # Errors
+    /// If the result overflows.
+    pub fn into_tensor(mut self) -> Result<Tensor<T>, TransformError> {
+        self.transform.rearrange_pairs(self.planes.as_mut_slice(), unpack);
+        transform_back(&self.transform, None, self.planes)
+    }
+}
+
+type Source<'a, T> = Option<(&'a [T], &'a [SliceKind])>;
+
+fn transform_back<T: Scalar>(
+    transform: &Transform<T>,
+    source: Source<'_, T>,
+    mut tensor: Tensor<T>,
+) -> Result<Tensor<T>, TransformError> {
+    let map = |from: &[T], to: &mut [T]| transform.tubes().inverse_batch(from, to);
+    let is_finite = map_tiles(source, (tensor.as_mut_slice(), &transform.plain()), &map);
+    is_finite.then_some(tensor).ok_or(TransformError::Overflow)
 }
 
 /// Tubes in a tile of about 128 KiB. An odd multiple of 16 keeps its planes in different cache sets.
@@ -104,9 +120,9 @@ fn tile_width<T>(tube_len: usize) -> usize {
 }
 
 /// Maps each tile of the source's slices, or of the target's own, to the target's. Returns whether
-/// all results are finite.
+/// all results are finite; a tile whose results are not is left as it was.
 fn map_tiles<T: Scalar>(
-    source: Option<(&[T], &[SliceKind])>,
+    source: Source<'_, T>,
     (mut target, target_kinds): (&mut [T], &[SliceKind]),
     map: &(dyn Fn(&[T], &mut [T]) + Sync),
 ) -> bool {
@@ -134,11 +150,14 @@ fn map_tiles<T: Scalar>(
             plane += kind.weight();
         }
         map(input, output);
+        if !all_finite(output) {
+            return false;
+        }
         let mut rest = &output[..];
         for (kind, part) in target_kinds.iter().zip(parts) {
             pack(*kind, rest.split_off(..part.len()).unwrap_or_default(), part);
         }
-        all_finite(output)
+        true
     };
     if tubes * tube_len < 16 * PARALLEL_FROM {
         let buffers = &mut Default::default();

@@ -41,7 +41,9 @@ impl Task for ProductCommand {
             )));
         }
         let estimate = Estimate::default().with_spectra(&[[m, n, n3]]);
-        let done = job.compute::<T, _, _>(&self.algebra, estimate, |x, t| t.product(x[0], x[1]))?;
+        let done = job.compute_taking::<T, _, _>(&self.algebra, estimate, |x, t| {
+            t.product(x.remove(0), x.remove(0))
+        })?;
         job.summary.records("tensors", 1, job.inputs.iter().map(|input| input.record()).collect());
         finish(job, &self.algebra, &done.result, &done.transform)
     }

@@ -14,7 +14,7 @@ pub(super) fn bases<F: Scalar<Real = f64>>(
     matrices: &[Mat<F>],
     floor: f64,
     request: Request,
-) -> Option<Leading<Mat<F>>> {
+) -> Option<Leading<F>> {
     let own = |a: &Mat<F>| low_rank_svd(a.operand(), floor, request);
     let join = |x: &Mat<F>, y: &Mat<F>| beside(&[x.as_ref(), y.as_ref()]);
     let (last, first) = (own(matrices.last()?)?, own(&matrices[0])?);

@@ -6,7 +6,7 @@
 
 use tubal_dense::{
     AsMatrix, Mat, Operand, Scalar, adjoint, beside, gram, leading_eigenpairs, mul, norm,
-    normalize_columns, project_out, subtract_product, to_owned, zeros,
+    normalize_columns, project_out, refine_singular_vectors, subtract_product, to_owned, zeros,
 };
 
 use super::{Leading, Request};
@@ -25,7 +25,7 @@ pub(super) fn bases<F: Scalar<Real = f64>>(
     a: &Mat<F>,
     floor: f64,
     request: Request,
-) -> Option<Leading<Mat<F>>> {
+) -> Option<Leading<F>> {
     let Triplets { u, values, v } = triplets(a.operand(), request.count, floor, request)?;
     Some(Leading { bases: vec![u, v], in_x: values.len() })
 }
@@ -111,23 +111,8 @@ fn one_stage<F: Scalar<Real = f64>>(
     v.truncate(n, if needs_refining { resolved } else { taken });
     let mut u = mul(a, &v);
     if needs_refining {
-        let correction = refinement(&u, &v, taken);
-        (u, v) = (mul(&u, &correction), mul(&v, &correction));
+        (u, v) = refine_singular_vectors(&u, &v, taken);
     }
     let values = normalize_columns(&mut u);
     Some(Triplets { u, values, v })
-}
-
-/// The first `count` columns of the matrix that rids the vectors `v` of their parts along each
-/// other, to first order. Inner products of `u = a·v` are exact relative to the values involved,
-/// where the Gram matrix was exact only relative to the largest.
-fn refinement<F: Scalar<Real = f64>>(u: &Mat<F>, v: &Mat<F>, count: usize) -> Mat<F> {
-    let (images, overlaps) = (gram(u), gram(v));
-    let square = |j: usize| images[(j, j)].re();
-    Mat::from_fn(v.ncols(), count, |i, j| {
-        if i == j {
-            return F::ONE;
-        }
-        (images[(i, j)] - overlaps[(i, j)].scaled(square(j))).scaled(1.0 / (square(j) - square(i)))
-    })
 }

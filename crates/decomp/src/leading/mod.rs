@@ -12,14 +12,12 @@ mod stable;
 #[cfg(test)]
 mod tests;
 
-use rayon::prelude::*;
 use tubal_dense::{Mat, beside, normalize_columns, zeros};
 use tubal_tensor_core::{Axis, Scalar, Shape};
-use tubal_transform::{Slice, Spectrum, slicewise};
+use tubal_transform::{Spectrum, slicewise};
 
 use crate::cutoff::Cutoff;
 use crate::error::check_shared;
-use crate::factors::with_matrix;
 use crate::sketch::Sampling;
 use crate::{DecompError, Sketch};
 
@@ -94,52 +92,65 @@ impl BasesOptions {
             accuracy: T::PRECISION.sqrt(),
             tie: crate::kernel::ties::Purpose::Selection(self.count).tie::<T>(),
         };
+        let [rows, columns, _] = shapes[0];
+        let heights = match shapes[1..] {
+            [] => vec![rows, columns],
+            [y] => vec![rows, columns, y[0]],
+            [y, z, ..] => vec![rows, columns, y[1], z[0]],
+        };
+        let blank = |&height: &usize| Spectrum::zeros(tensors[0].transform(), height, self.count);
+        let mut bases = heights.iter().map(blank).collect::<Result<Vec<_>, _>>()?;
+        let writers: Vec<_> = bases.iter_mut().map(Spectrum::writer).collect();
         macro_rules! by_slices {
             ($stage:literal, $route:path, $spectra:expr) => {{
                 let cutoffs = Cutoff::of($spectra, self.tolerance)?;
                 slicewise!($stage, $spectra, |k, matrices| {
-                    $route(matrices, cutoffs, request)
-                        .map(Leading::erase)
-                        .map_err(DecompError::in_slice(k))
+                    let found =
+                        $route(matrices, cutoffs, request).map_err(DecompError::in_slice(k))?;
+                    for (basis, writer) in found.bases.into_iter().zip(&writers) {
+                        writer.write(k, unit_columns(basis, self.count))?;
+                    }
+                    Ok::<_, DecompError>(found.in_x)
                 })?
             }};
         }
-        let mut slices = match *tensors {
+        let in_x = match *tensors {
             [x] => by_slices!("t-SVD", routes::single, [x]),
             [x, y] => by_slices!("GTSVD", routes::pair, [x, y]),
             [x, y, z, ..] => by_slices!("t-RSVD", routes::triplet, [x, y, z]),
             [] => Vec::new(),
         };
-
-        // In a shared basis, what belongs to a companion alone waits until X has no more to say in
-        // any slice. Otherwise (X, I) would not select as X does where X's slices differ in rank.
-        let most = slices.iter().map(|slice| slice.in_x).fold(0, usize::max);
-        let (mut bases, batch) = (Vec::new(), 1 + (1 << 14) / (longest * self.count));
-        for set in 0..=tensors.len() {
-            let arrange = |slice: &mut Leading<Slice<T::Real>>| {
-                let gap = if set < 2 { slice.in_x..most } else { 0..0 };
-                with_matrix!(slice.bases.remove(0), basis => padded(basis, gap, self.count).into())
-            };
-            bases.push(Spectrum::from_slices(
-                tensors[0].transform(),
-                slices.par_iter_mut().with_min_len(batch).map(arrange).collect(),
-            )?);
+        drop(writers);
+        if tensors.len() > 1 && in_x.iter().any(|&count| count != in_x[0]) {
+            for shared in &mut bases[..2] {
+                *shared = companions_last(shared, &in_x)?;
+            }
         }
         Ok(Bases { bases })
     }
 }
 
-/// `width` unit or zero columns: those of `basis`, with zeros in the place of `gap` and at the end.
-fn padded<E: Scalar>(mut basis: Mat<E>, gap: std::ops::Range<usize>, width: usize) -> Mat<E> {
-    basis.truncate(basis.nrows(), basis.ncols().min(width));
-    if basis.ncols() < width || gap.start < gap.end.min(width) {
-        let (before, after) = basis.as_ref().split_at_col(gap.start.min(basis.ncols()));
-        let blank = zeros(basis.nrows(), width);
-        basis = beside(&[before, blank.subcols(0, gap.len().min(width)), after, blank.as_ref()]);
-        basis.truncate(basis.nrows(), width);
-    }
+/// The first `width` columns at length 1, or as many as there are and then zeros.
+fn unit_columns<E: Scalar>(mut basis: Mat<E>, width: usize) -> Mat<E> {
+    basis.resize_with(basis.nrows(), width, |_, _| E::ZERO);
     normalize_columns(&mut basis);
     basis
+}
+
+/// Makes the columns that belong to a companion alone wait until X has no more in any slice.
+/// Otherwise (X, I) would not select as X does where X's slices differ in rank.
+fn companions_last<T: Scalar>(
+    basis: &Spectrum<T>,
+    in_x: &[usize],
+) -> Result<Spectrum<T>, DecompError> {
+    let ([height, width, _], most) = (basis.shape(), in_x.iter().copied().fold(0, usize::max));
+    let mut delayed = Spectrum::zeros(basis.transform(), height, width)?;
+    let writer = delayed.writer();
+    slicewise!("selection", [basis], |k, [a]| {
+        let (own, wait) = (in_x[k], zeros(height, most - in_x[k]));
+        writer.write(k, beside(&[a.subcols(0, own), wait.as_ref(), a.subcols(own, width - most)]))
+    })?;
+    Ok(delayed)
 }
 
 /// What a route is asked for.
@@ -154,16 +165,10 @@ struct Request {
 }
 
 /// One slice of each basis: X's horizontal and lateral ones, then each companion's own.
-struct Leading<M> {
-    bases: Vec<M>,
+struct Leading<E> {
+    bases: Vec<Mat<E>>,
     /// How many columns of the first two belong to X.
     in_x: usize,
-}
-
-impl<E: Scalar> Leading<Mat<E>> {
-    fn erase(self) -> Leading<Slice<E::Real>> {
-        Leading { bases: self.bases.into_iter().map(Slice::from).collect(), in_x: self.in_x }
-    }
 }
 
 /// The leading vectors that each index set of a CUR is chosen from. Made by [`BasesOptions`].

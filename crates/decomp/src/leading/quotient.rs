@@ -86,7 +86,7 @@ pub(super) fn pair<F: Scalar<Real = f64>>(
     b: &Mat<F>,
     floor: f64,
     request: Request,
-) -> Option<Leading<Mat<F>>> {
+) -> Option<Leading<F>> {
     let divisor = Divisor::new(b.operand(), floor, request.accuracy)?;
     let Quotient { u, mut z, mut v } = Quotient::new(a.operand(), &divisor, floor, request)?;
     let in_x = u.ncols().min(request.count);
@@ -109,7 +109,7 @@ pub(super) fn triplet<F: Scalar<Real = f64>>(
     c: &Mat<F>,
     floor: f64,
     request: Request,
-) -> Option<Leading<Mat<F>>> {
+) -> Option<Leading<F>> {
     let divisor = |x| Divisor::new(x, floor, request.accuracy);
     let (by_b, by_c) = if a.nrows().min(a.ncols()) < 128 {
         (divisor(adjoint(b))?, divisor(c.operand())?)

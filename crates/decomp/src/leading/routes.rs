@@ -7,7 +7,7 @@ use crate::cutoff::Cutoff;
 use crate::kernel::compress::Compressed;
 use crate::sketch::compress_first;
 
-type Found<E> = Result<Leading<Mat<E>>, DenseError>;
+type Found<E> = Result<Leading<E>, DenseError>;
 
 pub(super) fn single<E: Scalar>(
     [a]: [MatRef<'_, E>; 1],
@@ -85,12 +85,12 @@ pub(super) fn shortcut<E: Scalar>(
     matrices: &[MatRef<'_, E>],
     cutoffs: &[Cutoff],
     request: Request,
-) -> Option<Leading<Mat<E>>> {
+) -> Option<Leading<E>> {
     fn widened<E: Scalar, F: Scalar<Real = f64>>(
         matrices: &[MatRef<'_, E>],
         cutoffs: &[Cutoff],
         request: Request,
-    ) -> Option<Leading<Mat<E>>> {
+    ) -> Option<Leading<E>> {
         let balanced: Vec<Mat<F>> =
             matrices.iter().zip(cutoffs).map(|(&a, cutoff)| convert(a, cutoff.unit)).collect();
         let floor = largest_floor(cutoffs);

@@ -8,7 +8,7 @@ use crate::kernel::pair::Pair;
 use crate::kernel::ties::{Purpose, equal_values, untie};
 use crate::kernel::triplet::{Operands, Triplet};
 
-fn leading<E: Scalar>(factors: &[&Mat<E>], in_x: usize, count: usize) -> Leading<Mat<E>> {
+fn leading<E: Scalar>(factors: &[&Mat<E>], in_x: usize, count: usize) -> Leading<E> {
     let first = |factor: &&Mat<E>| to_owned(factor.subcols(0, count.min(factor.ncols())));
     Leading { bases: factors.iter().map(first).collect(), in_x: in_x.min(count) }
 }
@@ -17,7 +17,7 @@ pub(super) fn single<E: Scalar>(
     a: &Mat<E>,
     floor: f64,
     count: usize,
-) -> Result<Leading<Mat<E>>, DenseError> {
+) -> Result<Leading<E>, DenseError> {
     let (mut u, values, mut v) = svd(a, Vectors::Thin)?.above(E::Real::of(floor)).into_parts();
     let purpose = Purpose::Selection(count);
     for run in equal_values(&values, purpose) {
@@ -31,7 +31,7 @@ pub(super) fn pair<E: Scalar>(
     b: &Compressed<E>,
     floor: f64,
     count: usize,
-) -> Result<Leading<Mat<E>>, DenseError> {
+) -> Result<Leading<E>, DenseError> {
     let Pair { u, v, z, .. } = Pair::new(a, b, floor, Purpose::Selection(count))?;
     Ok(leading(&[&u, &z, &v], u.ncols(), count))
 }
@@ -39,7 +39,7 @@ pub(super) fn pair<E: Scalar>(
 pub(super) fn triplet<E: Scalar>(
     operands: Operands<'_, E>,
     count: usize,
-) -> Result<Leading<Mat<E>>, DenseError> {
+) -> Result<Leading<E>, DenseError> {
     let triplet = Triplet::for_selection(operands, count)?;
     Ok(leading(&[&triplet.l, &triplet.w, &triplet.u, &triplet.v], triplet.weights().len(), count))
 }

@@ -39,7 +39,7 @@ fn floor<E: Scalar>() -> f64 {
     crate::default_tolerance::<E>([60, 60, 1]) * 4.0
 }
 
-fn fast<E: Scalar>(matrices: &[&Mat<E>], count: usize) -> Option<Leading<Mat<E>>> {
+fn fast<E: Scalar>(matrices: &[&Mat<E>], count: usize) -> Option<Leading<E>> {
     let tie = Purpose::Selection(count).tie::<E>();
     let request = Request { count, sampling: None, accuracy: E::PRECISION.sqrt(), tie };
     let views: Vec<_> = matrices.iter().map(|a| Mat::as_ref(a)).collect();

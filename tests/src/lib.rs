@@ -1,0 +1,25 @@
+//! Compiles and runs the Rust snippets of the manual. The suite itself is in `suite/`.
+
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!(concat!("../../", $path))]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "README.md",
+    architecture: "docs/architecture.md",
+    choosing: "docs/choosing.md",
+    coming_from: "docs/coming-from.md",
+    files: "docs/files.md",
+    numerics: "docs/numerics.md",
+    transforms: "docs/transforms.md",
+    cur: "crates/cur/README.md",
+    decomp: "crates/decomp/README.md",
+    tensor_core: "crates/tensor-core/README.md",
+    transform: "crates/transform/README.md",
+    facade: "crates/tubal/README.md",
+}
