@@ -54,3 +54,13 @@ fn a_selector_pays_for_one_decomposition_or_for_none() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn the_hook_hears_of_each_slice_chosen() -> Outcome {
+    let (t, steps) = watched(Transform::dft(4)?);
+    CurOptions::rank(3).selector(select::Greedy::new()).single(random([6, 5, 4], 1), &t)?;
+    let steps = steps.lock().unwrap();
+    let rounds: Vec<_> = steps.iter().filter(|step| step.0 == "selection").map(|s| s.1).collect();
+    assert_eq!(rounds, [1, 2, 3, 1, 2, 3]);
+    Ok(())
+}

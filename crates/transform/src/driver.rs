@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use tubal_dense::MatRef;
 use tubal_tensor_core::{Complex, Scalar};
 
-use crate::{Progress, SliceRef, Spectrum, Transform, TransformError};
+use crate::{SliceRef, Spectrum, Transform, TransformError};
 
 /// Below this many entries in all, waking the pool costs more than the work.
 pub(crate) const PARALLEL_FROM: usize = 2048;
@@ -75,11 +75,7 @@ impl<T: Scalar> Transform<T> {
         work: impl Fn(usize, J) -> Result<O, E> + Sync,
     ) -> Result<Vec<O>, E> {
         let (total, finished) = (jobs.len(), AtomicUsize::new(0));
-        let report = |done| {
-            if let Some((hook, stage)) = self.progress.as_ref().zip(stage) {
-                hook(Progress { stage, done, total });
-            }
-        };
+        let report = |done| stage.iter().for_each(|stage| self.report_progress(stage, done, total));
         let run = |(k, job)| {
             let result = work(k, job);
             report(finished.fetch_add(1, Ordering::Relaxed) + 1);

@@ -1,4 +1,4 @@
-/// How far one pass over the slices has come. See
+/// How far one stage of the work has come. See
 /// [`Transform::with_progress`](crate::Transform::with_progress).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Progress<'a> {
@@ -13,12 +13,12 @@ impl<'a> Progress<'a> {
         self.stage
     }
 
-    /// How many slices are finished.
+    /// How many steps, usually slices, are finished.
     pub fn done(&self) -> usize {
         self.done
     }
 
-    /// How many slices the pass has.
+    /// How many steps the stage has.
     pub fn total(&self) -> usize {
         self.total
     }

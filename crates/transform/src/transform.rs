@@ -25,7 +25,7 @@ type Hook = dyn Fn(Progress<'_>) + Send + Sync;
 #[derive(Clone)]
 pub struct Transform<T: Scalar> {
     plan: Arc<Plan<T>>,
-    pub(crate) progress: Option<Arc<Hook>>,
+    progress: Option<Arc<Hook>>,
 }
 
 struct Plan<T: Scalar> {
@@ -78,7 +78,7 @@ impl<T: Scalar> Transform<T> {
         Ok(Self { plan: Arc::new(plan), progress: None })
     }
 
-    /// The same transform, whose operations call `hook` whenever a slice is finished.
+    /// The same transform, whose operations call `hook` whenever a slice is finished or chosen.
     ///
     /// The hook runs on the working threads, perhaps on several at once, and should be quick.
     ///
@@ -91,6 +91,11 @@ impl<T: Scalar> Transform<T> {
     #[must_use]
     pub fn with_progress(self, hook: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(hook)), ..self }
+    }
+
+    /// Tells the hook, if there is one, how far some work of your own has come.
+    pub fn report_progress(&self, stage: &str, done: usize, total: usize) {
+        self.progress.iter().for_each(|hook| hook(Progress { stage, done, total }));
     }
 
     /// The name in tables and messages.

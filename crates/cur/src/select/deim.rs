@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use tubal_dense::{Mat, MatMut, MatRef, Real, Scalar, column, subtract_product, zeros};
 use tubal_transform::Spectrum;
 
-use super::election::{Outcome, Voter, batch, elect, per_slice, take_best};
+use super::election::{Outcome, Voter, elect, per_slice, take_best};
 use super::{Candidates, Selector};
 use crate::CurError;
 
@@ -72,7 +72,7 @@ impl<T: Scalar> Selector<T> for Ldeim {
 /// TDEIM on the first `count` columns, which have length 1 or 0 in each slice.
 pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Outcome {
     let voters = per_slice!(basis, dyn Voter + '_, |a| Elimination::new(a));
-    elect::<T>(voters, batch(basis), basis.shape()[0], count)
+    elect(voters, basis, basis.shape()[0], count)
 }
 
 /// A left-looking LU: each column is brought up to date only when its turn comes.

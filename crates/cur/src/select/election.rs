@@ -45,21 +45,25 @@ pub(crate) struct Outcome {
     pub(super) support: Vec<f64>,
 }
 
-/// Holds `count` rounds among the rows or columns of `len` candidates.
+/// Holds `count` rounds among `len` candidates, with voters made from slices like `spectrum`'s.
 pub(super) fn elect<T: Scalar>(
     mut voters: Weighted<dyn Voter + '_>,
-    batch: usize,
+    spectrum: &Spectrum<T>,
     len: usize,
     count: usize,
 ) -> Outcome {
     let (mut chosen, mut support) = (Vec::new(), vec![0.0; len]);
     for _ in 0..count {
         let last = chosen.last().copied();
-        voters.par_iter_mut().with_min_len(batch).for_each(|(_, voter)| voter.advance(last));
+        voters
+            .par_iter_mut()
+            .with_min_len(batch(spectrum))
+            .for_each(|(_, voter)| voter.advance(last));
         let totals =
             weighted_sum(len, voters.iter().map(|(weight, voter)| (*weight, voter.scores())));
         support.iter_mut().zip(&totals).for_each(|(sum, total)| *sum += total);
         take_best::<T>(totals, 1, &mut chosen);
+        spectrum.transform().report_progress("selection", chosen.len(), count);
     }
     Outcome { chosen, support }
 }

@@ -104,15 +104,14 @@ impl<T: Scalar> Selector<T> for Greedy {
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         use swaps::{Projection, Swappable};
-        let (len, count, batch_len) =
-            (candidates.available(), candidates.count, batch(candidates.tensors[0]));
+        let (len, count, first) = (candidates.available(), candidates.count, candidates.tensors[0]);
         let voters = per_source!(candidates, dyn Voter + '_, Downdating, count);
-        let chosen = elect::<T>(voters, batch_len, len, count).chosen;
+        let chosen = elect(voters, first, len, count).chosen;
         if self.swap_passes == 0 {
             return Ok(chosen);
         }
         let states = per_source!(candidates, dyn Swappable + '_, Projection);
-        Ok(swaps::refine::<T>(states, batch_len, len, chosen, self.swap_passes))
+        Ok(swaps::refine(states, first, len, chosen, self.swap_passes))
     }
 }
 

@@ -4,7 +4,7 @@ use tubal_dense::{
     Mat, MatRef, Scalar, adjoint, normalize_columns, pick_columns, project_out, to_owned,
 };
 
-use super::election::{Voter, batch, elect, per_slice};
+use super::election::{Voter, elect, per_slice};
 use super::leverage::{orthonormal, squared_lengths};
 use super::{Candidates, Selector};
 use crate::CurError;
@@ -21,8 +21,7 @@ impl<T: Scalar> Selector<T> for Qdeim {
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let voters = per_slice!(candidates.basis, dyn Voter, |a| PivotedQr::new(a));
-        Ok(elect::<T>(voters, batch(candidates.basis), candidates.available(), candidates.count)
-            .chosen)
+        Ok(elect(voters, candidates.basis, candidates.available(), candidates.count).chosen)
     }
 }
 

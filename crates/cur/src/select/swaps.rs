@@ -5,8 +5,9 @@ use tubal_dense::{
     Mat, Scalar, adjoint, mul, norm, normalize_columns, pick_columns, project_out, scaled,
     subtract_product, zeros,
 };
+use tubal_transform::Spectrum;
 
-use super::election::{Weighted, best, weighted_sum};
+use super::election::{Weighted, batch, best, weighted_sum};
 use super::greedy::{Gains, Source};
 
 /// The share of the squared error that a swap must remove; round-off cannot fake as much.
@@ -24,11 +25,12 @@ pub(super) trait Swappable: Send {
 
 pub(super) fn refine<T: Scalar>(
     mut slices: Weighted<dyn Swappable + '_>,
-    batch: usize,
+    spectrum: &Spectrum<T>,
     len: usize,
     mut chosen: Vec<usize>,
     passes: usize,
 ) -> Vec<usize> {
+    let batch = batch(spectrum);
     let reset = |slices: &mut Weighted<dyn Swappable + '_>, chosen: &[usize]| -> f64 {
         let errors = slices
             .par_iter_mut()
@@ -44,6 +46,7 @@ pub(super) fn refine<T: Scalar>(
         }
         let mut proposed = chosen.clone();
         for slot in 0..proposed.len() {
+            spectrum.transform().report_progress("swaps", slot, proposed.len());
             let trials = slices
                 .par_iter_mut()
                 .with_min_len(batch)

@@ -30,12 +30,11 @@ pub(super) struct Folded<T> {
 impl<T: Scalar> Folded<T> {
     pub(super) fn new(map: &impl TubeTransform<T>, mirror: Mirror) -> Self {
         let n = map.tube_len();
-        let (image, is_odd): (fn(_, _) -> _, fn(&usize) -> bool) = match mirror {
-            Mirror::AboutFirst => (|j, n| (n - j) % n, |&k| k > 0 && k % 2 == 0),
-            Mirror::AboutMiddle => (|j, n| n - 1 - j, |&k| k % 2 == 1),
-        };
+        let shift = usize::from(matches!(mirror, Mirror::AboutFirst));
+        let image = |j: usize| (n - 1 + shift - j) % n;
+        let is_odd = |&k: &usize| k > 0 && (k + shift) % 2 == 1;
         let mut pairs: Vec<_> =
-            (0..n).map(|j| [j, image(j, n)]).filter(|[j, image]| j <= image).collect();
+            (0..n).map(|j| [j, image(j)]).filter(|[j, image]| j <= image).collect();
         pairs.sort_by_key(|[j, image]| j == image);
         let (odd, even): (Vec<usize>, Vec<usize>) = (0..n).partition(is_odd);
         let forward = tabulate(n, |from, to| map.forward_batch(from, to));
