@@ -216,7 +216,10 @@ impl<T: Scalar> Case<'_, T> {
                     error,
                     self.seed,
                 );
-                ("t-RSVD: residual ÷ (growth × condition), ill-conditioned", growth * condition)
+                (
+                    "t-RSVD: residual ÷ min(growth × cond, ε^−⅔), ill-conditioned",
+                    (growth * condition).min(T::PRECISION.powf(-2.0 / 3.0)),
+                )
             }
         };
         self.residual(measure, &rebuilt, &inputs, allowance)?;

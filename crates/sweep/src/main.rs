@@ -41,3 +41,12 @@ fn a_short_sweep_has_no_failure() {
     let tally = sweep(0..3000);
     assert!(tally.is_clean(), "{tally}");
 }
+
+/// In these, noise from an ill-conditioned X passes for a small part of both Y and Z.
+#[test]
+fn noise_makes_no_restricted_terms_that_cancel() {
+    for seed in [157_460, 195_282] {
+        let tally = sweep(seed..seed + 1);
+        assert!(tally.is_clean(), "{tally}");
+    }
+}

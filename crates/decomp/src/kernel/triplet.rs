@@ -22,13 +22,6 @@ pub(crate) struct Operands<'a, E> {
     pub(crate) floor: f64,
 }
 
-impl<E: Scalar> Operands<'_, E> {
-    /// The factor that raises the floor to √ε.
-    fn half_the_digits(self) -> f64 {
-        (E::PRECISION.sqrt() / self.floor.max(E::PRECISION)).max(1.0)
-    }
-}
-
 /// `a = Σ αⱼ·lⱼ·wⱼᴴ`, `b = Σ lⱼ·uⱼᴴ` and `c = Σ vⱼ·wⱼᴴ`, each over the terms that it has.
 ///
 /// The terms of `a` come first in `l` and `w`: those of `a` alone, those that `b` shares, those
@@ -52,7 +45,8 @@ impl<E: Scalar> Triplet<E> {
         operands: Operands<'_, E>,
         count: usize,
     ) -> Result<Self, DenseError> {
-        let noise = SUBSPACE_NOISE.min(operands.half_the_digits());
+        let noise =
+            (E::PRECISION.sqrt() / operands.floor.max(E::PRECISION)).clamp(1.0, SUBSPACE_NOISE);
         Self::new(operands, noise, Purpose::Selection(count))
     }
 
@@ -82,12 +76,14 @@ impl<E: Scalar> Triplet<E> {
             Ok((triplet, residual, residual.max(cancellation)))
         };
         let mut best = attempt(false, 1.0)?;
-        let half_the_digits = operands.half_the_digits();
-        for (is_mirrored, noise) in
-            [(true, 1.0), (false, SUBSPACE_NOISE), (true, SUBSPACE_NOISE), (false, half_the_digits)]
+        // If a is ill-conditioned, its noise can pass for a small part of b or c and make terms that
+        // cancel. Ever more is cut as noise, for as long as the cut is smaller than the error.
+        let step = E::PRECISION.powf(-1.0 / 6.0);
+        let levels = (0..6).map(|power| step.powi(power));
+        for (noise, is_mirrored) in levels.flat_map(|noise| [(noise, false), (noise, true)]).skip(1)
         {
-            // More noise is allowed only in the part of `b` beside terms with infinite values.
-            let is_pointless = noise > 1.0 && best.0.infinite() == 0;
+            let is_pointless =
+                noise > 1.0 && (best.0.infinite() == 0 || best.2 <= floor * noise / step);
             if best.2 <= 4.0 * order as f64 * E::PRECISION || is_pointless {
                 break;
             }
