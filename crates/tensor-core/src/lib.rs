@@ -31,6 +31,7 @@ mod layout;
 #[cfg(feature = "ndarray")]
 mod ndarray_views;
 mod norm;
+mod pages;
 mod scalar;
 mod tensor;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 use std::ops::{Index, IndexMut, RangeBounds};
 
 use crate::layout::{Layout, check_fills, checked_len};
+use crate::pages::prefer_huge_pages;
 use crate::{Scalar, Shape, TensorError, TensorMut, TensorRef};
 
 /// An owned third-order tensor. Entry `[i, j, k]` lies at `i + n1·(j + n2·k)`, as in MATLAB.
@@ -154,6 +155,7 @@ impl<T> Tensor<T> {
 pub(crate) fn reserve<T>(shape: Shape) -> Result<Vec<T>, TensorError> {
     let mut data = Vec::new();
     data.try_reserve_exact(checked_len(shape)?).map_err(|_| TensorError::TooLarge { shape })?;
+    prefer_huge_pages(&mut data);
     Ok(data)
 }
 
@@ -163,8 +165,9 @@ impl<T: Scalar> Tensor<T> {
     /// # Errors
     /// If the shape is too large for memory.
     pub fn zeros(shape: Shape) -> Result<Self, TensorError> {
-        let data = bytemuck::allocation::try_zeroed_vec(checked_len(shape)?)
+        let mut data = bytemuck::allocation::try_zeroed_vec(checked_len(shape)?)
             .map_err(|()| TensorError::TooLarge { shape })?;
+        prefer_huge_pages(&mut data);
         Ok(Self { shape, data })
     }
 }
