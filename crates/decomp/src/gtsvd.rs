@@ -1,8 +1,6 @@
 //! The generalized t-SVD.
 
-use tubal_dense::{
-    DenseError, Mat, MatRef, Qr, beside, column_norms, complete, scale_columns, zeros,
-};
+use tubal_dense::{DenseError, Mat, MatRef, beside, column_norms, complete, scale_columns, zeros};
 use tubal_tensor_core::{Axis, Real, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
 
@@ -175,9 +173,7 @@ fn factorize<E: Scalar>(
     let (v, before) = (complete(pair.v.as_ref(), widths[1]), pair.infinite() - shift);
     let v: Mat<E> =
         beside(&[v.subcols(in_b, before), v.subcols(0, in_b), v.get(.., in_b + before..)]);
-    let null = Qr::new(pair.z.clone()).q_columns(joint..a.ncols());
-    let factors =
-        [complete(pair.u.as_ref(), widths[0]), v, beside(&[pair.z.as_ref(), null.as_ref()])];
+    let factors = [complete(pair.u.as_ref(), widths[0]), v, complete(pair.z.as_ref(), a.ncols())];
     let columns = column_norms(&pair.z).into_iter().enumerate();
     let columns = columns.map(|(j, length)| Column {
         values: [pair.c[j].as_f64(), pair.s[j].as_f64()],

@@ -1,8 +1,6 @@
 //! The restricted t-SVD.
 
-use tubal_dense::{
-    DenseError, Mat, MatRef, Qr, adjoint, beside, complete, normalize_columns, zeros,
-};
+use tubal_dense::{DenseError, MatRef, adjoint, complete, normalize_columns, zeros};
 use tubal_tensor_core::{Real, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
 
@@ -155,12 +153,9 @@ fn factorize<E: Scalar>(
 
     let mut values = vec![f64::INFINITY; triplet.infinite()];
     values.extend(triplet.values.iter().map(|value| value.as_f64() * (unit_b / unit_a) * unit_c));
-    let square = |x: &Mat<E>| {
-        beside(&[x.as_ref(), Qr::new(x.clone()).q_columns(x.ncols()..x.nrows()).as_ref()])
-    };
-    let [l, w] = [&triplet.l, &triplet.w].map(|x| square(x).into());
-    let [u, v] = [(&triplet.u, widths[0]), (&triplet.v, widths[1])]
-        .map(|(q, width)| complete(q.as_ref(), width).into());
+    let [l, w, u, v] =
+        [(&triplet.l, m), (&triplet.w, n), (&triplet.u, widths[0]), (&triplet.v, widths[1])]
+            .map(|(columns, width)| complete(columns.as_ref(), width).into());
     let ranks = [weights.len(), triplet.u.ncols(), triplet.v.ncols()];
     Ok((
         [l, w, u, v, Slice::Real(d1), Slice::Real(d2), Slice::Real(d3)],

@@ -1,13 +1,16 @@
 //! The leading eigenpairs of a Hermitian matrix.
 
-use faer::Mat;
+use faer::{Mat, MatMut};
 use num_traits::Float;
+use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
 
 use crate::jacobi::phase;
-use crate::qr::reflect;
-use crate::reduction::tridiagonalize;
-use crate::tridiagonal::Tridiagonal;
-use crate::{DenseError, Real, Scalar, largest_part, scale_columns, zeros};
+use crate::multiply::worth_splitting;
+use crate::packs::{C64, Pack, Packs, narrow, widen};
+use crate::reduction::{Reduced, tridiagonalize};
+use crate::tridiagonal::{LANES, Lanes, Tridiagonal};
+use crate::{DenseError, Real, Scalar, column_mut, largest_part, zeros};
 
 /// The `count` largest eigenvalues of the Hermitian matrix `a`, descending, and unit eigenvectors.
 ///
@@ -19,7 +22,7 @@ use crate::{DenseError, Real, Scalar, largest_part, scale_columns, zeros};
 /// # Errors
 /// If an entry is not finite.
 pub fn leading_eigenpairs<E: Scalar>(
-    mut a: Mat<E>,
+    a: Mat<E>,
     count: usize,
 ) -> Result<(Vec<f64>, Mat<E>), DenseError> {
     let (n, count) = (a.nrows(), count.min(a.nrows()));
@@ -27,23 +30,87 @@ pub fn leading_eigenpairs<E: Scalar>(
     if !largest.is_finite() {
         return Err(DenseError::NonFinite);
     }
+    let mut vectors = zeros(n, count);
     if count == 0 {
-        return Ok((Vec::new(), zeros(n, 0)));
+        return Ok((Vec::new(), vectors));
     }
     let unit = largest.normalizer();
-    scale_columns(&mut a, &vec![unit; n]);
-    let factor = tridiagonalize(&mut a);
-    let tridiagonal = Tridiagonal::new(
-        (0..n).map(|i| a[(i, i)].re().as_f64()).collect(),
-        (1..n).map(|i| a[(i, i - 1)].modulus().as_f64()).collect(),
-    );
-    let (values, real_vectors) = tridiagonal.leading_eigenpairs(count);
+    let reduced = tridiagonalize(a, unit);
+    let between = reduced.below.iter().map(|entry| entry.norm()).collect();
+    let tridiagonal = Tridiagonal::new(reduced.diagonal.clone(), between);
 
     // These phases take the real tridiagonal matrix to the complex one.
-    let mut phases = vec![E::ONE; n];
-    (1..n).for_each(|i| phases[i] = phase(phases[i - 1] * phase(a[(i, i - 1)])));
-    let mut vectors =
-        Mat::from_fn(n, count, |i, j| phases[i].scaled(E::Real::of(real_vectors[j * n + i])));
-    reflect(a.get(1.., ..n - 1), factor.as_ref(), false, vectors.get_mut(1.., ..));
-    Ok((values.into_iter().map(|value| value / unit.as_f64()).collect(), vectors))
+    let mut phases = vec![C64::ONE; n];
+    (1..n).for_each(|i| phases[i] = phase(phases[i - 1] * phase(reduced.below[i - 1])));
+    let group = |(index, out): (usize, MatMut<'_, E>)| {
+        let (values, rows) = tridiagonal.eigenpairs(index * LANES);
+        pulp::Arch::new().dispatch(Lift { reduced: &reduced, phases: &phases, rows: &rows, out });
+        values
+    };
+    let groups = vectors.par_col_chunks_mut(LANES).enumerate();
+    let batch = if worth_splitting::<E>(n, n, count) { 1 } else { usize::MAX };
+    let values: Vec<Lanes> = groups.with_min_len(batch).map(group).collect();
+    let values = values.as_flattened()[..count].iter().map(|value| value / unit.as_f64());
+    Ok((values.collect(), vectors))
+}
+
+/// From eigenvectors of the tridiagonal matrix, one in each lane of `rows`, to those of `a`.
+struct Lift<'a, E> {
+    reduced: &'a Reduced<E>,
+    phases: &'a [C64],
+    rows: &'a [Lanes],
+    out: MatMut<'a, E>,
+}
+
+impl<E: Scalar> WithSimd for Lift<'_, E> {
+    type Output = ();
+
+    /// Two packs of vectors at a time, which hides the latency of their sums.
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+        let (mut x, zero) = (Packs::<E, S>::zeros(2 * self.rows.len()), simd.splat_f64s(0.0));
+        for first in (0..self.out.ncols()).step_by(2 * lanes) {
+            for (at, pack) in x.registers().chunks_exact_mut(parts).enumerate() {
+                let real = S::as_simd_f64s(&self.rows[at / 2]).0[first / lanes + at % 2];
+                Pack::<E, S>::new(simd, real, zero).times(self.phases[at / 2]).store(pack);
+            }
+            reflect(simd, self.reduced, x.registers());
+            let numbers: &[f64] = bytemuck::cast_slice(x.registers());
+            for j in 0..(2 * lanes).min(self.out.ncols() - first) {
+                let re = j / lanes * lanes * parts + j % lanes;
+                let rows = numbers.chunks_exact(2 * lanes * parts);
+                for (to, row) in column_mut(&mut self.out, first + j).iter_mut().zip(rows) {
+                    *to = narrow(C64::new(row[re], row[re + lanes * (parts - 1)]));
+                }
+            }
+        }
+    }
+}
+
+/// `x = q·x`, for rows of two packs. The pass that applies a reflector also forms `vᴴ·x` for the next.
+#[inline(always)]
+fn reflect<E: Scalar, S: Simd>(simd: S, reduced: &Reduced<E>, x: &mut [S::f64s]) {
+    let parts = Pack::<E, S>::PARTS;
+    macro_rules! load {
+        ($row:expr) => {
+            [Pack::<E, S>::load(simd, $row), Pack::load(simd, &$row[parts..])]
+        };
+    }
+    let mut dots = load!(&x[reduced.taus.len() * 2 * parts..]);
+    for (k, tau) in reduced.taus.iter().enumerate().rev() {
+        let weights = [dots[0].times(tau.recip().into()), dots[1].times(tau.recip().into())];
+        let (head, rows) = x[k * 2 * parts..].split_at_mut(2 * parts);
+        dots = load!(head);
+        let [this, next] =
+            [k, k.saturating_sub(1)].map(|j| &reduced.reflectors.col_as_slice(j)[k + 1..]);
+        for (row, (&this, &next)) in rows.chunks_exact_mut(2 * parts).zip(this.iter().zip(next)) {
+            let (this, next) = (Pack::splat(simd, widen(this)), Pack::splat(simd, widen(next)));
+            for (side, pack) in load!(row).into_iter().enumerate() {
+                let reflected = pack.minus(this, weights[side]);
+                reflected.store(&mut row[side * parts..]);
+                dots[side] = dots[side].plus_conj(next, reflected);
+            }
+        }
+    }
 }

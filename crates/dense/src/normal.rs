@@ -2,10 +2,12 @@
 
 use faer::{Mat, MatRef};
 
-use crate::{Real, Scalar, Svd, cholesky, gram, leading_eigenpairs, mul, normalize_columns};
+use crate::{
+    Complex, Real, Scalar, Svd, cholesky, convert, gram, leading_eigenpairs, mul, normalize_columns,
+};
 
-/// Where this route is quicker than bidiagonalising, mostly by 10 to 40%.
-const ORDERS: std::ops::RangeInclusive<usize> = 48..=256;
+/// Where this route is quicker than bidiagonalising.
+const ORDERS: std::ops::RangeInclusive<usize> = 16..=384;
 
 /// Rids the first `count` of some right singular vectors `v`, and their images `u = a·v`, of their
 /// parts along the others. Errors of θ become θ². The values must be distinct.
@@ -30,23 +32,40 @@ pub fn refine_singular_vectors<E: Scalar>(
 }
 
 /// The thin SVD of a balanced matrix that is not wide, if its values lie so far apart that the
-/// eigenvectors are right to √ε. One refinement then makes them right to ε.
+/// eigenvectors, found in double precision, are right to √ε. One refinement then makes them right
+/// to ε.
 pub(crate) fn normal_svd<E: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
-    let (n, enough) = (a.ncols(), E::PRECISION.sqrt());
-    if !ORDERS.contains(&n) || E::PRECISION > f64::EPSILON {
-        return None;
+    fn widened<E: Scalar, F: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
+        let Svd { u, values, v } = by_eigenvectors(convert::<E, F>(a, 1.0).as_ref(), E::PRECISION)?;
+        let values = values.into_iter().map(|value| E::Real::of(value.as_f64())).collect();
+        Some(Svd { u: convert(u.as_ref(), 1.0), values, v: convert(v.as_ref(), 1.0) })
     }
+    match (E::PRECISION > f64::EPSILON, E::IS_COMPLEX) {
+        _ if !ORDERS.contains(&a.ncols()) => None,
+        (false, _) => by_eigenvectors(a, E::PRECISION),
+        (true, false) => widened::<E, f64>(a),
+        (true, true) => widened::<E, Complex<f64>>(a),
+    }
+}
+
+fn by_eigenvectors<E: Scalar>(a: MatRef<'_, E>, precision: f64) -> Option<Svd<E>> {
+    let (n, least_gap) = (a.ncols(), E::PRECISION / precision.sqrt());
     // Most matrices that will not do show it in Cholesky's pivots, for a tenth of the cost.
     let normal = gram(a);
     let l = cholesky(normal.clone())?;
     let pivots = || (0..n).map(|j| l[(j, j)].abs_squared().as_f64());
-    (pivots().fold(f64::INFINITY, f64::min) > 1e4 * enough * pivots().fold(0.0, f64::max))
+    (pivots().fold(f64::INFINITY, f64::min) > 1e3 * least_gap * pivots().fold(0.0, f64::max))
         .then_some(())?;
 
-    let (mut squares, v) = leading_eigenpairs(normal, n).ok()?;
+    let (mut squares, mut v) = leading_eigenpairs(normal, n).ok()?;
     squares.push(0.0);
-    squares.windows(2).all(|pair| pair[0] - pair[1] > enough * squares[0]).then_some(())?;
-    let (mut u, mut v) = refine_singular_vectors(&mul(a, &v), &v, n);
+    let gaps = squares.windows(2).map(|pair| (pair[0] - pair[1]) / squares[0]);
+    let gap = gaps.fold(f64::INFINITY, f64::min);
+    (gap > least_gap).then_some(())?;
+    let mut u = mul(a, &v);
+    if E::PRECISION > precision * gap {
+        (u, v) = refine_singular_vectors(&u, &v, n);
+    }
     let lengths = normalize_columns(&mut u).into_iter().zip(normalize_columns(&mut v));
     Some(Svd { values: lengths.map(|(image, vector)| image / vector).collect(), u, v })
 }

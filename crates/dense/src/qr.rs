@@ -19,7 +19,7 @@ pub(crate) fn block_size(reflectors: usize) -> usize {
 }
 
 /// Multiplies `a` by a product of reflectors, or by its adjoint.
-pub(crate) fn reflect<E: Scalar>(
+fn reflect<E: Scalar>(
     basis: MatRef<'_, E>,
     factor: MatRef<'_, E>,
     adjoint: bool,
@@ -152,7 +152,7 @@ fn divide_by_adjoint<E: Scalar>(a: &mut Mat<E>, l: &Mat<E>) {
     solve_on_the_right(a.as_mut(), crate::adjoint(l), Triangle::Upper, false);
 }
 
-/// Orthonormal columns `q`, followed by as many more as make `width`.
+/// Independent columns `q`, followed by as many as make `width`: orthonormal, and orthogonal to `q`.
 pub fn complete<E: Scalar>(q: MatRef<'_, E>, width: usize) -> Mat<E> {
     if q.ncols() >= width {
         return to_owned(q);

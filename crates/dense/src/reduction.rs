@@ -1,221 +1,234 @@
-//! Householder's reduction of a Hermitian matrix to a tridiagonal one.
+//! Householder's reduction of a Hermitian matrix to a tridiagonal one, which is most of an
+//! eigenproblem's cost.
 //!
-//! It is most of an eigenproblem's cost. With real and imaginary parts in registers of their own, the
-//! one pass a step makes over the matrix is all multiply-adds and no shuffles: for a complex matrix,
-//! 1.2 times as fast as faer's at order 145 and at least 1.3 times at 512. Large matrices go to
-//! faer, which shares the pass among threads.
-
-use std::marker::PhantomData;
+//! A step makes one pass over the matrix, along rows of [`Pack`]s. Large matrices go to faer, which
+//! is slower on one core but shares the pass among threads.
 
 use faer::Mat;
 use pulp::{Simd, WithSimd};
 
 use crate::backend::{PARALLEL_ORDER, backend};
-use crate::qr::block_size;
-use crate::{Complex, Real, Scalar, zeros};
+use crate::jacobi::phase;
+use crate::packs::{C64, Pack, Packs, fill_lanes, narrow, widen};
+use crate::{Real, Scalar, scale_columns};
 
-type C = Complex<f64>;
+/// `a = q·t·qᴴ`, where `q` is the product of the reflectors `I − v·vᴴ/τ`.
+pub(crate) struct Reduced<E> {
+    pub(crate) diagonal: Vec<f64>,
+    /// The entries of `t` below its diagonal.
+    pub(crate) below: Vec<C64>,
+    /// Below the diagonal, the `v`; each starts with 1.
+    pub(crate) reflectors: Mat<E>,
+    pub(crate) taus: Vec<f64>,
+}
 
-/// Leaves the tridiagonal matrix and the reflectors in the lower triangle of `a`, whose entries
-/// must be near 1 at most, and returns the reflectors' factor.
-pub(crate) fn tridiagonalize<E: Scalar>(a: &mut Mat<E>) -> Mat<E> {
+/// Reduces `unit·a`, whose entries must be near 1 at most.
+pub(crate) fn tridiagonalize<E: Scalar>(mut a: Mat<E>, unit: E::Real) -> Reduced<E> {
     let n = a.nrows();
-    if n >= PARALLEL_ORDER {
-        return backend().tridiagonalize(a.as_mut());
+    if n < PARALLEL_ORDER {
+        return pulp::Arch::new().dispatch(Reduction(a, unit.as_f64()));
     }
-    let taus = pulp::Arch::new().dispatch(Reduction(a));
-    let block = block_size(n - 1);
-    let mut factor = zeros(block, n - 1);
-    for start in (0..n - 1).step_by(block) {
-        let width = block.min(n - 1 - start);
-        (0..width).for_each(|j| factor[(j, start + j)] = E::of(taus[start + j]));
-        let triangle = factor.submatrix_mut(0, start, width, width);
-        backend().block_reflectors(triangle, a.get(start + 1.., start..start + width));
-    }
-    factor
-}
-
-/// A vector in blocks of one register's width: real parts, then imaginary ones if there are any.
-struct Blocks<E, S: Simd> {
-    /// One column, which faer aligns to a cache line.
-    parts: Mat<f64>,
-    types: PhantomData<(E, S)>,
-}
-
-impl<E: Scalar, S: Simd> Blocks<E, S> {
-    const LANES: usize = size_of::<S::f64s>() / size_of::<f64>();
-    const PARTS: usize = if E::IS_COMPLEX { 2 } else { 1 };
-
-    fn zeros(blocks: usize) -> Self {
-        Self { parts: zeros(blocks * Self::PARTS * Self::LANES, 1), types: PhantomData }
-    }
-
-    #[inline(always)]
-    fn registers(&mut self) -> &mut [S::f64s] {
-        S::as_mut_simd_f64s(self.parts.col_as_slice_mut(0)).0
-    }
-
-    #[inline(always)]
-    fn place(i: usize) -> usize {
-        i / Self::LANES * Self::LANES * Self::PARTS + i % Self::LANES
-    }
-
-    #[inline(always)]
-    fn get(&self, i: usize) -> C {
-        let parts = &self.parts.col_as_slice(0)[Self::place(i)..];
-        C::new(parts[0], if E::IS_COMPLEX { parts[Self::LANES] } else { 0.0 })
-    }
-
-    #[inline(always)]
-    fn set(&mut self, i: usize, value: C) {
-        let parts = &mut self.parts.col_as_slice_mut(0)[Self::place(i)..];
-        parts[0] = value.re;
-        if E::IS_COMPLEX {
-            parts[Self::LANES] = value.im;
-        }
+    scale_columns(&mut a, &vec![unit; n]);
+    let factor = backend().tridiagonalize(a.as_mut());
+    Reduced {
+        diagonal: (0..n).map(|k| a[(k, k)].re().as_f64()).collect(),
+        below: (1..n).map(|k| widen(std::mem::replace(&mut a[(k, k - 1)], E::ONE))).collect(),
+        reflectors: a,
+        taus: (0..n - 1).map(|k| factor[(k % factor.nrows(), k)].re().as_f64()).collect(),
     }
 }
 
-struct Reduction<'a, E>(&'a mut Mat<E>);
+/// Real parts and imaginary parts, to be read as packs or one by one.
+struct Vector {
+    re: Vec<f64>,
+    im: Vec<f64>,
+}
 
-impl<E: Scalar> WithSimd for Reduction<'_, E> {
-    type Output = Vec<f64>;
-
-    /// Step k finds the reflector `I − v·vᴴ/τ` of column k. The last step's update `u·wᴴ + w·uᴴ` is
-    /// still owed to the later columns, and is made in the pass that forms `z = a·v`.
+impl Vector {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let (matrix, lanes, parts) = (self.0, Blocks::<E, S>::LANES, Blocks::<E, S>::PARTS);
-        let (n, blocks) = (matrix.nrows(), matrix.nrows().div_ceil(lanes));
-        let narrow =
-            |x: C| E::from_parts(E::Real::of(x.re), E::Real::of(x.im)).unwrap_or(E::of(x.re));
+    fn get(&self, i: usize) -> C64 {
+        C64::new(self.re[i], self.im[i])
+    }
 
-        // Column j is stored from the block of its diagonal entry; block 0 would be at `starts[j]`.
-        let (mut starts, mut total) = (Vec::with_capacity(n), 0);
-        for j in 0..n {
-            starts.push(total - j / lanes);
-            total += blocks - j / lanes;
-        }
-        let mut a = Blocks::<E, S>::zeros(total);
-        for (j, &start) in starts.iter().enumerate() {
-            for (i, x) in matrix.col_as_slice(j).iter().enumerate().skip(j / lanes * lanes) {
-                a.set(start * lanes + i, C::new(x.re().as_f64(), x.im().as_f64()));
+    #[inline(always)]
+    fn set(&mut self, i: usize, value: C64) {
+        (self.re[i], self.im[i]) = (value.re, value.im);
+    }
+
+    #[inline(always)]
+    fn parts(&self, first: usize, len: usize) -> (&[f64], &[f64]) {
+        (&self.re[first..][..len], &self.im[first..][..len])
+    }
+
+    #[inline(always)]
+    fn pack<E: Scalar, S: Simd>(&self, simd: S, band: usize) -> Pack<E, S> {
+        Pack::new(simd, S::as_simd_f64s(&self.re).0[band], S::as_simd_f64s(&self.im).0[band])
+    }
+
+    #[inline(always)]
+    fn set_pack<E: Scalar, S: Simd>(&mut self, band: usize, pack: Pack<E, S>) {
+        let [re, im] = pack.parts();
+        S::as_mut_simd_f64s(&mut self.re).0[band] = re;
+        S::as_mut_simd_f64s(&mut self.im).0[band] = im;
+    }
+}
+
+/// The lower triangle in bands of one pack's height, each with its whole diagonal block. Zeros pad
+/// it at the top and left, where they are soon left behind.
+struct Bands<E, S> {
+    packs: Packs<E, S>,
+}
+
+impl<E: Scalar, S: Simd> Bands<E, S> {
+    #[inline(always)]
+    fn new(a: &Mat<E>, unit: f64) -> Self {
+        let (n, lanes, parts) = (a.nrows(), Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+        let (count, padding) = (n.div_ceil(lanes), n.next_multiple_of(lanes) - n);
+        let mut bands = Self { packs: Packs::zeros(lanes * count * (count + 1) / 2) };
+        for band in 0..count {
+            let end = (band + 1) * lanes - padding;
+            for (j, pack) in bands.from(band, padding).chunks_exact_mut(parts).enumerate() {
+                let column = &a.col_as_slice(j)[..end];
+                if band == 0 {
+                    fill_lanes::<E, S>(pack, column, unit);
+                } else {
+                    fill_lanes::<E, S>(pack, &column[end - lanes..][..lanes], unit);
+                }
             }
         }
+        bands
+    }
 
-        let [mut u, mut w, mut v, mut z, mut dots] =
-            [(); 5].map(|()| Blocks::<E, S>::zeros(blocks));
-        let mut taus = Vec::with_capacity(n);
-        for k in 0..n {
-            let (u_k, w_k) = (u.get(k).conj(), w.get(k).conj());
-            for i in k..n {
-                v.set(i, a.get(starts[k] * lanes + i) - u.get(i) * w_k - w.get(i) * u_k);
+    /// A band's packs from `column` to the end of its diagonal block.
+    #[inline(always)]
+    fn from(&mut self, band: usize, column: usize) -> &mut [S::f64s] {
+        let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+        let start = lanes * band * (band + 1) / 2;
+        &mut self.packs.registers()[(start + column) * parts..(start + (band + 1) * lanes) * parts]
+    }
+}
+
+struct Reduction<E>(Mat<E>, f64);
+
+impl<E: Scalar> WithSimd for Reduction<E> {
+    type Output = Reduced<E>;
+
+    /// Step k finds the reflector of column k. The last step's update `u·wᴴ + w·uᴴ` is still owed to
+    /// the later columns, and is made in the pass that forms `z = a·v`.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Reduced<E> {
+        let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+        let (mut a, mut reflectors) = (Bands::<E, S>::new(&self.0, self.1), self.0);
+        let n = reflectors.nrows().next_multiple_of(lanes);
+        let (count, padding) = (n / lanes, n - reflectors.nrows());
+        let [mut u, mut w, mut v, mut z] =
+            [(); 4].map(|()| Vector { re: vec![0.0; n], im: vec![0.0; n] });
+        let (mut dots, zero) = (Packs::<E, S>::zeros(n), Pack::<E, S>::splat(simd, C64::ZERO));
+        let (mut diagonal, mut below, mut taus) = (Vec::new(), Vec::new(), Vec::new());
+        for k in padding..n {
+            let (u_k, w_k) = (Pack::splat(simd, u.get(k)), Pack::splat(simd, w.get(k)));
+            for band in k / lanes..count {
+                let column = Pack::<E, S>::load(simd, a.from(band, k));
+                let column = column.minus_conj(w_k, u.pack(simd, band));
+                v.set_pack(band, column.minus_conj(u_k, w.pack(simd, band)));
             }
-            matrix[(k, k)] = E::of(v.get(k).re);
+            diagonal.push(v.get(k).re);
             if k + 1 == n {
                 break;
             }
-            let (below, tau) = make_reflector(&mut v, k + 1, n);
+            let (entry, tau) = make_reflector::<E, S>(simd, &mut v, k + 1);
+            below.push(entry);
             taus.push(tau);
-            let column = matrix.col_as_slice_mut(k);
-            column[k + 1] = narrow(below);
-            (k + 2..n).for_each(|i| column[i] = narrow(v.get(i)));
+            let stored = &mut reflectors.col_as_slice_mut(k - padding)[k + 1 - padding..];
+            for (to, (&re, &im)) in stored.iter_mut().zip(v.re[k + 1..].iter().zip(&v.im[k + 1..]))
+            {
+                *to = narrow(C64::new(re, im));
+            }
 
-            bytemuck::fill_zeroes(z.registers());
-            for (j, &start) in starts.iter().enumerate().skip(k + 1) {
-                let at_j = [u.get(j), w.get(j), v.get(j)];
-                let live = j / lanes * parts..blocks * parts;
-                let dot = update_and_multiply::<E, S>(
-                    simd,
-                    &mut a.registers()[start * parts..][live.clone()],
-                    [
-                        &u.registers()[live.clone()],
-                        &w.registers()[live.clone()],
-                        &v.registers()[live.clone()],
-                    ],
-                    at_j,
-                    &mut z.registers()[live],
-                );
-                dots.set(j, dot);
+            let live = (k + 1) / lanes..count;
+            for band in live.clone() {
+                let targets = [a.from(band, k + 1), &mut dots.registers()[(k + 1) * parts..]];
+                let product = match parts {
+                    1 => update_and_multiply::<E, S, 1>(simd, targets, [&u, &w, &v], band),
+                    _ => update_and_multiply::<E, S, 2>(simd, targets, [&u, &w, &v], band),
+                };
+                z.set_pack::<E, S>(band, product);
             }
-            for (z, &dot) in z.registers().iter_mut().zip(&*dots.registers()) {
-                *z = simd.add_f64s(*z, dot);
+            for (j, dot) in dots.registers().chunks_exact_mut(parts).enumerate().skip(k + 1) {
+                z.set(j, z.get(j) + Pack::<E, S>::load(simd, dot).sum());
+                zero.store(dot);
             }
-            let quadratic: f64 = (k + 1..n).map(|i| (v.get(i).conj() * z.get(i)).re).sum();
-            let (inverse, shift) = (tau.recip(), quadratic / (2.0 * tau));
-            for i in k + 1..n {
-                w.set(i, (z.get(i) - v.get(i) * shift) * inverse);
+            let mut quadratic = zero;
+            for band in live.clone() {
+                quadratic = quadratic.plus_conj(v.pack(simd, band), z.pack(simd, band));
+            }
+            let shift = Pack::<E, S>::splat(simd, (quadratic.sum().re / (2.0 * tau)).into());
+            for band in live {
+                let shifted = z.pack(simd, band).minus(shift, v.pack(simd, band));
+                w.set_pack(band, shifted.times(tau.recip().into()));
             }
             std::mem::swap(&mut u, &mut v);
-            // Rows that are finished still share a vector with live ones, and must add nothing.
-            for finished in [&mut u, &mut v, &mut w] {
-                finished.set(k, C::ZERO);
-            }
         }
-        taus
+        Reduced { diagonal, below, reflectors, taus }
     }
 }
 
-/// Turns rows `head..n` of `v` into a reflector that starts with 1, and blanks the row before.
-/// Returns the entry that is left below the diagonal, and τ.
+/// Turns `v` from `head` on into a reflector, and blanks the finished rows of that band. Returns
+/// the entry that is left below the diagonal, and τ.
 #[inline(always)]
-fn make_reflector<E: Scalar, S: Simd>(v: &mut Blocks<E, S>, head: usize, n: usize) -> (C, f64) {
-    let first = v.get(head);
-    let tail: f64 = (head + 1..n).map(|i| v.get(i).norm_sqr()).sum();
-    v.set(head - 1, C::ZERO);
-    v.set(head, C::ONE);
+fn make_reflector<E: Scalar, S: Simd>(simd: S, v: &mut Vector, head: usize) -> (C64, f64) {
+    let (first, lanes) = (v.get(head), Pack::<E, S>::LANES);
+    let live = head / lanes..v.re.len() / lanes;
+    (live.start * lanes..=head).for_each(|i| v.set(i, C64::ZERO));
+    let mut squares = Pack::<E, S>::splat(simd, C64::ZERO);
+    for band in live.clone() {
+        squares = squares.plus_conj(v.pack(simd, band), v.pack(simd, band));
+    }
+    let tail = squares.sum().re;
     if tail < 1e-200 {
+        v.set(head, C64::ONE);
         return (first, f64::INFINITY);
     }
-    let length = crate::jacobi::phase(first) * (first.norm_sqr() + tail).sqrt();
+    let length = phase(first) * (first.norm_sqr() + tail).sqrt();
     let inverse = (first + length).inv();
-    (head + 1..n).for_each(|i| v.set(i, v.get(i) * inverse));
+    for band in live {
+        v.set_pack(band, v.pack::<E, S>(simd, band).times(inverse));
+    }
+    v.set(head, C64::ONE);
     (-length, 0.5 * (1.0 + tail * inverse.norm_sqr()))
 }
 
-/// For column j: `a −= u·w̄ⱼ + w·ūⱼ` and `z += a·vⱼ`. Returns `aᴴ·v` over all blocks but the first,
-/// which is stored on both sides of the diagonal.
+/// For the last packs of one band: `a −= u·wᴴ + w·uᴴ`, and `dots += aᴴ·v` left of the diagonal
+/// block. Returns `a·v`. With `P`, the parts of a pack, in the type, the loop checks no bounds.
 #[inline(always)]
-fn update_and_multiply<E: Scalar, S: Simd>(
+fn update_and_multiply<E: Scalar, S: Simd, const P: usize>(
     simd: S,
-    a: &mut [S::f64s],
-    [u, w, v]: [&[S::f64s]; 3],
-    [u_j, w_j, v_j]: [C; 3],
-    z: &mut [S::f64s],
-) -> C {
-    macro_rules! sum {
-        ($start:expr $(, $x:expr => $y:expr)*) => {{
-            let sum = $start;
-            $(let sum = simd.mul_add_e_f64s($x, $y, sum);)*
-            sum
+    [a, dots]: [&mut [S::f64s]; 2],
+    [u, w, v]: [&Vector; 3],
+    band: usize,
+) -> Pack<E, S> {
+    let (u_i, w_i, v_i) = (u.pack(simd, band), w.pack(simd, band), v.pack(simd, band));
+    let (a, lanes) = (a.as_chunks_mut::<P>().0, Pack::<E, S>::LANES);
+    let (len, dots) = (a.len(), &mut dots.as_chunks_mut::<P>().0[..a.len()]);
+    let first = (band + 1) * lanes - len;
+    let (u, w, v) = (u.parts(first, len), w.parts(first, len), v.parts(first, len));
+    let mut product = Pack::splat(simd, C64::ZERO);
+    macro_rules! update {
+        ($j:ident) => {{
+            let updated = Pack::load(simd, &a[$j])
+                .minus_conj(Pack::splat(simd, C64::new(w.0[$j], w.1[$j])), u_i)
+                .minus_conj(Pack::splat(simd, C64::new(u.0[$j], u.1[$j])), w_i);
+            updated.store(&mut a[$j]);
+            product = product.plus(updated, Pack::splat(simd, C64::new(v.0[$j], v.1[$j])));
+            updated
         }};
     }
-    let (ur, wr, vr) =
-        (simd.splat_f64s(-u_j.re), simd.splat_f64s(-w_j.re), simd.splat_f64s(v_j.re));
-    let (ui, wi, vi) = (simd.splat_f64s(u_j.im), simd.splat_f64s(w_j.im), simd.splat_f64s(v_j.im));
-    let (mut dot_re, mut dot_im) = (simd.splat_f64s(0.0), simd.splat_f64s(0.0));
-    if !E::IS_COMPLEX {
-        for (block, ((a, z), ((&u, &w), &v))) in
-            a.iter_mut().zip(z).zip(u.iter().zip(w).zip(v)).enumerate()
-        {
-            *a = sum!(*a, u => wr, w => ur);
-            *z = sum!(*z, *a => vr);
-            dot_re = if block > 0 { sum!(dot_re, *a => v) } else { dot_re };
-        }
-        return C::from(simd.reduce_sum_f64s(dot_re));
+    let off_diagonal = len.saturating_sub(lanes).min(len);
+    for j in 0..off_diagonal {
+        Pack::load(simd, &dots[j]).plus_conj(update!(j), v_i).store(&mut dots[j]);
     }
-    let targets = a.as_chunks_mut::<2>().0.iter_mut().zip(z.as_chunks_mut::<2>().0);
-    let sources = u.as_chunks::<2>().0.iter().zip(w.as_chunks::<2>().0).zip(v.as_chunks::<2>().0);
-    for (block, ((a, z), ((u, w), v))) in targets.zip(sources).enumerate() {
-        let re = sum!(a[0], u[0] => wr, w[0] => ur, simd.neg_f64s(u[1]) => wi, simd.neg_f64s(w[1]) => ui);
-        let im = sum!(a[1], u[1] => wr, w[1] => ur, u[0] => wi, w[0] => ui);
-        let negated = simd.neg_f64s(im);
-        *a = [re, im];
-        *z = [sum!(z[0], re => vr, negated => vi), sum!(z[1], re => vi, im => vr)];
-        if block > 0 {
-            dot_re = sum!(dot_re, re => v[0], im => v[1]);
-            dot_im = sum!(dot_im, re => v[1], negated => v[0]);
-        }
+    for j in off_diagonal..len {
+        update!(j);
     }
-    C::new(simd.reduce_sum_f64s(dot_re), simd.reduce_sum_f64s(dot_im))
+    product
 }

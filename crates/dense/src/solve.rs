@@ -4,14 +4,29 @@ use faer::Mat;
 
 use crate::backend::backend;
 use crate::triangular::{Triangle, solve_on_the_right};
-use crate::{AsMatrix, Real, Scalar, adjoint, identity, norm, pick_columns, to_owned};
+use crate::{AsMatrix, Real, Scalar, adjoint, gram, identity, norm, pick_columns, to_owned};
 
 /// The Frobenius norm of the inverse of the upper triangle of `r`, infinite if there is none. Its
 /// reciprocal is a lower bound on the singular values, and within √n of the smallest.
 pub fn inverse_norm<E: Scalar>(r: &Mat<E>) -> f64 {
-    let mut inverse = identity(r.nrows(), r.nrows());
-    solve_on_the_right(inverse.as_mut(), r.operand(), Triangle::Upper, false);
+    let n = r.nrows();
+    let (mut inverse, height) = (identity(n, n), (n / 4).max(48));
+    // A band of rows is zero left of the diagonal.
+    for top in (0..n).step_by(height) {
+        let band = inverse.get_mut(top..n.min(top + height), top..);
+        solve_on_the_right(band, r.get(top.., top..n).operand(), Triangle::Upper, false);
+    }
     Some(norm(&inverse).as_f64()).filter(|norm| !norm.is_nan()).unwrap_or(f64::INFINITY)
+}
+
+/// Whether a Cholesky factorisation proves every singular value of `a`, which is balanced and not
+/// wide, larger than `floor`. It costs a quarter of a QR, and sees nothing below √(n·ε)·‖a‖.
+pub fn has_values_above<'a, E: Scalar>(a: impl AsMatrix<'a, E>, floor: f64) -> bool {
+    let ((m, n), mut normal) = (a.operand().shape(), gram(a));
+    let trace: f64 = (0..n).map(|j| normal[(j, j)].re().as_f64()).sum();
+    let shift = E::of(floor * floor + (m + n + 4) as f64 * E::PRECISION * trace);
+    (0..n).for_each(|j| normal[(j, j)] -= shift);
+    backend().cholesky(normal.as_mut())
 }
 
 /// The lower triangular `l` with `a = l·lᴴ`, if `a` is positive definite.

@@ -117,7 +117,9 @@ fn both_routes_to_the_qr_hold() {
 #[test]
 fn leading_eigenpairs_agree_with_the_svd() {
     fn run<E: Scalar>() {
-        for (n, count) in [(1, 1), (2, 5), (9, 4), (70, 40), (backend::PARALLEL_ORDER, 3)] {
+        for (n, count) in
+            [(1, 1), (2, 5), (8, 8), (9, 4), (35, 17), (70, 40), (backend::PARALLEL_ORDER, 3)]
+        {
             let a = gram(&random::<E>(n + 3, n, 3));
             let (values, vectors) = leading_eigenpairs(a.clone(), count).unwrap();
             let values: Vec<E::Real> = values.into_iter().map(E::Real::of).collect();
@@ -161,13 +163,44 @@ fn the_normal_equations_serve_only_values_that_lie_apart() {
     }
     run::<f64>();
     run::<Complex<f64>>();
+    // Single precision asks for less, and only its steeper spectra are refined.
+    for decades in [1.0, 4.0] {
+        let a = graded::<Complex<f32>>(70, 60, 60, decades);
+        assert_svd(&a, normal::normal_svd(a.as_ref()).unwrap());
+    }
+    assert!(normal::normal_svd(identity::<f32>(60, 60).as_ref()).is_none());
+}
+
+#[test]
+fn the_bounds_on_the_smallest_value_hold() {
+    fn run<E: Scalar>() {
+        for n in [5, 48, 101] {
+            let a = graded::<E>(n + 4, n, n, 1.0);
+            let values: Vec<f64> =
+                svd(&a, Vectors::None).unwrap().values.iter().map(|x| x.as_f64()).collect();
+            assert!(has_values_above(&a, 0.5 * values[n - 1]));
+            assert!(!has_values_above(&a, values[n - 1]));
+            assert!(!has_values_above(&graded::<E>(n + 4, n, n - 1, 1.0), 0.0));
+            let want = values.iter().map(|value| value.powi(-2)).sum::<f64>().sqrt();
+            let error = (inverse_norm(&thin_qr(&a).1) / want - 1.0).abs();
+            assert!(error <= 10.0 * n as f64 * E::PRECISION, "{error:e}");
+        }
+    }
+    for_each_scalar!(run);
+}
+
+#[test]
+fn eigenvectors_lifted_in_parallel_are_eigenvectors() {
+    let a = gram(&random::<Complex<f64>>(303, 301, 8));
+    let (values, vectors) = leading_eigenpairs(a.clone(), 250).unwrap();
+    assert_close(&mul(&a, &vectors), &mul(&vectors, &diagonal(250, 250, &values)), 301);
 }
 
 #[test]
 fn triangular_solves_hold_for_any_layout() {
     fn run<E: Scalar>() {
         for n in [1, 8, 9, 37] {
-            let (r, b) = (thin_qr(&random::<E>(2 * n, n, 6)).1, random::<E>(n, 5, 7));
+            let (r, b) = (thin_qr(&random::<E>(2 * n, n, 6)).1, random::<E>(n, 21, 7));
             let (mut by_columns, mut by_rows) = (b.clone(), to_owned(b.transpose()));
             solve_upper(&r, by_columns.as_mut());
             solve_lower(adjoint(&r), by_rows.as_mut().transpose_mut());

@@ -1,13 +1,14 @@
 //! Triangular solves. faer's innermost ones are not vectorised, and cost as much as all its products
 //! at order 100. These solve on the right, where every step runs down whole columns.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use faer::MatMut;
 use num_traits::Float;
+use pulp::{Simd, WithSimd};
 
 use crate::multiply::worth_splitting;
-use crate::{
-    AsMatrix, Operand, Real, Scalar, column, column_mut, subtract_product, to_owned, vectorized,
-};
+use crate::packs::{C64, widen};
+use crate::{AsMatrix, Operand, Real, Scalar, column, column_mut, subtract_product, to_owned};
 
 /// Up to this order a solve is column operations; above it, mostly products.
 const SMALL: usize = 8;
@@ -56,10 +57,7 @@ pub(crate) fn solve_on_the_right<E: Scalar>(
         return;
     }
     if n <= SMALL {
-        return vectorized(
-            #[inline(always)]
-            || substitute(x, t, triangle, unit_diagonal),
-        );
+        return pulp::Arch::new().dispatch(Substitution { x, t, triangle, unit_diagonal });
     }
     let split = (n / 2).next_multiple_of(SMALL / 2);
     let (left, right) = x.split_at_col_mut(split);
@@ -74,34 +72,81 @@ pub(crate) fn solve_on_the_right<E: Scalar>(
     solve_on_the_right(second, t_second, triangle, unit_diagonal);
 }
 
-#[inline(always)]
-fn substitute<E: Scalar>(
-    x: MatMut<'_, E>,
-    t: Operand<'_, E>,
+/// A solve of order [`SMALL`] at most.
+struct Substitution<'a, E> {
+    x: MatMut<'a, E>,
+    t: Operand<'a, E>,
     triangle: Triangle,
     unit_diagonal: bool,
-) {
-    let (mut x, view) = match triangle {
-        Triangle::Upper => (x, t.view),
-        Triangle::Lower => (x.reverse_cols_mut(), t.view.reverse_rows_and_cols()),
-    };
-    let entry = |i: usize, j: usize| if t.conjugated { view[(i, j)].conj() } else { view[(i, j)] };
-    for j in 0..x.ncols() {
-        let (solved, mut rest) = x.as_mut().split_at_col_mut(j);
-        let target = column_mut(&mut rest, 0);
-        for i in 0..j {
-            let factor = entry(i, j);
-            for (x, &y) in target.iter_mut().zip(column(solved.as_ref(), i)) {
-                *x -= y * factor;
+}
+
+impl<E: Scalar> WithSimd for Substitution<'_, E> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { x, t, triangle, unit_diagonal } = self;
+        let (mut x, view) = match triangle {
+            Triangle::Upper => (x, t.view),
+            Triangle::Lower => (x.reverse_cols_mut(), t.view.reverse_rows_and_cols()),
+        };
+        let entry = |i, j| if t.conjugated { E::conj(view[(i, j)]) } else { view[(i, j)] };
+        for j in 0..x.ncols() {
+            let (solved, mut rest) = x.as_mut().split_at_col_mut(j);
+            let mut terms = [(&[][..], E::ZERO); SMALL];
+            (0..j).for_each(|i| terms[i] = (column(solved.as_ref(), i), entry(i, j)));
+            let (target, terms) = (column_mut(&mut rest, 0), &terms[..j]);
+            let inverse = if unit_diagonal { E::ONE } else { reciprocal(entry(j, j)) };
+            let done = eliminate_in_registers(simd, target, terms, inverse);
+            for &(solved, factor) in terms {
+                for (x, &y) in target[done..].iter_mut().zip(&solved[done..]) {
+                    *x -= y * factor;
+                }
             }
-        }
-        if !unit_diagonal {
-            let inverse = reciprocal(entry(j, j));
-            for x in target {
+            for x in &mut target[done..] {
                 *x *= inverse;
             }
         }
     }
+}
+
+/// `target = (target − Σ column·factor)·inverse` in double precision, as far as pairs of registers
+/// reach; returns how far. The factors' two parts are summed apart, so no term needs a shuffle.
+#[inline(always)]
+fn eliminate_in_registers<E: Scalar, S: Simd>(
+    simd: S,
+    target: &mut [E],
+    terms: &[(&[E], E)],
+    inverse: E,
+) -> usize {
+    if E::PRECISION > f64::EPSILON {
+        return 0;
+    }
+    let pairs = S::as_mut_simd_f64s(cast_slice_mut(target)).0.as_chunks_mut::<2>().0;
+    let (inverse, width) = (widen(inverse), size_of::<[S::f64s; 2]>() / size_of::<E>());
+    for (at, pair) in pairs.iter_mut().enumerate() {
+        let (mut by_re, mut by_im) = (*pair, [simd.splat_f64s(0.0); 2]);
+        for &(column, factor) in terms {
+            let y: &[S::f64s] = cast_slice(&column[at * width..][..width]);
+            for side in 0..2 {
+                let (re, im) =
+                    (simd.splat_f64s(widen(factor).re), simd.splat_f64s(widen(factor).im));
+                by_re[side] = simd.negate_mul_add_e_f64s(y[side], re, by_re[side]);
+                by_im[side] = simd.negate_mul_add_e_f64s(y[side], im, by_im[side]);
+            }
+        }
+        if E::IS_COMPLEX {
+            let (by_re, by_im): (&[S::c64s], &[S::c64s]) = (cast_slice(&by_re), cast_slice(&by_im));
+            for (side, x) in cast_slice_mut::<_, S::c64s>(pair).iter_mut().enumerate() {
+                let sum = simd.mul_add_e_c64s(by_im[side], simd.splat_c64s(C64::I), by_re[side]);
+                *x = simd.mul_e_c64s(sum, simd.splat_c64s(inverse));
+            }
+        } else {
+            let inverse = simd.splat_f64s(inverse.re);
+            *pair = [simd.mul_f64s(by_re[0], inverse), simd.mul_f64s(by_re[1], inverse)];
+        }
+    }
+    pairs.len() * width
 }
 
 /// `1 / x`, without squaring out of range.

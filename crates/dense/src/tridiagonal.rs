@@ -1,12 +1,12 @@
-//! Leading eigenpairs of a real symmetric tridiagonal matrix: bisection for the values, then one
+//! Eigenpairs of a real symmetric tridiagonal matrix: bisection for the values, then one
 //! twisted factorisation for each vector. Both run several shifts abreast in vector registers.
 
 use crate::vectorized;
 
-const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 /// Stands in for a zero that would stop a recurrence: far below round-off, and far above underflow.
 const TINY: f64 = 1e-40;
-type Lanes = [f64; LANES];
+pub(crate) type Lanes = [f64; LANES];
 
 pub(crate) struct Tridiagonal {
     diagonal: Vec<f64>,
@@ -25,23 +25,16 @@ impl Tridiagonal {
         Self { diagonal, off, radius }
     }
 
-    /// The values, descending, and their unit vectors one after another.
-    pub(crate) fn leading_eigenpairs(&self, count: usize) -> (Vec<f64>, Vec<f64>) {
-        let (mut values, mut vectors) = (Vec::new(), Vec::new());
-        for first in (0..count).step_by(LANES) {
-            let (shifts, down, up) = vectorized(
-                #[inline(always)]
-                || {
-                    let shifts = self.bisect(first);
-                    (shifts, self.pivots(shifts, false), self.pivots(shifts, true))
-                },
-            );
-            for (lane, &shift) in shifts.iter().enumerate().take(count - first) {
-                values.push(shift);
-                vectors.extend(self.twisted_vector(shift, |i| down[i][lane], |i| up[i][lane]));
-            }
-        }
-        (values, vectors)
+    /// The values that have `first`, `first + 1`, … larger ones above them, and the rows of their unit
+    /// vectors. Lanes past the last value hold nothing of use.
+    pub(crate) fn eigenpairs(&self, first: usize) -> (Lanes, Vec<Lanes>) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let shifts = self.bisect(first);
+                (shifts, self.twisted_vectors(shifts))
+            },
+        )
     }
 
     /// One step of the LDLᵀ recurrence.
@@ -53,7 +46,6 @@ impl Tridiagonal {
         }
     }
 
-    /// The eigenvalues that have `first`, `first + 1`, … larger ones above them.
     #[inline(always)]
     fn bisect(&self, first: usize) -> Lanes {
         let (mut shifts, mut step) = ([0.0; LANES], self.radius / 2.0);
@@ -104,27 +96,41 @@ impl Tridiagonal {
     }
 
     /// Solves outwards from the row where the two eliminations leave the least residual.
-    fn twisted_vector(
-        &self,
-        shift: f64,
-        down: impl Fn(usize) -> f64,
-        up: impl Fn(usize) -> f64,
-    ) -> Vec<f64> {
+    #[inline(always)]
+    fn twisted_vectors(&self, shifts: Lanes) -> Vec<Lanes> {
         let n = self.diagonal.len();
-        let residuals = (0..n).map(|i| (i, (down(i) + up(i) - (self.diagonal[i] - shift)).abs()));
-        let twist = residuals.fold((0, f64::INFINITY), |a, b| if b.1 < a.1 { b } else { a }).0;
+        let (mut rows, up) = (self.pivots(shifts, false), self.pivots(shifts, true));
+        let (mut twists, mut least) = ([0.0; LANES], [f64::INFINITY; LANES]);
+        for (i, ((down, up), diagonal)) in rows.iter().zip(&up).zip(&self.diagonal).enumerate() {
+            for lane in 0..LANES {
+                let residual = (down[lane] + up[lane] - (diagonal - shifts[lane])).abs();
+                twists[lane] = if residual < least[lane] { i as f64 } else { twists[lane] };
+                least[lane] = if residual < least[lane] { residual } else { least[lane] };
+            }
+        }
         // Entries that decay this far are dropped before they turn subnormal and slow.
         let flush = |x: f64| if x.abs() < 1e-100 { 0.0 } else { x };
-        let mut vector = vec![0.0; n];
-        vector[twist] = 1.0;
-        for i in (0..twist).rev() {
-            vector[i] = flush(-self.off[i + 1] / down(i) * vector[i + 1]);
+        let (mut last, mut squares) = ([0.0; LANES], [0.0; LANES]);
+        for i in (0..n).rev() {
+            let (down, off) = (rows[i], self.off[i + 1]);
+            for lane in 0..LANES {
+                let above = flush(-off / down[lane] * last[lane]);
+                last[lane] = if i as f64 == twists[lane] { 1.0 } else { above };
+            }
+            rows[i] = last;
         }
-        for i in twist + 1..n {
-            vector[i] = flush(-self.off[i] / up(i) * vector[i - 1]);
+        for (i, ((row, up), off)) in rows.iter_mut().zip(&up).zip(&self.off).enumerate() {
+            for lane in 0..LANES {
+                let (above, below) = (row[lane], flush(-off / up[lane] * last[lane]));
+                last[lane] = if i as f64 > twists[lane] { below } else { above };
+                squares[lane] += last[lane] * last[lane];
+            }
+            *row = last;
         }
-        let inverse = vector.iter().map(|x| x * x).sum::<f64>().sqrt().recip();
-        vector.iter_mut().for_each(|x| *x *= inverse);
-        vector
+        let inverses = squares.map(|square| square.sqrt().recip());
+        for row in &mut rows {
+            (0..LANES).for_each(|lane| row[lane] *= inverses[lane]);
+        }
+        rows
     }
 }

@@ -1,8 +1,8 @@
 //! Revealing the rank.
 
 use tubal_dense::{
-    AsMatrix, DenseError, Mat, Qr, Real, Scalar, Vectors, adjoint, identity, inverse_norm, mul,
-    scale_columns, svd, thin_qr, to_owned,
+    AsMatrix, DenseError, Mat, Qr, Real, Scalar, Vectors, adjoint, has_values_above, identity,
+    inverse_norm, mul, scale_columns, svd, thin_qr, to_owned,
 };
 
 /// `a = basis·rows` but for a negligible part: orthonormal columns, times independent rows.
@@ -31,7 +31,9 @@ impl<E: Scalar> Compressed<E> {
             if inverse_norm(&rows) * floor < 1.0 {
                 return Ok(Self { basis, rows });
             }
-        } else if inverse_norm(&Qr::new(to_owned(adjoint(a))).r()) * floor < 1.0 {
+        } else if has_values_above(adjoint(a), floor)
+            || inverse_norm(&Qr::new(to_owned(adjoint(a))).r()) * floor < 1.0
+        {
             return Ok(Self { basis: identity(m, m), rows: to_owned(a) });
         }
         let svd = svd(a, Vectors::Thin)?;

@@ -1,8 +1,8 @@
 //! The GSVD of two matrices with the same columns.
 
 use tubal_dense::{
-    DenseError, Mat, Real, Scalar, Vectors, adjoint, distance, mul, norm, scale_columns, stacked,
-    svd, to_owned,
+    DenseError, Mat, Real, Scalar, Vectors, adjoint, column_norms, distance, mul, norm,
+    scale_columns, stacked, svd, to_owned,
 };
 
 use super::compress::Compressed;
@@ -72,7 +72,13 @@ impl<E: Scalar> Pair<E> {
         floor: f64,
     ) -> Result<Option<Self>, DenseError> {
         let ratio = norm(&b.rows).as_f64() / norm(&a.rows).as_f64();
-        if a.basis.shape() != b.basis.shape() || !(0.25..=4.0).contains(&ratio) {
+        let lengths = column_norms(&a.rows).into_iter().zip(column_norms(&b.rows));
+        let misfit =
+            lengths.map(|(a, b)| (ratio * a.as_f64() - b.as_f64()).abs()).fold(0.0, f64::max);
+        if a.basis.shape() != b.basis.shape()
+            || !(0.25..=4.0).contains(&ratio)
+            || misfit > floor + E::PRECISION.sqrt()
+        {
             return Ok(None);
         }
         let (mut whole_a, whole_b) = (a.to_matrix(), b.to_matrix());
