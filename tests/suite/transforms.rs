@@ -5,13 +5,17 @@ use std::f64::consts::PI;
 use proptest::prelude::*;
 use tubal::dense::{Mat, adjoint, convert, distance, identity, mul, norm, scaled};
 use tubal::prelude::*;
-use tubal::transform::{STANDARD_TRANSFORMS, TransformError};
+use tubal::transform::{STANDARD_TRANSFORMS, SliceRef, TransformError};
 use tubal_laws::{Laws, strategy};
 
 use crate::support::oracle::{self, Matrix};
 use crate::support::{C64, Outcome, assert_close, first_slice, random, seeded, skewed};
 
-for_each_scalar!(matrices_follow_their_formulas, products_are_block_matrix_products);
+for_each_scalar!(
+    matrices_follow_their_formulas,
+    products_are_block_matrix_products,
+    large_products_agree_with_those_of_spectra
+);
 
 /// `π·numerator/denominator`, reduced first so that long tubes lose no digits.
 fn angle(numerator: usize, denominator: usize) -> f64 {
@@ -112,6 +116,58 @@ fn products_are_block_matrix_products<T: Scalar>() -> Outcome {
             prop_assert!(error <= allowed * norm(&right).as_f64(), "{name}: {error:e}");
             prop_assert!(distance(&embed(&t.adjoint(&a)?), adjoint(&left)).as_f64() <= allowed);
         });
+    }
+    Ok(())
+}
+
+/// From order 64, real tensors take three real products for each complex slice.
+fn large_products_agree_with_those_of_spectra<T: Scalar>() -> Outcome {
+    for [m, p, n, n3] in [[64, 64, 64, 4], [70, 65, 65, 5], [65, 80, 67, 3], [64, 63, 64, 3]] {
+        let (a, b, t) =
+            (random::<T>([m, p, n3], 1), random::<T>([p, n, n3], 2), Transform::dft(n3)?);
+        let expected = t.forward(&a)?.product(&t.forward(&b)?)?.into_tensor()?;
+        let row_major = a.view().to_row_major();
+        let strided = TensorRef::from_row_major(a.shape(), &row_major)?;
+        for found in [t.product(&a, &b)?, t.product(strided, &b)?, t.product(a.clone(), b.clone())?]
+        {
+            assert_at_most!(found.relative_distance(&expected)?, 8.0 * T::PRECISION, "{m}×{p}×{n}");
+        }
+        let huge = T::of(if T::PRECISION < 1e-10 { 1e200 } else { 1e30 });
+        assert_eq!(t.product(&a * huge, &b * huge).err(), Some(TransformError::Overflow));
+    }
+    Ok(())
+}
+
+/// Real tubes of even, smooth lengths from 16 to 2048 are transformed several at a time.
+#[test]
+fn each_real_tube_has_the_dft_of_a_complex_one_to_its_own_size() -> Outcome {
+    fn check<R: Real>(count: usize, n: usize) -> Outcome {
+        let noise = random::<R>([count, 1, n], n as u64);
+        let size = |i: usize| R::of(1e-9_f64.powi(i as i32 % 3));
+        let x = Tensor::from_fn([count, 1, n], |i, _, k| noise[[i, 0, k]] * size(i))?;
+        let found = Transform::dft(n)?.forward(&x)?;
+        let expected = Transform::dft(n)?.forward(x.map(|x| C64::from(x.as_f64())))?;
+        let (allowed, back) = (2.0 * (n as f64).log2() * R::PRECISION, found.to_tensor()?);
+        for i in 0..count {
+            let error = |k: usize| (entry(&found, i, k) - entry(&expected, i, k)).norm();
+            let length = (n as f64).sqrt() * x.tube(i, 0).norm().as_f64();
+            let error = (0..=n / 2).map(error).fold(0.0, f64::hypot);
+            assert_at_most!(error, allowed * length, "tube {i} of length {n}");
+            assert_at_most!(back.tube(i, 0).relative_distance(x.tube(i, 0))?, allowed, "{n}");
+        }
+        Ok(())
+    }
+    fn entry<T: Scalar>(spectrum: &Spectrum<T>, i: usize, k: usize) -> C64 {
+        match spectrum.slice(k) {
+            SliceRef::Real(a) => a[(i, 0)].as_f64().into(),
+            SliceRef::Complex(a) => C64::new(a[(i, 0)].re.as_f64(), a[(i, 0)].im.as_f64()),
+        }
+    }
+    for n in [14, 16, 18, 20, 22, 28, 64, 98, 200, 420, 2048, 2100] {
+        for count in [1, 8, 19] {
+            check::<f64>(count, n)?;
+            check::<f32>(count, n)?;
+        }
     }
     Ok(())
 }

@@ -103,7 +103,11 @@ impl<T: Scalar> Transform<T> {
         a: impl IntoSpectrum<T>,
         b: impl IntoSpectrum<T>,
     ) -> Result<Tensor<T>, TransformError> {
-        let (a, b) = (a.into_spectrum(self)?, b.into_spectrum(self)?);
+        let (a, b) = (a.into_operand(), b.into_operand());
+        if a.view().zip(b.view()).is_some_and(|(a, b)| self.suits_planes(a.shape(), b.shape())) {
+            return self.product_by_planes(a, b);
+        }
+        let (a, b) = (a.spectrum(self)?, b.spectrum(self)?);
         let product = match a {
             Cow::Owned(mut a) if b.shape()[0] == b.shape()[1] => {
                 a.multiply_in_place(&b).map(|()| a)

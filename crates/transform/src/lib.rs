@@ -30,6 +30,7 @@ mod builtin;
 mod driver;
 mod error;
 mod operand;
+mod planar;
 mod progress;
 mod slice;
 mod spectrum;

@@ -9,8 +9,8 @@ use crate::{Spectrum, Transform, TransformError};
 /// An operand of the algebra: a tensor, a view or a spectrum, by reference or by value.
 ///
 /// A spectrum is not transformed again. A tensor passed by value is transformed in its own memory,
-/// which is quicker than passing a reference.
-pub trait IntoSpectrum<T: Scalar> {
+/// which is quicker than passing a reference. The trait is sealed.
+pub trait IntoSpectrum<T: Scalar>: sealed::IntoOperand<T> {
     /// The spectrum under `transform`.
     ///
     /// # Errors
@@ -20,27 +20,71 @@ pub trait IntoSpectrum<T: Scalar> {
         transform: &Transform<T>,
     ) -> Result<Cow<'a, Spectrum<T>>, TransformError>
     where
-        Self: 'a;
+        Self: 'a,
+    {
+        self.into_operand().spectrum(transform)
+    }
 }
 
-macro_rules! operand {
-    ($($type:ty),+ => |$x:ident, $transform:ident| $spectrum:expr) => {$(
-        impl<T: Scalar> IntoSpectrum<T> for $type {
-            fn into_spectrum<'a>(self, $transform: &Transform<T>) -> Result<Cow<'a, Spectrum<T>>, TransformError>
+pub(crate) use sealed::Operand;
+
+mod sealed {
+    use super::{Cow, Scalar, Spectrum, Tensor, TensorRef};
+
+    pub enum Operand<'a, T: Scalar> {
+        Spectrum(Cow<'a, Spectrum<T>>),
+        Tensor(Tensor<T>),
+        View(TensorRef<'a, T>),
+    }
+
+    pub trait IntoOperand<T: Scalar>: Sized {
+        fn into_operand<'a>(self) -> Operand<'a, T>
+        where
+            Self: 'a;
+    }
+}
+
+impl<'a, T: Scalar> Operand<'a, T> {
+    pub(crate) fn spectrum(self, t: &Transform<T>) -> Result<Cow<'a, Spectrum<T>>, TransformError> {
+        match self {
+            Self::Spectrum(x) => x.transform.check_same(t).map(|()| x),
+            Self::Tensor(x) => t.forward_in_place(x).map(Cow::Owned),
+            Self::View(x) => t.forward(x).map(Cow::Owned),
+        }
+    }
+
+    /// The tensor, unless it is already transformed.
+    pub(crate) fn view(&self) -> Option<TensorRef<'_, T>> {
+        match self {
+            Self::Spectrum(_) => None,
+            Self::Tensor(x) => Some(x.view()),
+            Self::View(x) => Some(*x),
+        }
+    }
+}
+
+macro_rules! operands {
+    ($($type:ty => |$x:ident| $operand:expr;)+) => {$(
+        impl<T: Scalar> IntoSpectrum<T> for $type {}
+
+        impl<T: Scalar> sealed::IntoOperand<T> for $type {
+            fn into_operand<'a>(self) -> Operand<'a, T>
             where
                 Self: 'a,
             {
                 let $x = self;
-                $spectrum
+                $operand
             }
         }
     )+};
 }
 
-operand!(Spectrum<T> => |x, t| x.transform.check_same(t).map(|()| Cow::Owned(x)));
-operand!(&Spectrum<T> => |x, t| x.transform.check_same(t).map(|()| Cow::Borrowed(x)));
-operand!(Tensor<T> => |x, t| t.forward_in_place(x).map(Cow::Owned));
-operand!(
-    &Tensor<T>, TensorRef<'_, T>, &TensorRef<'_, T>, &TensorMut<'_, T>
-    => |x, t| t.forward(x).map(Cow::Owned)
-);
+operands! {
+    Spectrum<T> => |x| Operand::Spectrum(Cow::Owned(x));
+    &Spectrum<T> => |x| Operand::Spectrum(Cow::Borrowed(x));
+    Tensor<T> => |x| Operand::Tensor(x);
+    &Tensor<T> => |x| Operand::View(x.view());
+    TensorRef<'_, T> => |x| Operand::View(x);
+    &TensorRef<'_, T> => |x| Operand::View(*x);
+    &TensorMut<'_, T> => |x| Operand::View(x.view());
+}

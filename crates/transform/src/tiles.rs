@@ -14,30 +14,62 @@ impl<T: Scalar> Transform<T> {
     /// If the tubes have another length, an entry is NaN or infinite, or the result overflows.
     pub fn forward(&self, x: impl AsView<T>) -> Result<Spectrum<T>, TransformError> {
         let x = x.as_view();
-        self.check_shape(x.shape())?;
-        let Some(entries) = x.as_slice() else {
+        if x.as_slice().is_none() {
             return self.forward_in_place(x.to_tensor());
-        };
-        let mut planes = Tensor::zeros(x.shape())?;
-        let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        if !map_tiles(Some((entries, &self.plain())), (planes.as_mut_slice(), self.slices()), &map)
-        {
-            return Err(why_not_finite(x));
         }
+        let planes = self.forward_into(x, self.slices())?;
         Ok(Spectrum { transform: self.clone(), planes, source_scale: self.source_scale(x) })
     }
 
-    /// As [`forward`](Self::forward), in the tensor's own memory. Fresh pages cost about as much as
-    /// the transform does.
-    pub(crate) fn forward_in_place(&self, mut x: Tensor<T>) -> Result<Spectrum<T>, TransformError> {
-        self.check_shape(x.shape())?;
+    /// As [`forward`](Self::forward), in the tensor's own memory, which saves fresh pages.
+    pub(crate) fn forward_in_place(&self, x: Tensor<T>) -> Result<Spectrum<T>, TransformError> {
         let source_scale = self.source_scale(x.view());
-        let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        if !map_tiles(None, (x.as_mut_slice(), &self.plain()), &map) {
-            return Err(why_not_finite(x.view()));
+        let mut planes = self.coefficients_in_place(x)?;
+        self.rearrange_pairs(planes.as_mut_slice(), pack);
+        Ok(Spectrum { transform: self.clone(), planes, source_scale })
+    }
+
+    /// A plane for each coefficient: the two parts of a complex slice lie apart.
+    pub(crate) fn coefficients(&self, x: TensorRef<'_, T>) -> Result<Tensor<T>, TransformError> {
+        match x.as_slice() {
+            Some(_) => self.forward_into(x, &self.plain()),
+            None => self.coefficients_in_place(x.to_tensor()),
         }
-        self.rearrange_pairs(x.as_mut_slice(), pack);
-        Ok(Spectrum { transform: self.clone(), planes: x, source_scale })
+    }
+
+    pub(crate) fn coefficients_in_place(
+        &self,
+        mut x: Tensor<T>,
+    ) -> Result<Tensor<T>, TransformError> {
+        self.check_shape(x.shape())?;
+        let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
+        if map_tiles(None, (x.as_mut_slice(), &self.plain()), &map) {
+            Ok(x)
+        } else {
+            Err(why_not_finite(x.view()))
+        }
+    }
+
+    /// The inverse of [`coefficients_in_place`](Self::coefficients_in_place).
+    pub(crate) fn tubes_in_place(
+        &self,
+        coefficients: Tensor<T>,
+    ) -> Result<Tensor<T>, TransformError> {
+        transform_back(self, None, coefficients)
+    }
+
+    /// For a contiguous `x`.
+    fn forward_into(
+        &self,
+        x: TensorRef<'_, T>,
+        layout: &[SliceKind],
+    ) -> Result<Tensor<T>, TransformError> {
+        self.check_shape(x.shape())?;
+        let (mut planes, plain) = (Tensor::zeros(x.shape())?, self.plain());
+        let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
+        let source = x.as_slice().map(|entries| (entries, &plain[..]));
+        let is_finite = map_tiles(source, (planes.as_mut_slice(), layout), &map);
+        is_finite.then_some(planes).ok_or_else(|| why_not_finite(x))
     }
 
     /// The layout of a tensor: a plane for each entry of a tube.
@@ -98,7 +130,7 @@ impl<T: Scalar> Spectrum<T> {
     /// If the result overflows.
     pub fn into_tensor(mut self) -> Result<Tensor<T>, TransformError> {
         self.transform.rearrange_pairs(self.planes.as_mut_slice(), unpack);
-        transform_back(&self.transform, None, self.planes)
+        self.transform.tubes_in_place(self.planes)
     }
 }
 

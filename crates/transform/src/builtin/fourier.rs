@@ -79,6 +79,13 @@ impl<R: Real> RealFourier<R> {
     }
 }
 
+/// The slices of the DFT of real tubes.
+pub(super) fn half_spectrum(len: usize) -> Vec<SliceKind> {
+    let kind =
+        |k| if k == 0 || 2 * k == len { SliceKind::Single } else { SliceKind::ConjugatePair };
+    (0..=len / 2).map(kind).collect()
+}
+
 /// Fills `even`, of length 2n, with `half₀ … halfₙ₋₁ middle halfₙ₋₁ … half₁`.
 fn mirror<R: Real>(half: &[R], middle: R, even: &mut [R]) {
     let n = half.len();
@@ -134,13 +141,10 @@ impl<R: Real> TubeTransform<R> for RealFourier<R> {
     }
 
     fn slices(&self) -> Vec<SliceKind> {
-        if self.kind != Fourier::Dft {
-            return vec![SliceKind::Single; self.len];
+        match self.kind {
+            Fourier::Dft => half_spectrum(self.len),
+            _ => vec![SliceKind::Single; self.len],
         }
-        let kind = |k| {
-            if k == 0 || 2 * k == self.len { SliceKind::Single } else { SliceKind::ConjugatePair }
-        };
-        (0..=self.len / 2).map(kind).collect()
     }
 
     fn unitary_gain(&self) -> Option<f64> {

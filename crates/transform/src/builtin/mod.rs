@@ -1,10 +1,12 @@
 //! The transforms that come with the crate.
 
+mod abreast;
 mod butterflies;
 mod composed;
 mod data;
 mod folded;
 mod fourier;
+mod lanes;
 mod matrix;
 mod plans;
 mod trigonometric;
@@ -12,6 +14,7 @@ mod trigonometric;
 use bytemuck::{cast_slice, cast_slice_mut};
 use tubal_tensor_core::Scalar;
 
+use self::abreast::Abreast;
 use self::butterflies::Butterflies;
 use self::folded::Mirror::{AboutFirst, AboutMiddle};
 use self::folded::{Folded, Mirror};
@@ -53,7 +56,10 @@ impl<T: Scalar> Transform<T> {
         let n = tube_len;
         let map: Box<dyn TubeTransform<T>> = match name {
             "dft" if T::IS_COMPLEX => fastest(ComplexDft::new(n), None, 24),
-            "dft" => real(fastest(RealFourier::new(Fourier::Dft, n), Some(AboutFirst), 120)),
+            "dft" => real(match Abreast::new(n) {
+                Some(map) => Box::new(map),
+                None => fastest(RealFourier::new(Fourier::Dft, n), Some(AboutFirst), 120),
+            }),
             "hartley" => real(fastest(RealFourier::new(Fourier::Hartley, n), None, 100)),
             "cosine" => real(fastest(RealFourier::new(Fourier::Kernfeld, n), None, 120)),
             "dct" => real(fastest(Trigonometric::new(Wave::Cosine, n), Some(AboutMiddle), 200)),
