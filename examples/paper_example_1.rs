@@ -10,9 +10,9 @@ fn main() -> Fallible {
         (0..3).map(|seed| low_rank([100; 3], 40, seed, &dft)).collect::<Fallible<Vec<_>>>()?;
     let views: Vec<_> = tensors.iter().map(Tensor::view).collect();
     let ranks = [5, 10, 15, 20, 25, 30, 35, 39, 40, 45];
-    let options = CurOptions::rank(45);
-    let pair = options.errors_by_rank(&views[..2], &ranks, &dft)?;
-    let triplet = options.errors_by_rank(&views, &ranks, &dft)?;
+    let options = CompareOptions::new();
+    let pair = options.errors_by_rank(&views[..2], &ranks, &dft, select::Tdeim)?;
+    let triplet = options.errors_by_rank(&views, &ranks, &dft, select::Tdeim)?;
 
     println!("rank    pair X    pair Y triplet X triplet Y triplet Z");
     for ((rank, pair), triplet) in ranks.iter().zip(pair).zip(triplet) {

@@ -67,7 +67,7 @@ fn the_constants_and_the_bound_follow_their_definitions() -> Outcome {
 fn no_bound_is_stated_where_the_theorem_does_not_apply() -> Outcome {
     let t = Transform::<f64>::dft(3)?;
     let mut x = with_values(&t, [8, 7], &graded(3, 1e-2), 1);
-    let coarse = CurOptions::rank(3).tolerance(0.1).single(&x, &t)?.analyze(&x)?;
+    let coarse = CurOptions::rank(3).rank_cutoff(0.1).single(&x, &t)?.analyze(&x)?;
     assert_eq!(coarse.bound(), None);
 
     x.view_mut().lateral(0).fill(0.0);
@@ -97,7 +97,7 @@ fn a_comparison_lists_what_each_method_gives_alone_best_first() -> Outcome {
         let data = Transform::from_data(&views(&tensors))?;
         let transforms = [Transform::dft(4)?, Transform::cosine(4)?, data];
         let table = compare(&views(&tensors), &[5, 2], &transforms, &selectors()[..3])?;
-        assert!(table.is_sorted_by_key(|row| (row.rank(), row.error())));
+        assert!(table.is_sorted_by_key(|row| (row.rank(), row.relative_error())));
         let mut keys: Vec<_> =
             table.iter().map(|r| (r.rank(), r.transform(), r.selector())).collect();
         keys.sort_unstable();
@@ -109,7 +109,7 @@ fn a_comparison_lists_what_each_method_gives_alone_best_first() -> Outcome {
             let options = CurOptions::rank(rank).selector(select::named(row.selector(), 1)?);
             let mut stored = if t.name() == "data" { 16 } else { 0 };
             for (i, (x, error)) in tensors.iter().zip(errors(&options, &tensors, t)?).enumerate() {
-                assert_at_most!((row.errors()[i] - error).abs(), allowed, "{row:?}");
+                assert_at_most!((row.relative_errors()[i] - error).abs(), allowed, "{row:?}");
                 let best = truncation_error(x, rank, t)?;
                 assert_at_most!((row.svd_errors()[i] - best).abs(), allowed, "{row:?}");
                 stored += 4 * rank * (x.shape()[0] + rank + x.shape()[1]);

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, value_parser};
+use tubal_cur::CompareOptions;
 use tubal_decomp::Sketch;
 
 use crate::commands::Command;
@@ -88,8 +89,13 @@ pub(crate) struct RankCutoff {
 
 impl RankCutoff {
     /// Hands the cutoff, if one was given, to a builder of the library.
-    pub(crate) fn apply<O>(&self, options: O, tolerance: impl Fn(O, f64) -> O) -> O {
-        self.rank_cutoff.into_iter().fold(options, tolerance)
+    pub(crate) fn apply<O>(&self, options: O, rank_cutoff: impl Fn(O, f64) -> O) -> O {
+        self.rank_cutoff.into_iter().fold(options, rank_cutoff)
+    }
+
+    pub(crate) fn for_comparisons(&self, sketch: Option<Sketch>) -> CompareOptions {
+        let options = self.apply(CompareOptions::new(), CompareOptions::rank_cutoff);
+        sketch.into_iter().fold(options, CompareOptions::randomized)
     }
 }
 

@@ -69,7 +69,9 @@ impl From<FileError> for Failure {
     fn from(error: FileError) -> Self {
         match error.kind() {
             FileErrorKind::MemoryLimit { .. } => Self::input(format!("{error} (--memory-limit)")),
-            FileErrorKind::Overflow { .. } => Self::input(format!("{error} (leave out --f32)")),
+            FileErrorKind::Overflow { .. } | FileErrorKind::Underflow { .. } => {
+                Self::input(format!("{error} (leave out --f32)"))
+            }
             FileErrorKind::UnknownEnding => Self::usage(error),
             _ => Self::input(error),
         }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use tubal_cur::CurError;
+use tubal_decomp::Sketch;
 use tubal_io::{Reader, ResultWriter, ScalarType, Source};
 use tubal_tensor_core::{Axis, Complex, Scalar, Shape, Tensor, TensorRef};
 use tubal_transform::Transform;
@@ -107,6 +108,29 @@ impl Job {
 
     pub(crate) fn note_seed_used(&mut self, is_used: bool) {
         self.is_seed_used |= is_used;
+    }
+
+    pub(crate) fn note_sketch(&mut self, sketch: Option<Sketch>) {
+        self.note_seed_used(sketch.is_some());
+        self.summary.field("randomized", sketch.is_some());
+    }
+
+    /// The condition number of a transform from a file. Round-off grows as its square, so there is a
+    /// warning once that can cost half the digits.
+    pub(crate) fn judge_matrix<T: Scalar>(
+        &mut self,
+        choice: &Choice,
+        transform: &Transform<T>,
+    ) -> Outcome<Option<f64>> {
+        let condition =
+            self.blame(choice.file().map(|_| transform.condition_number()).transpose())?;
+        if let Some(condition) = condition.filter(|it| it.powi(4) * T::PRECISION > 1.0) {
+            self.summary.warnings.push(format!(
+                "--transform {choice} has the condition number {condition:.1e}, so relative errors can reach {:.0e}",
+                T::PRECISION * condition.powi(2)
+            ));
+        }
+        Ok(condition)
     }
 
     fn names(&self) -> Vec<String> {
@@ -214,8 +238,7 @@ impl Job {
         let result = self.blame(work(&mut tensors, &transform))?;
         self.summary.seconds.compute = start.elapsed();
 
-        if choice.file().is_some() {
-            let condition = self.blame(transform.condition_number())?;
+        if let Some(condition) = self.judge_matrix(choice, &transform)? {
             self.summary.fact("transform_condition", condition, figure(condition));
         }
         Ok(Computed { tensors, result, transform })

@@ -4,12 +4,10 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use tubal_io::{ArchiveWriter, PixelFormat, Source};
+use tubal_io::{ArchiveWriter, PixelFormat, Source, has_image_ending};
 use tubal_tensor_core::{Axis, Scalar, Tensor};
 
 use crate::failure::{Failure, Outcome};
-
-const IMAGE_ENDINGS: [&str; 6] = ["png", "jpg", "jpeg", "bmp", "tif", "tiff"];
 
 /// The paths that are spoken for.
 pub(crate) struct Outputs {
@@ -31,7 +29,7 @@ impl Outputs {
         // A frame may be a link to a file elsewhere.
         let listings = paths.iter().filter_map(|path| fs::read_dir(path).ok());
         let entries = listings.flatten().flatten().map(|entry| entry.path());
-        paths.extend(entries.filter(|path| is_frame(path)).collect::<Vec<_>>());
+        paths.extend(entries.filter(|path| has_image_ending(path)).collect::<Vec<_>>());
         let inputs = paths.iter().map(|path| resolved(path)).collect();
         Self { inputs, claimed: Vec::new(), made: Vec::new() }
     }
@@ -41,12 +39,22 @@ impl Outputs {
         Ok(path.map_or(Ok(()), ArchiveWriter::check)?)
     }
 
+    /// The ending keeps a data file that follows `--report` by mistake from being replaced.
+    pub(crate) fn claim_report(&mut self, path: Option<&Path>) -> Outcome<()> {
+        let Some(path) = path else { return Ok(()) };
+        if !has_ending(path, "html") && !has_ending(path, "htm") {
+            let path = path.display();
+            return Err(Failure::usage(format!("--report {path}: end the name in .html")));
+        }
+        self.claim("--report", path)
+    }
+
     pub(crate) fn claim(&mut self, option: &str, path: &Path) -> Outcome<()> {
         let target = resolved(path);
         let is_input = |path: &Path| self.inputs.iter().any(|input| input == path);
         let problem = if is_input(&target) {
             "would overwrite an input"
-        } else if is_frame(&target) && target.parent().is_some_and(is_input) {
+        } else if has_image_ending(&target) && target.parent().is_some_and(is_input) {
             "would become a frame of an input folder"
         } else if self.claimed.contains(&target) {
             "is another output too"
@@ -127,10 +135,6 @@ impl Pictures {
 
 pub(crate) fn has_ending(path: &Path, ending: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
-}
-
-fn is_frame(path: &Path) -> bool {
-    IMAGE_ENDINGS.iter().any(|ending| has_ending(path, ending))
 }
 
 /// One spelling for each file, even one that does not exist yet.

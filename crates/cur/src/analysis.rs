@@ -1,6 +1,6 @@
 //! How good a CUR is, could be, and must be.
 
-use tubal_decomp::{BasesOptions, default_tolerance};
+use tubal_decomp::{BasesOptions, default_rank_cutoff};
 use tubal_dense::{
     DenseError, MatRef, Real, Scalar, Vectors, norm, pick_rows, project_out, svd, to_owned,
 };
@@ -48,8 +48,9 @@ impl ErrorAnalysis {
     /// Theorem 1's bound on the relative error, with each slice's own constants, which is tighter:
     /// `‖X̂ − ĈÛR̂‖² ≤ Σ (ηₚ² + η_q²)·Σₜ₌ᵣ₊₁ σₜ²`, plus an allowance for round-off.
     ///
-    /// `None` where the theorem does not apply: the transform is not a multiple of a unitary one,
-    /// a constant is infinite, or a tolerance or ill-conditioning kept U from being `C†∗X∗R†`.
+    /// `None` where the theorem does not apply: the transform is not a multiple of a unitary one, a
+    /// constant is infinite, or U is so far from `C†∗X∗R†` that the error exceeds the bound. A
+    /// coarse rank cutoff can do that, or factors of your own.
     pub fn bound(&self) -> Option<f64> {
         self.bound
     }
@@ -88,7 +89,7 @@ impl<T: Scalar> Cur<T> {
         if transform.unitary_gain().is_none() {
             return Ok(ErrorAnalysis { relative_error, eta, best_error: None, bound: None });
         }
-        let (whole, floor) = (x.norm()?, default_tolerance::<T>(x.shape()) * x.scale()?);
+        let (whole, floor) = (x.norm()?, default_rank_cutoff::<T>(x.shape()) * x.scale()?);
         let relative = |part: f64| if part == 0.0 { 0.0 } else { part / whole };
         let best = transform.weighted_norm(slices.iter().map(|&(_, tail)| relative(tail)));
         let terms =

@@ -45,9 +45,9 @@ pub fn tdeim<T: Scalar>(
         slicewise!("selection", [&basis], |_, [a]| Ok::<_, CurError>(tubal_dense::column_norms(
             a
         )))?;
-    let tolerance = tubal_decomp::default_tolerance::<T>(shape);
+    let rank_cutoff = tubal_decomp::default_rank_cutoff::<T>(shape);
     let floors: Vec<f64> = (0..count)
-        .map(|j| tolerance * lengths.iter().map(|slice| slice[j].as_f64()).fold(0.0, f64::max))
+        .map(|j| rank_cutoff * lengths.iter().map(|slice| slice[j].as_f64()).fold(0.0, f64::max))
         .collect();
     let slices = slicewise!("selection", [&basis], |k, [a]| {
         let keep =
@@ -73,8 +73,8 @@ pub fn interpolatory_projector<T: Scalar>(
     let basis = basis.as_view();
     let [n, count, n3] = basis.shape();
     check_indices(Axis::Horizontal, indices, count, n)?;
-    let columns =
-        transform.product(basis, inverse(basis.gather(Axis::Horizontal, indices)?, transform)?)?;
+    let (spectrum, rows) = (transform.forward(basis)?, basis.gather(Axis::Horizontal, indices)?);
+    let columns = transform.product(spectrum, inverse(rows, transform)?)?;
     let mut projector = Tensor::zeros([n, n, n3])?;
     for (j, &index) in indices.iter().enumerate() {
         projector.view_mut().lateral(index).copy_from(columns.lateral(j))?;

@@ -25,10 +25,12 @@
 mod analysis;
 mod approximation;
 mod compare;
+mod comparison;
 mod error;
 #[cfg(debug_assertions)]
 mod instances;
 mod interpolation;
+mod ladder;
 mod middle;
 mod options;
 mod pipeline;
@@ -36,7 +38,8 @@ pub mod select;
 
 pub use analysis::ErrorAnalysis;
 pub use approximation::{Cur, psnr};
-pub use compare::{Comparison, compare};
+pub use compare::{CompareOptions, compare};
+pub use comparison::Comparison;
 pub use error::CurError;
 pub use interpolation::{interpolatory_projector, tdeim};
 pub use options::{CurOptions, cur, cur_pair, cur_triplet};

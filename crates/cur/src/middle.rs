@@ -18,14 +18,14 @@ pub(crate) fn middle_tensor<T: Scalar>(
     x: &Spectrum<T>,
     lateral: &[usize],
     horizontal: &[usize],
-    tolerance: f64,
+    rank_cutoff: f64,
 ) -> Result<(Tensor<T>, Vec<[usize; 2]>), CurError> {
     let lengths = slicewise!("chosen slices", [x], |_, [a]| {
         let lengths = |side| column_norms(&side).into_iter().map(Real::as_f64).collect();
         Ok::<_, CurError>(sides(a, lateral, horizontal).map(lengths))
     })?;
-    let scalings =
-        [false, true].map(|is_equilibrated| Scaling::new(x, &lengths, tolerance, is_equilibrated));
+    let scalings = [false, true]
+        .map(|is_equilibrated| Scaling::new(x, &lengths, rank_cutoff, is_equilibrated));
     let mut middle = Spectrum::zeros(x.transform(), lateral.len(), horizontal.len())?;
     let writer = middle.writer();
     let ranks = slicewise!("middle tensor", [x], |k, [a]| {
@@ -56,7 +56,7 @@ impl<R: Real> Scaling<R> {
     fn new<T: Scalar<Real = R>>(
         x: &Spectrum<T>,
         lengths: &[[Vec<f64>; 2]],
-        tolerance: f64,
+        rank_cutoff: f64,
         is_equilibrated: bool,
     ) -> Self {
         let factors = [0, 1].map(|side| {
@@ -65,7 +65,7 @@ impl<R: Real> Scaling<R> {
             let overall = own.iter().copied().fold(0.0, f64::max);
             // A column of round-off is not blown up to full size.
             let size = |&own: &f64| {
-                if is_equilibrated && own > tolerance * overall { own } else { overall }
+                if is_equilibrated && own > rank_cutoff * overall { own } else { overall }
             };
             own.iter().map(|own| R::of(size(own)).normalizer()).collect::<Vec<_>>()
         });
@@ -78,7 +78,7 @@ impl<R: Real> Scaling<R> {
                 .sqrt()
         };
         let floors = [0, 1].map(|side| {
-            tolerance * lengths.iter().map(|slice| norm(slice, side)).fold(0.0, f64::max)
+            rank_cutoff * lengths.iter().map(|slice| norm(slice, side)).fold(0.0, f64::max)
         });
         // Round-off spreads evenly over U's entries and over the slices.
         let entries = factors[0].len() * factors[1].len() * x.shape()[2];

@@ -90,12 +90,12 @@ pub struct CurOptions<T: Scalar> {
     size: Size,
     pub(crate) selector: Arc<dyn Selector<T>>,
     pub(crate) sketch: Option<Sketch>,
-    pub(crate) tolerance: Option<f64>,
+    pub(crate) rank_cutoff: Option<f64>,
 }
 
 impl<T: Scalar> CurOptions<T> {
     fn new(size: Size) -> Self {
-        Self { size, selector: Arc::new(Tdeim), sketch: None, tolerance: None }
+        Self { size, selector: Arc::new(Tdeim), sketch: None, rank_cutoff: None }
     }
 
     /// As many lateral as horizontal slices.
@@ -125,10 +125,10 @@ impl<T: Scalar> CurOptions<T> {
         Self { sketch: Some(sketch), ..self }
     }
 
-    /// The relative tolerance of every rank decision, in place of
-    /// [`default_tolerance`](tubal_decomp::default_tolerance).
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    /// The cutoff of every rank decision, in place of
+    /// [`default_rank_cutoff`](tubal_decomp::default_rank_cutoff).
+    pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
+        Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
     /// See [`cur`].
@@ -190,26 +190,6 @@ impl<T: Scalar> CurOptions<T> {
             }
         }
     }
-
-    /// The relative error of each tensor at each of `ranks`, from one decomposition. The size that
-    /// these options were made with is not used.
-    ///
-    /// # Errors
-    /// As [`compute`](Self::compute).
-    pub fn errors_by_rank(
-        &self,
-        tensors: &[TensorRef<'_, T>],
-        ranks: &[usize],
-        transform: &Transform<T>,
-    ) -> Result<Vec<Vec<f64>>, CurError> {
-        let counts: Vec<_> = ranks.iter().map(|&rank| Counts::square(rank)).collect();
-        let pipeline = Pipeline::new(self, tensors, transform, &counts)?;
-        let Some(&most) = ranks.iter().max() else {
-            return Ok(Vec::new());
-        };
-        let ladder = pipeline.ladder(most)?;
-        ranks.iter().map(|&rank| Ok(ladder.at(rank)?.errors)).collect()
-    }
 }
 
 impl<T: Scalar> fmt::Debug for CurOptions<T> {
@@ -218,7 +198,7 @@ impl<T: Scalar> fmt::Debug for CurOptions<T> {
             .field("size", &self.size)
             .field("selector", &self.selector.name())
             .field("sketch", &self.sketch)
-            .field("tolerance", &self.tolerance)
+            .field("rank_cutoff", &self.rank_cutoff)
             .finish()
     }
 }

@@ -1,7 +1,7 @@
 //! The one path of every CUR: transform, decompose, select, solve for the middle tensors.
 
 use rayon::prelude::*;
-use tubal_decomp::{Bases, BasesOptions, DecompError, check_related, default_tolerance};
+use tubal_decomp::{Bases, BasesOptions, DecompError, check_related, rank_cutoff_or_default};
 use tubal_tensor_core::{Axis, Scalar, TensorRef};
 use tubal_transform::{Spectrum, Transform};
 
@@ -41,9 +41,10 @@ fn index_sets(tensors: usize) -> &'static [IndexSet] {
 }
 
 pub(crate) struct Pipeline<'a, T: Scalar> {
-    options: &'a CurOptions<T>,
-    tensors: &'a [TensorRef<'a, T>],
-    spectra: Vec<Spectrum<T>>,
+    pub(crate) options: &'a CurOptions<T>,
+    pub(crate) tensors: &'a [TensorRef<'a, T>],
+    pub(crate) spectra: Vec<Spectrum<T>>,
+    rank_cutoff: f64,
 }
 
 impl<'a, T: Scalar> Pipeline<'a, T> {
@@ -54,15 +55,9 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         transform: &Transform<T>,
         counts: &[Counts],
     ) -> Result<Self, CurError> {
-        check_related(&tensors.iter().map(|x| x.shape()).collect::<Vec<_>>())?;
-        if let Some(value) = options.tolerance.filter(|value| !(0.0..1.0).contains(value)) {
-            return Err(DecompError::Parameter {
-                name: "tolerance",
-                value,
-                expected: "at least 0 and below 1",
-            }
-            .into());
-        }
+        let shapes: Vec<_> = tensors.iter().map(|x| x.shape()).collect();
+        check_related(&shapes)?;
+        let rank_cutoff = rank_cutoff_or_default::<T>(options.rank_cutoff, &shapes)?;
         for (x, name) in tensors.iter().zip(NAMES) {
             let shape = x.shape();
             if x.is_empty() {
@@ -78,7 +73,7 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         let forward =
             |(x, name)| transform.forward(x).map_err(|cause| DecompError::Input { name, cause });
         let spectra = tensors.iter().zip(NAMES).map(forward).collect::<Result<_, _>>()?;
-        Ok(Self { options, tensors, spectra })
+        Ok(Self { options, tensors, spectra, rank_cutoff })
     }
 
     /// The decomposition, if the selector wants one.
@@ -87,21 +82,15 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         if width == 0 {
             return Ok(None);
         }
-        let mut options = BasesOptions::new(width);
-        options = self.options.tolerance.map_or(options, |tolerance| options.tolerance(tolerance));
-        options = self.options.sketch.map_or(options, |sketch| options.randomized(sketch));
+        let options = BasesOptions::new(width).rank_cutoff(self.rank_cutoff);
+        let options = self.options.sketch.map_or(options, |sketch| options.randomized(sketch));
         Ok(Some(options.compute(&self.spectra.iter().collect::<Vec<_>>())?))
     }
 
-    fn width(&self, count: usize) -> usize {
+    pub(crate) fn width(&self, count: usize) -> usize {
         let longest =
             self.tensors.iter().map(|x| x.shape()[0].max(x.shape()[1])).fold(0, usize::max);
         self.options.selector.basis_width(count).min(longest)
-    }
-
-    fn tolerance(&self) -> f64 {
-        let defaults = self.tensors.iter().map(|x| default_tolerance::<T>(x.shape()));
-        self.options.tolerance.unwrap_or_else(|| defaults.fold(0.0, f64::max))
     }
 
     /// The indices of each set. The sets are independent, so they are chosen side by side.
@@ -131,7 +120,7 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
             };
             let tensors = sharers.iter().map(|&tensor| &self.spectra[tensor]).collect();
             let candidates =
-                Candidates { axis, count, owner, basis, tensors, tolerance: self.tolerance() };
+                Candidates { axis, count, owner, basis, tensors, rank_cutoff: self.rank_cutoff };
             let indices = self.options.selector.select(&candidates)?;
             check_indices(axis, &indices, count, len).map(|()| indices)
         };
@@ -155,7 +144,7 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
                 [(Axis::Lateral, &lateral), (Axis::Horizontal, &horizontal)]
                     .map(|(axis, set)| x.gather(axis, set))
             };
-            let solve = || middle_tensor(spectrum, &lateral, &horizontal, self.tolerance());
+            let solve = || middle_tensor(spectrum, &lateral, &horizontal, self.rank_cutoff);
             let ([c, r], middle) =
                 if self.is_tiny() { (gather(), solve()) } else { rayon::join(gather, solve) };
             let (c, r, (u, ranks)) = (c?, r?, middle?);
@@ -187,85 +176,5 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
             return items.iter().map(work).collect();
         }
         items.par_iter().with_max_len(1).map(&work).collect::<Vec<_>>().into_iter().collect()
-    }
-
-    /// Prepares all ranks up to `most`.
-    pub(crate) fn ladder(&self, most: usize) -> Result<Ladder<'_, T>, CurError> {
-        let bases = self.bases(Counts::square(most))?;
-        let order = self
-            .options
-            .selector
-            .is_nested()
-            .then(|| self.select(Counts::square(most), bases.as_ref()));
-        Ok(Ladder { pipeline: self, order: order.transpose()?, bases })
-    }
-
-    pub(crate) fn smallest_within(&self, target: f64) -> Result<Vec<Cur<T>>, CurError> {
-        let most = self
-            .tensors
-            .iter()
-            .map(|x| x.shape()[0].min(x.shape()[1]))
-            .fold(usize::MAX, usize::min);
-        // More slices of one order never fit worse, if the transform keeps norms.
-        let is_monotone = self.options.selector.is_nested()
-            && self.spectra[0].transform().unitary_gain().is_some();
-        let is_one_decomposition = self.options.sketch.is_none() && self.width(most) > 0;
-        let (mut failed, mut least) = (0, (f64::INFINITY, most));
-        let mut ladder = self.ladder(if is_one_decomposition { most } else { most.min(16) })?;
-        let mut prepared = if is_one_decomposition { most } else { most.min(16) };
-        while failed < most {
-            let rank = most.min(if is_monotone { (2 * failed).max(1) } else { failed + 1 });
-            if rank > prepared {
-                prepared = most.min(rank.max(2 * prepared));
-                ladder = self.ladder(prepared)?;
-            }
-            let mut step = ladder.at(rank)?;
-            if step.worst() <= target {
-                let mut enough = rank;
-                while enough - failed > 1 {
-                    let between = failed.midpoint(enough);
-                    match ladder.at(between)? {
-                        smaller if smaller.worst() <= target => (step, enough) = (smaller, between),
-                        _ => failed = between,
-                    }
-                }
-                return Ok(step.curs);
-            }
-            if step.worst() < least.0 {
-                least = (step.worst(), rank);
-            }
-            failed = rank;
-        }
-        Err(DecompError::ErrorNotReached { target, least: least.0, rank: least.1 }.into())
-    }
-}
-
-/// CURs of several ranks from one decomposition, and one selection if the selector is nested.
-pub(crate) struct Ladder<'a, T: Scalar> {
-    pipeline: &'a Pipeline<'a, T>,
-    bases: Option<Bases<T>>,
-    order: Option<Vec<Vec<usize>>>,
-}
-
-pub(crate) struct Step<T: Scalar> {
-    curs: Vec<Cur<T>>,
-    pub(crate) errors: Vec<f64>,
-}
-
-impl<T: Scalar> Step<T> {
-    fn worst(&self) -> f64 {
-        self.errors.iter().copied().fold(0.0, f64::max)
-    }
-}
-
-impl<T: Scalar> Ladder<'_, T> {
-    pub(crate) fn at(&self, rank: usize) -> Result<Step<T>, CurError> {
-        let indices = match &self.order {
-            Some(order) => order.iter().map(|set| set[..rank].to_vec()).collect(),
-            None => self.pipeline.select(Counts::square(rank), self.bases.as_ref())?,
-        };
-        let curs = self.pipeline.assemble(&indices)?;
-        let errors = curs.iter().zip(self.pipeline.tensors).map(|(cur, x)| cur.relative_error(x));
-        Ok(Step { errors: errors.collect::<Result<_, _>>()?, curs })
     }
 }

@@ -7,12 +7,24 @@ use tubal_transform::Spectrum;
 use crate::DecompError;
 use crate::error::check_parameter;
 
-/// The default relative tolerance of rank decisions: `4·√(n1 + n2 + n3)·ε`.
+/// The default rank cutoff: `4·√(n1 + n2 + n3)·ε`.
 ///
 /// It multiplies a Frobenius norm, and round-off grows as the root of the size, so this lies above
 /// the noise of a computed tensor. A pair or triplet uses the largest of its tensors' defaults.
-pub fn default_tolerance<T: Scalar>(shape: Shape) -> f64 {
+pub fn default_rank_cutoff<T: Scalar>(shape: Shape) -> f64 {
     4.0 * shape.iter().map(|&n| n as f64).sum::<f64>().sqrt() * T::PRECISION
+}
+
+/// The cutoff that was given, checked, or else the default for tensors of these shapes.
+#[doc(hidden)]
+pub fn rank_cutoff_or_default<T: Scalar>(
+    given: Option<f64>,
+    shapes: &[Shape],
+) -> Result<f64, DecompError> {
+    let defaults = shapes.iter().map(|&shape| default_rank_cutoff::<T>(shape));
+    let cutoff = given.unwrap_or_else(|| defaults.fold(0.0, f64::max));
+    check_parameter("rank cutoff", cutoff, (0.0..1.0).contains(&cutoff), "at least 0 and below 1")?;
+    Ok(cutoff)
 }
 
 /// How one tensor's slices are balanced, and what is negligible in them.
@@ -27,25 +39,23 @@ pub(crate) struct Cutoff {
 impl Cutoff {
     pub(crate) fn of<T: Scalar, const N: usize>(
         spectra: [&Spectrum<T>; N],
-        tolerance: Option<f64>,
+        rank_cutoff: Option<f64>,
     ) -> Result<[Self; N], DecompError> {
-        let default = spectra.iter().map(|x| default_tolerance::<T>(x.shape())).fold(0.0, f64::max);
-        let tolerance = tolerance.unwrap_or(default);
-        check_parameter(
-            "tolerance",
-            tolerance,
-            (0.0..1.0).contains(&tolerance),
-            "at least 0 and below 1",
-        )?;
         // The kernels square what they keep.
-        let tolerance = tolerance.max(T::PRECISION.powi(2));
+        let rank_cutoff = rank_cutoff_or_default::<T>(rank_cutoff, &spectra.map(Spectrum::shape))?
+            .max(T::PRECISION.powi(2));
         let mut cutoffs = [Self { unit: 1.0, floor: 0.0 }; N];
         for (cutoff, spectrum) in cutoffs.iter_mut().zip(spectra) {
             let scale = spectrum.scale()?;
             let unit = T::Real::of(scale).normalizer().as_f64();
-            *cutoff = Self { unit, floor: tolerance * (scale * unit) };
+            *cutoff = Self { unit, floor: rank_cutoff * (scale * unit) };
         }
         Ok(cutoffs)
+    }
+
+    /// What is negligible where the slices of several tensors are mixed.
+    pub(crate) fn shared_floor(cutoffs: &[Self]) -> f64 {
+        cutoffs.iter().map(|cutoff| cutoff.floor).fold(0.0, f64::max)
     }
 
     pub(crate) fn balance<'a, E: Scalar>(self, a: impl AsMatrix<'a, E>) -> Mat<E> {

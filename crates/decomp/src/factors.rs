@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform};
+use tubal_transform::{IntoSpectrum, Spectrum, Transform};
 
 use crate::DecompError;
 
@@ -16,30 +16,14 @@ pub(crate) fn input<'a, T: Scalar>(
     x.into_spectrum(transform).map_err(|cause| DecompError::Input { name, cause })
 }
 
-/// Refuses square factors that memory cannot hold, before a kernel asks for one.
-pub(crate) fn check_room<T: Scalar>(
-    order: usize,
+/// Room for factors with these numbers of rows and columns. What memory cannot hold is refused here,
+/// before a kernel asks for a slice of it.
+pub(crate) fn blank_spectra<T: Scalar, const N: usize>(
     transform: &Transform<T>,
-) -> Result<(), DecompError> {
-    Ok(Tensor::<T>::zeros([order, order, transform.tube_len()]).map(drop)?)
-}
-
-/// From the N factors of each slice to the slices of each factor.
-pub(crate) fn regroup<F, const N: usize>(
-    per_slice: impl IntoIterator<Item = [F; N]>,
-) -> [Vec<F>; N] {
-    let mut per_factor = std::array::from_fn(|_| Vec::new());
-    for factors in per_slice {
-        per_factor.iter_mut().zip(factors).for_each(|(all, factor)| all.push(factor));
-    }
-    per_factor
-}
-
-pub(crate) fn to_tensor<T: Scalar>(
-    transform: &Transform<T>,
-    slices: Vec<Slice<T::Real>>,
-) -> Result<Tensor<T>, DecompError> {
-    Ok(Spectrum::from_slices(transform, slices)?.into_tensor()?)
+    sides: [[usize; 2]; N],
+) -> Result<[Spectrum<T>; N], DecompError> {
+    let spectra = sides.iter().map(|&[rows, columns]| Spectrum::zeros(transform, rows, columns));
+    Ok(spectra.collect::<Result<Vec<_>, _>>()?.try_into().expect("there are N of them"))
 }
 
 /// `left∗middle∗rightᴴ`.

@@ -2,11 +2,11 @@
 
 use tubal_dense::{DenseError, Mat, MatRef, beside, column_norms, complete, scale_columns, zeros};
 use tubal_tensor_core::{Axis, Real, Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
 
 use crate::cutoff::Cutoff;
 use crate::error::check_shared;
-use crate::factors::{check_room, input, multiply_out, regroup, to_tensor};
+use crate::factors::{blank_spectra, input, multiply_out};
 use crate::kernel::pair::Pair;
 use crate::kernel::ties::Purpose;
 use crate::sketch::{Sampling, compress_companion, compress_first};
@@ -43,7 +43,7 @@ pub fn gtsvd<T: Scalar>(
 pub struct GsvdOptions {
     is_full: bool,
     is_balanced: bool,
-    tolerance: Option<f64>,
+    rank_cutoff: Option<f64>,
     sampling: Option<Sampling>,
 }
 
@@ -63,9 +63,10 @@ impl GsvdOptions {
         Self { is_balanced: true, ..self }
     }
 
-    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// [`default_rank_cutoff`](crate::default_rank_cutoff).
+    pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
+        Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
     /// Replaces X by its sketch, of `rank` plus the oversampling. Y is sketched only in slices
@@ -90,10 +91,15 @@ impl GsvdOptions {
         let n = x.shape()[1];
         let widths =
             [x.shape()[0], y.shape()[0]].map(|rows| if self.is_full { rows } else { rows.min(n) });
-        check_room(n.max(widths[0]).max(widths[1]), transform)?;
-        let cutoffs = Cutoff::of([&x, &y], self.tolerance)?;
-        let (factors, slices): (Vec<_>, Vec<_>) = slicewise!("GTSVD", [&x, &y], |k, [a, b]| {
-            factorize([a, b], cutoffs, widths, self.sampling).map_err(DecompError::in_slice(k))
+        let sides = [[x.shape()[0], widths[0]], [y.shape()[0], widths[1]], [n, n], [widths[1], n]];
+        let mut factors = blank_spectra(transform, sides)?;
+        let cutoffs = Cutoff::of([&x, &y], self.rank_cutoff)?;
+        let [u, v, z, s] = factors.each_mut().map(Spectrum::writer);
+        let (unscaled, slices): (Vec<_>, Vec<_>) = slicewise!("GTSVD", [&x, &y], |k, [a, b]| {
+            let ([left, right, shared], values) = factorize([a, b], cutoffs, widths, self.sampling)
+                .map_err(DecompError::in_slice(k))?;
+            u.write(k, left).and(v.write(k, right))?;
+            Ok::<_, DecompError>((shared, values))
         })?
         .into_iter()
         .unzip();
@@ -104,17 +110,16 @@ impl GsvdOptions {
         let weights = if is_balanced { scales } else { [1.0; 2] };
         let stretch =
             |[c, s]: [f64; 2]| if is_balanced { 1.0 } else { (c * scales[0]).hypot(s * scales[1]) };
-        let [u, v, mut z] = regroup(factors);
         let longest = column_maxima(&slices, |column| stretch(column.values) * column.length);
-        let (mut c, mut s, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        for (z, slice) in z.iter_mut().zip(&slices) {
+        let (mut c, mut values) = (Vec::new(), Vec::new());
+        for (k, (mut shared, slice)) in unscaled.into_iter().zip(&slices).enumerate() {
             // A null column is free, but must match the others in its tubes or be lost beside them.
             let factor = |j: usize| match slice.columns.get(j) {
                 Some(column) => T::Real::of(stretch(column.values)),
                 None => T::Real::of(longest.get(j).copied().unwrap_or(1.0)),
             };
             let factors = (0..n).map(factor).collect::<Vec<_>>();
-            match z {
+            match &mut shared {
                 Slice::Real(z) => scale_columns(z, &factors),
                 Slice::Complex(z) => scale_columns(z, &factors),
             }
@@ -125,16 +130,17 @@ impl GsvdOptions {
             let mut sines = zeros::<T::Real>(widths[1], n);
             (slice.shift..pairs.len()).for_each(|j| sines[(j - slice.shift, j)] = pairs[j][1]);
             c.push(pairs.iter().take(slice.ranks[0]).map(|pair| pair[0]).collect());
-            s.push(Slice::Real(sines));
+            z.write(k, shared).and(s.write(k, sines))?;
             pairs.resize(n, [T::Real::ZERO; 2]);
             values.push(pairs);
         }
+        let [u, v, z, s] = factors.map(Spectrum::into_tensor);
         Ok(Gtsvd {
-            u: to_tensor(transform, u)?,
-            v: to_tensor(transform, v)?,
-            z: to_tensor(transform, z)?,
+            u: u?,
+            v: v?,
+            z: z?,
             c: transform.f_diagonal(widths[0], n, &c)?,
-            s: to_tensor(transform, s)?,
+            s: s?,
             values,
             ranks: slices.iter().map(|slice| slice.ranks).collect(),
             weights,
@@ -166,8 +172,7 @@ fn factorize<E: Scalar>(
 ) -> Result<Factorized<E::Real>, DenseError> {
     let (first, second) =
         (compress_first(a, cutoffs[0], sampling)?, compress_companion(b, cutoffs[1], sampling)?);
-    let pair =
-        Pair::new(&first, &second, cutoffs[0].floor.max(cutoffs[1].floor), Purpose::Factors)?;
+    let pair = Pair::new(&first, &second, Cutoff::shared_floor(&cutoffs), Purpose::Factors)?;
     let ranks @ [_, in_b, joint] = [pair.u.ncols(), pair.v.ncols(), pair.z.ncols()];
     let shift = joint.saturating_sub(widths[1]);
     let (v, before) = (complete(pair.v.as_ref(), widths[1]), pair.infinite() - shift);

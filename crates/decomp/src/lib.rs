@@ -23,9 +23,9 @@
 //! ```
 //!
 //! # Numerical rank
-//! A singular value of a slice counts as zero if it is at most the tolerance times the
+//! A singular value of a slice counts as zero if it is at most the rank cutoff times the
 //! [scale](tubal_transform::Spectrum::scale) of the whole tensor, so a slice of pure round-off has
-//! rank 0. See [`default_tolerance`].
+//! rank 0. See [`default_rank_cutoff`].
 
 mod cutoff;
 mod error;
@@ -43,7 +43,7 @@ mod truncation;
 mod tsvd;
 mod values;
 
-pub use cutoff::default_tolerance;
+pub use cutoff::{default_rank_cutoff, rank_cutoff_or_default};
 pub use error::DecompError;
 pub use gtsvd::{GsvdOptions, Gtsvd, gtsvd};
 pub use leading::{Bases, BasesOptions, check_related};

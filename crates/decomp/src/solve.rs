@@ -6,12 +6,12 @@ use tubal_dense::{
     solve_upper, svd, thin_qr, to_owned,
 };
 use tubal_tensor_core::{Axis, Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Spectrum, Transform, slicewise};
 
 use crate::DecompError;
 use crate::cutoff::Cutoff;
 use crate::error::check_shared;
-use crate::factors::{input, to_tensor};
+use crate::factors::input;
 
 /// The Moore–Penrose pseudoinverse `A†`, in O(n1·n2·min(n1, n2)·n3).
 ///
@@ -84,22 +84,23 @@ pub fn solve<T: Scalar>(
     SolveOptions::new().solve(a, b, transform).map(Solution::into_tensor)
 }
 
-/// The solves with a tolerance of your own, and with the ranks that they used.
+/// The solves with a rank cutoff of your own, and with the ranks that they used.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct SolveOptions {
-    tolerance: Option<f64>,
+    rank_cutoff: Option<f64>,
 }
 
 impl SolveOptions {
-    /// The default tolerance.
+    /// The default rank cutoff.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance) }
+    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// [`default_rank_cutoff`](crate::default_rank_cutoff).
+    pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
+        Self { rank_cutoff: Some(rank_cutoff) }
     }
 
     /// See [`pinv`].
@@ -158,19 +159,19 @@ impl SolveOptions {
         }
         let rhs = b.unwrap_or(a);
         check_shared(Axis::Horizontal, ['A', 'B'], [shape, rhs.shape()])?;
-        Tensor::<T>::zeros([columns, b.map_or(order, |b| b.shape()[1]), shape[2]])?;
-        let [cutoff] = Cutoff::of([a], self.tolerance)?;
-        let (slices, multi_rank) = slicewise!("solve", [a, rhs], |slice, [a, rhs]| {
+        let mut solution = Spectrum::zeros(transform, columns, b.map_or(order, |b| b.shape()[1]))?;
+        let [cutoff] = Cutoff::of([a], self.rank_cutoff)?;
+        let writer = solution.writer();
+        let multi_rank = slicewise!("solve", [a, rhs], |slice, [a, rhs]| {
             let (x, rank) =
                 divide(a, b.map(|_| rhs), cutoff).map_err(DecompError::in_slice(slice))?;
             if must_invert && rank < order {
                 return Err(DecompError::Singular { slice, rank, order });
             }
-            Ok((Slice::from(x), rank))
-        })?
-        .into_iter()
-        .unzip();
-        Ok(Solution { tensor: to_tensor(transform, slices)?, multi_rank })
+            writer.write(slice, x)?;
+            Ok(rank)
+        })?;
+        Ok(Solution { tensor: solution.into_tensor()?, multi_rank })
     }
 }
 

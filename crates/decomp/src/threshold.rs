@@ -2,11 +2,11 @@
 
 use tubal_dense::{DenseError, Mat, MatRef, Vectors, adjoint, mul, scale_columns, svd};
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Spectrum, Transform, slicewise};
 
 use crate::DecompError;
 use crate::error::check_parameter;
-use crate::factors::{input, to_tensor};
+use crate::factors::input;
 
 /// `U∗max(S − threshold, 0)∗Vᴴ`: lowers every singular value of every transformed slice.
 ///
@@ -32,10 +32,14 @@ pub fn threshold_singular_values<T: Scalar>(
     transform: &Transform<T>,
 ) -> Result<Tensor<T>, DecompError> {
     check_parameter("threshold", threshold, threshold >= 0.0, "at least 0")?;
-    let slices = slicewise!("thresholding", [&*input('X', x, transform)?], |k, [a]| {
-        shrink(a, T::Real::of(threshold)).map(Slice::from).map_err(DecompError::in_slice(k))
+    let x = input('X', x, transform)?;
+    let mut shrunk = Spectrum::zeros(transform, x.shape()[0], x.shape()[1])?;
+    let writer = shrunk.writer();
+    slicewise!("thresholding", [&x], |k, [a]| {
+        let slice = shrink(a, T::Real::of(threshold)).map_err(DecompError::in_slice(k))?;
+        Ok::<_, DecompError>(writer.write(k, slice)?)
     })?;
-    to_tensor(transform, slices)
+    Ok(shrunk.into_tensor()?)
 }
 
 fn shrink<E: Scalar>(a: MatRef<'_, E>, threshold: E::Real) -> Result<Mat<E>, DenseError> {

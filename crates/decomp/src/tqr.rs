@@ -2,10 +2,10 @@
 
 use tubal_dense::thin_qr;
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Transform, slicewise};
 
 use crate::DecompError;
-use crate::factors::{input, regroup, to_tensor};
+use crate::factors::{blank_spectra, input};
 
 /// The thin t-QR `X = Q∗R` of a tensor of any shape and rank, in O(n1·n2·min(n1, n2)·n3).
 ///
@@ -27,10 +27,15 @@ pub fn tqr<T: Scalar>(
     x: impl IntoSpectrum<T>,
     transform: &Transform<T>,
 ) -> Result<Tqr<T>, DecompError> {
-    let [q, r] = regroup(slicewise!("t-QR", [&*input('X', x, transform)?], |_, [a]| {
-        Ok::<_, DecompError>(<[_; 2]>::from(thin_qr(a)).map(Slice::from))
-    })?);
-    Ok(Tqr { q: to_tensor(transform, q)?, r: to_tensor(transform, r)? })
+    let x = input('X', x, transform)?;
+    let [m, n, _] = x.shape();
+    let [mut q, mut r] = blank_spectra(transform, [[m, m.min(n)], [m.min(n), n]])?;
+    let writers = (q.writer(), r.writer());
+    slicewise!("t-QR", [&x], |k, [a]| {
+        let (q, r) = thin_qr(a);
+        writers.0.write(k, q).and(writers.1.write(k, r))
+    })?;
+    Ok(Tqr { q: q.into_tensor()?, r: r.into_tensor()? })
 }
 
 /// `X = Q∗R`. Made by [`tqr`].

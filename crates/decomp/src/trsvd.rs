@@ -2,10 +2,10 @@
 
 use tubal_dense::{DenseError, MatRef, adjoint, complete, normalize_columns, zeros};
 use tubal_tensor_core::{Real, Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Slice, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
 
 use crate::cutoff::Cutoff;
-use crate::factors::{check_room, input, multiply_out, regroup, to_tensor};
+use crate::factors::{blank_spectra, input, multiply_out};
 use crate::kernel::triplet::{Operands, Triplet};
 use crate::sketch::{Sampling, compress_companion, compress_first};
 use crate::{DecompError, Sketch, check_related};
@@ -44,7 +44,7 @@ pub fn trsvd<T: Scalar>(
 #[must_use]
 pub struct RsvdOptions {
     is_full: bool,
-    tolerance: Option<f64>,
+    rank_cutoff: Option<f64>,
     sampling: Option<Sampling>,
 }
 
@@ -59,9 +59,10 @@ impl RsvdOptions {
         Self { is_full: true, ..self }
     }
 
-    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// [`default_rank_cutoff`](crate::default_rank_cutoff).
+    pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
+        Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
     /// Replaces X by its sketch, of `rank` plus the oversampling. Y and Z are sketched only in
@@ -87,17 +88,20 @@ impl RsvdOptions {
         self.sampling.map(|sampling| sampling.check(x.shape())).transpose()?;
         let ([m, n, _], p, d) = (x.shape(), y.shape()[1], z.shape()[0]);
         let widths = if self.is_full { [p, d] } else { [p.min(m), d.min(n)] };
-        check_room(m.max(n).max(widths[0]).max(widths[1]), transform)?;
-        let cutoffs = Cutoff::of([&x, &y, &z], self.tolerance)?;
-        let (factors, slices): (Vec<_>, Vec<_>) =
-            slicewise!("t-RSVD", [&x, &y, &z], |k, matrices| {
-                factorize(matrices, cutoffs, widths, self.sampling)
-                    .map_err(DecompError::in_slice(k))
-            })?
-            .into_iter()
-            .unzip();
-        drop((x, y, z));
-        let [l, w, u, v, d1, d2, d3] = regroup(factors).map(|slices| to_tensor(transform, slices));
+        let [p_width, d_width] = widths;
+        let sides =
+            [[m, m], [n, n], [p, p_width], [d, d_width], [m, n], [m, p_width], [d_width, n]];
+        let mut factors = blank_spectra(transform, sides)?;
+        let cutoffs = Cutoff::of([&x, &y, &z], self.rank_cutoff)?;
+        let writers = factors.each_mut().map(Spectrum::writer);
+        let slices = slicewise!("t-RSVD", [&x, &y, &z], |k, matrices| {
+            let (factors, values) = factorize(matrices, cutoffs, widths, self.sampling)
+                .map_err(DecompError::in_slice(k))?;
+            writers.iter().zip(factors).try_for_each(|(writer, slice)| writer.write(k, slice))?;
+            Ok::<_, DecompError>(values)
+        })?;
+        drop((x, y, z, writers));
+        let [l, w, u, v, d1, d2, d3] = factors.map(Spectrum::into_tensor);
         Ok(Trsvd {
             l: l?,
             w: w?,
@@ -131,7 +135,7 @@ fn factorize<E: Scalar>(
         a: &compress_first(a, cutoffs[0], sampling)?,
         b_adjoint: &compress_companion(adjoint(b), cutoffs[1], sampling)?,
         c: &compress_companion(c, cutoffs[2], sampling)?,
-        floor: cutoffs.iter().map(|cutoff| cutoff.floor).fold(0.0, f64::max),
+        floor: Cutoff::shared_floor(&cutoffs),
     })?;
 
     // With unit columns in L and W, no slice is lost beside a larger one in their tubes.
@@ -228,7 +232,7 @@ impl<T: Scalar> Trsvd<T> {
     }
 
     /// The largest residual measured in any slice of the three identities, relative to about that
-    /// tensor's [scale](tubal_transform::Spectrum::scale). It leaves out what the tolerance or a
+    /// tensor's [scale](tubal_transform::Spectrum::scale). It leaves out what the rank cutoff or a
     /// sketch removed beforehand.
     pub fn residual(&self) -> f64 {
         self.residual

@@ -1,19 +1,18 @@
 //! The SVDs of a spectrum's slices, and the ways to decide how much of them to keep.
 
-use tubal_dense::{
-    AsMatrix, DenseError, Mat, MatRef, Vectors, adjoint, mul, scale_columns, svd, to_owned,
-};
+use tubal_dense::{AsMatrix, DenseError, Mat, MatRef, Vectors, mul, svd};
 use tubal_tensor_core::{Real, Scalar, Tensor};
 use tubal_transform::{Spectrum, slicewise};
 
 use crate::cutoff::Cutoff;
 use crate::error::{check_parameter, check_rank};
+use crate::factors::multiply_out;
 use crate::{DecompError, SingularValues, Sketch};
 
 pub(crate) struct SliceSvds<T: Scalar> {
-    pub(crate) u: Spectrum<T>,
-    pub(crate) v: Spectrum<T>,
-    pub(crate) values: SingularValues<T>,
+    u: Spectrum<T>,
+    v: Spectrum<T>,
+    values: SingularValues<T>,
 }
 
 type Factors<E> = (Mat<E>, Vec<<E as Scalar>::Real>, Mat<E>);
@@ -126,15 +125,19 @@ impl<T: Scalar> SliceSvds<T> {
         Ok(most)
     }
 
+    /// Of the factors as they would be returned: an ill-conditioned transform magnifies the
+    /// round-off of their entries.
     fn error(&self, x: &Tensor<T>, rank: usize) -> Result<f64, DecompError> {
-        let mut product = Spectrum::zeros(self.u.transform(), x.shape()[0], x.shape()[1])?;
-        let writer = product.writer();
-        slicewise!("error", [&self.u, &self.v], |k, [u, v]| {
-            let mut u = to_owned(u.subcols(0, rank));
-            scale_columns(&mut u, &self.values.slices()[k][..rank]);
-            writer.write(k, mul(&u, adjoint(v.subcols(0, rank))))
-        })?;
-        Ok(product.into_tensor()?.relative_distance(x)?)
+        let [u, s, v] = self.truncated(rank)?.into_factors()?.0;
+        Ok(multiply_out(&self.values.transform, [&u, &s, &v])?.relative_distance(x)?)
+    }
+
+    /// `[U, S, V]`, and the values.
+    pub(crate) fn into_factors(self) -> Result<([Tensor<T>; 3], SingularValues<T>), DecompError> {
+        let (u, v) = (self.u.into_tensor()?, self.v.into_tensor()?);
+        let s =
+            self.values.transform.f_diagonal(u.shape()[1], v.shape()[1], self.values.slices())?;
+        Ok(([u, s, v], self.values))
     }
 
     pub(crate) fn with_energy(
@@ -176,8 +179,9 @@ impl<T: Scalar> SliceSvds<T> {
         svds.truncated(rank.unwrap_or(0))
     }
 
-    fn truncated(mut self, rank: usize) -> Result<Self, DecompError> {
-        self.values.values.iter_mut().for_each(|values| values.truncate(rank));
-        Ok(Self { u: self.u.first_columns(rank)?, v: self.v.first_columns(rank)?, ..self })
+    fn truncated(&self, rank: usize) -> Result<Self, DecompError> {
+        let mut values = self.values.clone();
+        values.values.iter_mut().for_each(|values| values.truncate(rank));
+        Ok(Self { u: self.u.first_columns(rank)?, v: self.v.first_columns(rank)?, values })
     }
 }

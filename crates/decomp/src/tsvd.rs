@@ -6,7 +6,7 @@ use tubal_transform::{IntoSpectrum, Transform};
 
 use crate::cutoff::Cutoff;
 use crate::error::check_rank;
-use crate::factors::{check_room, input, multiply_out};
+use crate::factors::{input, multiply_out};
 use crate::truncation::SliceSvds;
 use crate::{DecompError, SingularValues, Sketch};
 
@@ -50,7 +50,7 @@ enum Extent {
 pub struct SvdOptions {
     extent: Extent,
     sketch: Option<Sketch>,
-    tolerance: Option<f64>,
+    rank_cutoff: Option<f64>,
 }
 
 impl SvdOptions {
@@ -87,19 +87,19 @@ impl SvdOptions {
         Self { sketch: Some(sketch), ..self }
     }
 
-    /// The relative tolerance of the ranks reported, in place of
-    /// [`default_tolerance`](crate::default_tolerance). It does not change the factors.
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    /// The cutoff of the ranks reported, in place of
+    /// [`default_rank_cutoff`](crate::default_rank_cutoff). It does not change the factors.
+    pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
+        Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
-    /// [`singular_values`](crate::singular_values) with this tolerance; no other option applies.
+    /// [`singular_values`](crate::singular_values) with this rank cutoff; no other option applies.
     pub fn values<T: Scalar>(
         &self,
         x: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<SingularValues<T>, DecompError> {
-        SingularValues::compute(x, transform, self.tolerance)
+        SingularValues::compute(x, transform, self.rank_cutoff)
     }
 
     /// Factorises `x`.
@@ -112,27 +112,22 @@ impl SvdOptions {
         transform: &Transform<T>,
     ) -> Result<Tsvd<T>, DecompError> {
         let x = input('X', x, transform)?;
-        let shape @ [n1, n2, _] = x.shape();
-        let [cutoff] = Cutoff::of([&x], self.tolerance)?;
+        let [cutoff] = Cutoff::of([&x], self.rank_cutoff)?;
         self.sketch.map(Sketch::check).transpose()?;
         let svds = match (self.extent, self.sketch) {
             (Extent::Rank(rank), sketch) => {
-                check_rank(rank, shape)?;
+                check_rank(rank, x.shape())?;
                 SliceSvds::at_rank(&x, cutoff, rank, sketch)?
             }
             (Extent::MaxError(error), sketch) => SliceSvds::within(&x, cutoff, error, sketch)?,
             (_, Some(_)) => return Err(DecompError::SketchWithoutRank),
             (Extent::Energy(fraction), None) => SliceSvds::with_energy(&x, cutoff, fraction)?,
             (Extent::Thin, None) => SliceSvds::whole(&x, cutoff, Vectors::Thin)?,
-            (Extent::Full, None) => {
-                check_room(n1.max(n2), transform)?;
-                SliceSvds::whole(&x, cutoff, Vectors::Full)?
-            }
+            (Extent::Full, None) => SliceSvds::whole(&x, cutoff, Vectors::Full)?,
         };
         drop(x);
-        let (u, v) = (svds.u.into_tensor()?, svds.v.into_tensor()?);
-        let s = transform.f_diagonal(u.shape()[1], v.shape()[1], svds.values.slices())?;
-        Ok(Tsvd { u, s, v, values: svds.values })
+        let ([u, s, v], values) = svds.into_factors()?;
+        Ok(Tsvd { u, s, v, values })
     }
 }
 

@@ -43,10 +43,10 @@ impl<T: Scalar> SingularValues<T> {
     pub(crate) fn compute(
         x: impl IntoSpectrum<T>,
         transform: &Transform<T>,
-        tolerance: Option<f64>,
+        rank_cutoff: Option<f64>,
     ) -> Result<Self, DecompError> {
         let x = input('X', x, transform)?;
-        let [cutoff] = Cutoff::of([&x], tolerance)?;
+        let [cutoff] = Cutoff::of([&x], rank_cutoff)?;
         let values = slicewise!("singular values", [&x], |k, [a]| {
             Ok::<_, DecompError>(
                 svd(a, Vectors::None).map_err(DecompError::in_slice(k))?.into_parts().1,

@@ -1,8 +1,8 @@
 //! The dense matrix kernels under tubal: faer behind one guarded door.
 //!
 //! Everything here is generic over [`Scalar`] alone, yet faer is compiled once, in this crate, for
-//! the four scalars. The crate also closes faer's traps: [`svd`] and [`leading_eigenpairs`] scale
-//! their input, and the SVD checks its answer and has a second route; [`Qr`] skips no column.
+//! the four scalars. The crate also closes faer's traps: [`svd`] scales its input, checks its
+//! answer and has a second route; [`Qr`] skips no column.
 //!
 //! Large jobs are cut into pieces by their shape alone and run on the caller's rayon pool, so a
 //! result is the same, bit for bit, on any number of threads.
@@ -43,18 +43,25 @@ pub use build::{
     beside, convert, diagonal, identity, pick_columns, pick_rows, scale_columns, scaled, stacked,
     to_owned, zeros,
 };
-pub use eigen::leading_eigenpairs;
 pub use faer::{Mat, MatMut, MatRef};
 pub use multiply::{gram, mul, mul_into, project_out, subtract_product};
-pub use normal::refine_singular_vectors;
-pub use norms::{column_norms, distance, largest_part, norm, normalize_columns};
-pub use operand::{AsMatrix, Operand, adjoint, column, column_mut};
+pub use norms::{column_norms, distance, norm, normalize_columns};
+pub use operand::{AsMatrix, Operand, adjoint};
 pub use qr::{Qr, complete, thin_qr};
 pub use random::gaussian;
-pub use solve::{Lu, cholesky, has_values_above, inverse_norm};
+pub use solve::{Lu, cholesky};
 pub use svd::{Svd, Vectors, svd};
 pub use triangular::{solve_lower, solve_upper};
 pub use tubal_tensor_core::{Complex, Real, Scalar};
+// For tubal's own crates, which ask for this exact version. Any release may change these.
+#[doc(hidden)]
+pub use {
+    eigen::leading_eigenpairs,
+    normal::refine_singular_vectors,
+    norms::largest_part,
+    operand::{column, column_mut},
+    solve::{has_values_above, inverse_norm},
+};
 
 /// Why a matrix could not be factorised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -76,6 +83,7 @@ pub enum DenseError {
 /// Runs `work` compiled for the widest vector instructions that the processor has.
 ///
 /// Only what is inlined into the closure gains, so mark it `#[inline(always)]`.
+#[doc(hidden)]
 #[inline(always)]
 pub fn vectorized<O>(work: impl FnOnce() -> O) -> O {
     pulp::Arch::new().dispatch(work)

@@ -227,6 +227,7 @@ fn update_and_multiply<E: Scalar, S: Simd, const P: usize>(
     for j in 0..off_diagonal {
         Pack::load(simd, &dots[j]).plus_conj(update!(j), v_i).store(&mut dots[j]);
     }
+    #[expect(clippy::needless_range_loop, reason = "seven slices share the index")]
     for j in off_diagonal..len {
         update!(j);
     }

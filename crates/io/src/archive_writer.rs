@@ -18,10 +18,12 @@ use crate::{ElementType, FileError, FileErrorKind, matlab};
 /// Entries go straight to a temporary file, which [`finish`](Self::finish) renames. A writer that
 /// fails or is dropped removes it, and leaves an earlier file as it was.
 ///
+/// # Errors
 /// Adding an entry fails if writing does, if a `.mat` variable would pass 2 GiB, or if the name is
 /// taken or is not a MATLAB identifier. That rule holds for `.npz` too, so that code which writes
 /// one format writes the other.
 ///
+/// # Examples
 /// ```
 /// use tubal_io::ArchiveWriter;
 /// use tubal_tensor_core::Tensor;
@@ -64,8 +66,8 @@ impl ArchiveWriter {
     /// Starts an archive.
     ///
     /// # Errors
-    /// Unless the path ends in `.npz` or `.mat`, in any case, and passes
-    /// [`check_writable`](crate::check_writable).
+    /// Unless the path ends in `.npz` or `.mat`, in any case; else as
+    /// [`write_npy`](crate::write_npy).
     pub fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
         let Some(format @ (Format::Npz | Format::Mat)) = Format::of_ending(path) else {

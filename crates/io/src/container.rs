@@ -10,6 +10,7 @@ use crate::error::Outcome;
 use crate::fill::fill;
 use crate::format::{Format, Input};
 use crate::limits::{check_memory, zero_tensor};
+use crate::rounding::Rounding;
 use crate::{ArrayInfo, FileErrorKind, matlab, numpy};
 
 /// Which parts of the entries a run of numbers holds.
@@ -143,7 +144,9 @@ impl Container {
         }
         check_memory(info.size_at(size_of::<T>()), limit)?;
         let mut tensor = zero_tensor(info.tensor_shape()?)?;
-        self.backend.stream(place, &mut |run, stream| fill(&mut tensor, run, stream))?;
-        Ok(tensor)
+        let mut rounding = Rounding::default();
+        self.backend
+            .stream(place, &mut |run, stream| fill(&mut tensor, run, stream, &mut rounding))?;
+        rounding.finish().map(|()| tensor)
     }
 }

@@ -130,6 +130,12 @@ pub enum FileErrorKind {
         /// The entry, or its real or imaginary part.
         value: f64,
     },
+    /// Even the largest entry is too small for `f32` to hold its digits.
+    #[error("the largest entry, {value:e}, underflows f32; read the data as f64")]
+    Underflow {
+        /// The largest magnitude of a real or imaginary part.
+        value: f64,
+    },
     /// Reading would pass the memory limit.
     #[error(
         "reading needs about {} and the memory limit is {}; raise the limit or use less data",

@@ -2,11 +2,12 @@
 
 use std::io::Read;
 
-use tubal_tensor_core::{Real, Scalar, Shape, Tensor};
+use tubal_tensor_core::{Scalar, Shape, Tensor};
 
 use crate::FileErrorKind;
 use crate::container::{Parts, Run};
 use crate::error::Outcome;
+use crate::rounding::Rounding;
 
 /// Entries converted at a time: few enough to stay in the cache.
 const BATCH: usize = 1 << 13;
@@ -19,8 +20,9 @@ pub(crate) fn fill<T: Scalar>(
     tensor: &mut Tensor<T>,
     run: Run,
     stream: &mut dyn Read,
+    rounding: &mut Rounding,
 ) -> Outcome<()> {
-    let mut decoder = Decoder { run, stream, bytes: Vec::new(), numbers: Vec::new() };
+    let mut decoder = Decoder { run, stream, rounding, bytes: Vec::new(), numbers: Vec::new() };
     if run.row_major {
         fill_row_major(tensor, BLOCK, |block| decoder.read(block))
     } else {
@@ -31,6 +33,7 @@ pub(crate) fn fill<T: Scalar>(
 struct Decoder<'a> {
     run: Run,
     stream: &'a mut dyn Read,
+    rounding: &'a mut Rounding,
     bytes: Vec<u8>,
     numbers: Vec<f64>,
 }
@@ -44,33 +47,10 @@ impl Decoder<'_> {
             self.numbers.resize(count, 0.0);
             self.stream.read_exact(&mut self.bytes).map_err(FileErrorKind::reading)?;
             encoding.decode(&self.bytes, 0..count, &mut self.numbers);
-            store(&self.numbers, parts, batch)?;
+            self.rounding.store(&self.numbers, parts, batch)?;
         }
         Ok(())
     }
-}
-
-/// Rounds `numbers` into the given parts of `entries`.
-pub(crate) fn store<T: Scalar>(numbers: &[f64], parts: Parts, entries: &mut [T]) -> Outcome<()> {
-    if T::PRECISION > f64::EPSILON {
-        let overflows = |x: &&f64| x.is_finite() && T::Real::of(**x).as_f64().is_infinite();
-        if let Some(&value) = numbers.iter().find(overflows) {
-            return Err(FileErrorKind::Overflow { value });
-        }
-    }
-    let reals: &mut [T::Real] = bytemuck::cast_slice_mut(entries);
-    let round = |(real, &number): (&mut T::Real, &f64)| *real = T::Real::of(number);
-    match (parts, T::IS_COMPLEX) {
-        (Parts::Real, false) | (Parts::Interleaved, true) => {
-            reals.iter_mut().zip(numbers).for_each(round);
-        }
-        (Parts::Real, true) => reals.iter_mut().step_by(2).zip(numbers).for_each(round),
-        (Parts::Imaginary, true) => {
-            reals.iter_mut().skip(1).step_by(2).zip(numbers).for_each(round);
-        }
-        (_, false) => return Err(FileErrorKind::ComplexData),
-    }
-    Ok(())
 }
 
 /// Fills `tensor` from entries whose last index runs fastest, at most `capacity` at a time.

@@ -48,6 +48,11 @@ impl Format {
     }
 }
 
+/// Whether a file of this name in a folder would be read as a frame.
+pub fn has_image_ending(path: &Path) -> bool {
+    Format::of_ending(path).is_some_and(Format::is_image)
+}
+
 /// An open file, at its start.
 pub(crate) struct Input {
     pub(crate) file: BufReader<File>,

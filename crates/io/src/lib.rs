@@ -37,24 +37,29 @@ mod numpy;
 mod outgoing;
 mod reader;
 mod results;
+mod rounding;
 mod source;
 #[cfg(test)]
 mod tests;
 
 pub use archive_reader::ArchiveReader;
 pub use archive_writer::ArchiveWriter;
+#[doc(hidden)]
 pub use atomic::{check_writable, write_atomic};
 pub use element::ElementType;
 pub use error::{FileError, FileErrorKind};
+#[doc(hidden)]
+pub use format::has_image_ending;
 pub use images::{BitDepth, PixelFormat, encode_png, write_png};
 pub use info::ArrayInfo;
-pub use numpy::{encode_npy, write_npy};
+pub use numpy::write_npy;
 pub use reader::{Reader, read};
 pub use results::{
     RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,
     load_result,
 };
 pub use source::Source;
+pub use tubal_transform::{Complex, Scalar, Tensor, Transform};
 
 /// The examples of the README and the manual.
 #[cfg(doctest)]

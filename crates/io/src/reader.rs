@@ -110,7 +110,7 @@ impl Reader {
     ///
     /// # Errors
     /// As [`inspect`](Self::inspect), and if the data is damaged, is complex while `T` is real,
-    /// overflows `T`, or would pass the memory limit.
+    /// overflows or wholly underflows `T`, or would pass the memory limit.
     pub fn read<T: Scalar>(&self, source: impl Into<Source>) -> Result<Tensor<T>, FileError> {
         let source = source.into();
         match self.open(&source)? {

@@ -38,5 +38,8 @@ mod tests;
 mod violation;
 
 pub use law::Law;
+/// The version of proptest whose types the strategies have.
+pub use proptest;
 pub use runner::{Laws, assert_lawful};
+pub use tubal_transform::{Complex, Scalar, Tensor, Transform, TubeTransform};
 pub use violation::Violation;

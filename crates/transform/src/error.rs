@@ -42,7 +42,7 @@ pub enum TransformError {
         index: [usize; 3],
     },
     /// Finite input gave a result that is not.
-    #[error("a result overflows the range of its type; scale the input down")]
+    #[error("a result overflows the range of its type; scale the input towards 1")]
     Overflow,
     /// The Walsh–Hadamard transform exists for powers of two only.
     #[error(

@@ -29,7 +29,7 @@ pub use tubal_transform as transform;
 /// The types and one-line calls that most programs use.
 pub mod prelude {
     pub use tubal_cur::select::{self, Selector};
-    pub use tubal_cur::{Cur, CurOptions, compare, cur, cur_pair, cur_triplet};
+    pub use tubal_cur::{CompareOptions, Cur, CurOptions, compare, cur, cur_pair, cur_triplet};
     pub use tubal_decomp::{
         GsvdOptions, RsvdOptions, Sketch, SolveOptions, SvdOptions, gtsvd, inverse, least_squares,
         pinv, singular_values, solve, threshold_singular_values, tqr, trsvd, tsvd,

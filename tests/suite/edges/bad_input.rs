@@ -38,7 +38,7 @@ fn each_entry_point(
         Some('Z') => trsvd(x, x, bad, t),
         Some('A') => pinv(bad, t),
         Some('A') => inverse(bad, t),
-        Some('A') => interpolatory_projector(bad, &[0, 1, 2], t),
+        None => interpolatory_projector(bad, &[0, 1, 2], t),
         Some('A') => solve(bad, x, t),
         Some('B') => least_squares(x, bad, t),
         Some('X') => cur(bad, 2, t),
@@ -153,12 +153,12 @@ fn options_out_of_range_are_named() -> Outcome {
     }
     for value in [-1.0, f64::NAN] {
         assert_named!(
-            "tolerance": svd.tolerance(value).compute(x, &t),
-            "tolerance": svd.tolerance(value).values(x, &t),
-            "tolerance": GsvdOptions::new().tolerance(value).compute(x, x, &t),
-            "tolerance": RsvdOptions::new().tolerance(value).compute(x, x, x, &t),
-            "tolerance": SolveOptions::new().tolerance(value).pinv(x, &t),
-            "tolerance": rank_one.clone().tolerance(value).single(x, &t),
+            "rank cutoff": svd.rank_cutoff(value).compute(x, &t),
+            "rank cutoff": svd.rank_cutoff(value).values(x, &t),
+            "rank cutoff": GsvdOptions::new().rank_cutoff(value).compute(x, x, &t),
+            "rank cutoff": RsvdOptions::new().rank_cutoff(value).compute(x, x, x, &t),
+            "rank cutoff": SolveOptions::new().rank_cutoff(value).pinv(x, &t),
+            "rank cutoff": rank_one.clone().rank_cutoff(value).single(x, &t),
             "largest error": svd.max_error(value).compute(x, &t),
             "largest error": CurOptions::max_error(value).single(x, &t),
             "energy fraction": svd.energy(value).compute(x, &t),

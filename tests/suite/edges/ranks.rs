@@ -221,24 +221,24 @@ fn a_singular_slice_is_named() -> Outcome {
 }
 
 #[test]
-fn a_tolerance_decides_the_ranks_that_are_reported() -> Outcome {
+fn a_cutoff_decides_the_ranks_that_are_reported() -> Outcome {
     for t in algebras::<f64>() {
         let x = &with_values(&t, [6, 6], &[1.0, 0.5, 1e-6, 1e-12], 1);
         for (cutoff, rank) in [(1e-3, 2), (1e-9, 3), (1e-14, 4)] {
-            let (all, svd) = (vec![rank; t.slices().len()], SvdOptions::new().tolerance(cutoff));
+            let (all, svd) = (vec![rank; t.slices().len()], SvdOptions::new().rank_cutoff(cutoff));
             assert_eq!(svd.values(x, &t)?.multi_rank(), all);
             assert_eq!(svd.compute(x, &t)?.values().multi_rank(), all);
-            assert_eq!(SolveOptions::new().tolerance(cutoff).pinv(x, &t)?.multi_rank(), all);
-            let pair = GsvdOptions::new().tolerance(cutoff).compute(x, x, &t)?;
-            let triplet = RsvdOptions::new().tolerance(cutoff).compute(x, x, x, &t)?;
+            assert_eq!(SolveOptions::new().rank_cutoff(cutoff).pinv(x, &t)?.multi_rank(), all);
+            let pair = GsvdOptions::new().rank_cutoff(cutoff).compute(x, x, &t)?;
+            let triplet = RsvdOptions::new().rank_cutoff(cutoff).compute(x, x, x, &t)?;
             assert!(pair.ranks().iter().chain(triplet.ranks()).all(|&ranks| ranks == [rank; 3]));
         }
-        let coarse = CurOptions::rank(4).tolerance(1e-3);
+        let coarse = CurOptions::rank(4).rank_cutoff(1e-3);
         assert!(coarse.single(x, &t)?.ranks().unwrap().iter().all(|&ranks| ranks == [2, 2]));
         assert_at_most!(errors(&coarse, std::slice::from_ref(x), &t)?[0], 1e-3, "{t:?}");
 
         let kept = with_values(&t, [6, 6], &[1.0, 0.5, 0.0, 0.0], 1);
-        let inverse = SolveOptions::new().tolerance(1e-3).pinv(x, &t)?;
+        let inverse = SolveOptions::new().rank_cutoff(1e-3).pinv(x, &t)?;
         assert_close(&t, inverse.tensor(), &pinv(&kept, &t)?);
         let truncated = SvdOptions::new().rank(2).compute(x, &t)?.reconstruct()?;
         assert_at_most!(truncated.relative_distance(&kept)?, tolerance(&t, x), "{t:?}");

@@ -79,9 +79,10 @@ fn empty_tensors_have_no_slices_to_choose_and_no_rank() -> Outcome {
         assert_fails!(options.single(&tall, &t), CurError::Empty { name: 'X', shape: [2, 0, 3] });
         assert_fails!(options.pair(&x, &wide, &t), CurError::Empty { name: 'Y', .. });
         assert_fails!(options.triplet(&x, &x, &wide, &t), CurError::Empty { name: 'Z', .. });
-        assert_fails!(options.errors_by_rank(&[wide.view()], &[1], &t), CurError::Empty { .. });
         assert_fails!(options.single(random([2, 2, 0], 1), &t), CurError::Empty { .. });
     }
+    let by_rank = CompareOptions::new().errors_by_rank(&[wide.view()], &[1], &t, select::Tdeim);
+    assert_fails!(by_rank, CurError::Empty { .. });
     for options in [SvdOptions::new().rank(1), SvdOptions::new().max_error(0.1)] {
         assert_fails!(options.compute(&tall, &t), DecompError::RankOutOfRange { .. });
     }

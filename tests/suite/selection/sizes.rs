@@ -50,7 +50,12 @@ fn a_largest_error_gets_the_smallest_rank_that_meets_it() -> Outcome {
             for selector in selectors() {
                 let at = |rank| CurOptions::rank(rank).selector(selector.clone());
                 let ranks: Vec<usize> = (1..=9).collect();
-                let table = at(1).errors_by_rank(&views(&tensors), &ranks, &t)?;
+                let table = CompareOptions::new().errors_by_rank(
+                    &views(&tensors),
+                    &ranks,
+                    &t,
+                    selector.clone(),
+                )?;
                 for (row, &rank) in table.iter().zip(&ranks) {
                     for (listed, alone) in row.iter().zip(errors(&at(rank), &tensors, &t)?) {
                         let allowed = tolerance(&t, &tensors[0]) / 0.4_f64.powi(9);

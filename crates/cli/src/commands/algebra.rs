@@ -68,7 +68,7 @@ pub(crate) struct PinvCommand {
 impl Task for PinvCommand {
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let (options, shapes) =
-            (self.cutoff.apply(SolveOptions::new(), SolveOptions::tolerance), job.shapes());
+            (self.cutoff.apply(SolveOptions::new(), SolveOptions::rank_cutoff), job.shapes());
         let estimate =
             Estimate::default().with_spectra(&shapes).copies(1.0, &shapes).kernels(&shapes);
         let done = job.compute::<T, _, _>(&self.algebra, estimate, |x, t| options.pinv(x[0], t))?;

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
-use tubal_cur::{Comparison, CurOptions, select};
+use tubal_cur::{Comparison, select};
 use tubal_tensor_core::Scalar;
 
-use super::{BOTH_AXES, Related, cur, is_sampling};
-use crate::arguments::{Global, Numbers};
+use super::{BOTH_AXES, Related, cur};
+use crate::arguments::{Global, Numbers, RankCutoff, Sketching};
 use crate::failure::Outcome;
 use crate::job::{Job, Task, views};
 use crate::report::{self, Method};
@@ -51,6 +51,10 @@ pub(crate) struct CompareCommand {
     select: Vec<String>,
     #[command(flatten)]
     numbers: Numbers,
+    #[command(flatten)]
+    cutoff: RankCutoff,
+    #[command(flatten)]
+    sketching: Sketching,
     /// Write one self-contained HTML page
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     report: Option<PathBuf>,
@@ -109,16 +113,19 @@ impl Task for CompareCommand {
             (self.choices(job.tube_len()), ranks.iter().fold(1, |a, &b| b.max(a)));
         job.check_related()?;
         job.check_count("--rank", highest, BOTH_AXES, job.inputs.len())?;
-        job.note_seed_used(
-            choices.contains(&Choice::Random) || names.iter().any(|n| is_sampling(n)),
-        );
-        self.report.iter().try_for_each(|path| job.outputs.claim("--report", path))?;
+        job.outputs.claim_report(self.report.as_deref())?;
         let dense = choices.iter().filter(|choice| choice.is_dense());
         let estimate = cur::estimate(&job.shapes(), Some([highest; 2]), true);
         job.check_memory::<T>(dense.fold(estimate, |sum, _| sum.transform_matrix(job.tube_len())))?;
         let seed = job.seed;
         let selectors = names.iter().map(|name| select::named::<T>(name, seed));
         let selectors = job.blame(selectors.collect::<Result<Vec<_>, _>>())?;
+        let sketch = self.sketching.sketch(seed);
+        job.note_sketch(sketch);
+        job.note_seed_used(
+            choices.contains(&Choice::Random) || selectors.iter().any(|it| it.is_random()),
+        );
+        let options = self.cutoff.for_comparisons(sketch);
         let (tensors, recipes) = job.read::<T>(&choices)?;
         let views = views(&tensors);
 
@@ -130,7 +137,7 @@ impl Task for CompareCommand {
         }
         for (at, (transform, making)) in transforms.iter().enumerate() {
             let table =
-                tubal_cur::compare(&views, &ranks, std::slice::from_ref(transform), &selectors);
+                options.compute(&views, &ranks, std::slice::from_ref(transform), &selectors);
             lines.extend(job.blame(table)?.into_iter().map(|comparison| Line {
                 transform: at,
                 time: comparison.time() + *making,
@@ -138,8 +145,11 @@ impl Task for CompareCommand {
             }));
         }
         job.summary.seconds.compute = start.elapsed();
+        for (choice, (transform, _)) in choices.iter().zip(&transforms) {
+            job.judge_matrix(choice, transform)?;
+        }
         lines.sort_by(|Line { comparison: a, .. }, Line { comparison: b, .. }| {
-            a.rank().cmp(&b.rank()).then(a.error().total_cmp(&b.error()))
+            a.rank().cmp(&b.rank()).then(a.relative_error().total_cmp(&b.relative_error()))
         });
 
         job.summary.records("tensors", 1, job.inputs.iter().map(|input| input.record()).collect());
@@ -155,14 +165,14 @@ impl Task for CompareCommand {
             let selector = selectors.iter().find(|it| it.name() == comparison.selector())?;
             Some(Method {
                 transform_name: choices[*transform].to_string(),
-                selector_name: selector.name(),
-                options: CurOptions::rank(highest).selector(Arc::clone(selector)),
+                selector: Arc::clone(selector),
+                options,
                 transform: transforms[*transform].0.clone(),
             })
         });
         let methods: Vec<_> = methods.collect();
         job.write(|job| {
-            report::write_comparison(path, job, &tensors, &methods).map(|()| vec![path])
+            report::write_comparison(path, job, &tensors, highest, &methods).map(|()| vec![path])
         })
     }
 }
@@ -175,9 +185,9 @@ fn record(Line { comparison: line, time, .. }: &Line, transform: &Choice) -> Rec
         .cell("transform", transform.to_string())
         .field("selector", line.selector())
         .cell("selector", line.selector().to_owned())
-        .field("relative_error", line.error())
-        .field("relative_errors", line.errors())
-        .cell("CUR error", figure(line.error()))
+        .field("relative_error", line.relative_error())
+        .field("relative_errors", line.relative_errors())
+        .cell("CUR error", figure(line.relative_error()))
         .field("svd_error", line.svd_error())
         .field("svd_errors", line.svd_errors())
         .cell("t-SVD error", figure(line.svd_error()))

@@ -10,8 +10,8 @@ use tubal_cur::{Cur, CurOptions, ErrorAnalysis};
 use tubal_io::ResultWriter;
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 
+use super::Related;
 use super::cur_size::CurSize;
-use super::{Related, is_sampling};
 use crate::arguments::{Algebra, RankCutoff, Sketching};
 use crate::failure::Outcome;
 use crate::job::{Computed, Job, Task};
@@ -76,20 +76,20 @@ impl Task for CurCommand {
             let warning = format!("--randomized has no effect: {name} needs no decomposition");
             job.summary.warnings.push(warning);
         }
-        job.note_seed_used(sketch.is_some() || is_sampling(&name));
-        let mut options = self.size.options(job)?.selector(selector);
-        options = self.cutoff.apply(options, CurOptions::tolerance);
+        job.note_sketch(sketch);
+        job.note_seed_used(selector.is_random());
+        let mut options = self.size.options(job)?.selector(Arc::clone(&selector));
+        options = self.cutoff.apply(options, CurOptions::rank_cutoff);
         options = sketch.into_iter().fold(options, CurOptions::randomized);
         let with_bounds = self.bounds || (decomposes && sketch.is_none() && !self.no_bounds);
         let pictures = job.claim_pictures(self.images.as_deref())?;
-        self.report.iter().try_for_each(|path| job.outputs.claim("--report", path))?;
+        job.outputs.claim_report(self.report.as_deref())?;
 
         let multiplies_out = self.images.is_some() || self.report.is_some();
         let estimate = estimate(&job.shapes(), self.size.counts(), multiplies_out);
         let Computed { tensors, result: curs, transform } =
             job.compute(&self.algebra, estimate, |x, transform| options.compute(x, transform))?;
         job.summary.word("selector", &name);
-        job.summary.field("randomized", sketch.is_some());
         describe(job, &tensors, &curs, with_bounds)?;
 
         job.save_factors(&self.algebra, ResultWriter::curs(&curs))?;
@@ -100,7 +100,8 @@ impl Task for CurCommand {
         }
         let Some(path) = &self.report else { return Ok(()) };
         let transform_name = self.algebra.transform.to_string();
-        let method = Method { transform_name, selector_name: name, options, transform };
+        let options = self.cutoff.for_comparisons(sketch);
+        let method = Method { transform_name, transform, selector, options };
         job.write(|job| report::write_cur(path, job, &tensors, &curs, method).map(|()| vec![path]))
     }
 }

@@ -25,22 +25,24 @@ pub(super) struct Shared {
     cutoff: RankCutoff,
     #[command(flatten)]
     sketching: Sketching,
-    /// With --randomized: the tubal rank that the sketch of X aims at
+    /// With --randomized: the tubal rank that the sketch of X aims at; it keeps the oversampling too
     #[arg(long, value_name = "R", value_parser = values::count, requires = "randomized")]
     #[arg(help_heading = "Sketching")]
-    rank: Option<usize>,
+    sketch_rank: Option<usize>,
 }
 
 impl Shared {
     /// Checks the shapes, and returns the rank and the sketch if there are any.
     fn check(&self, job: &mut Job) -> Outcome<Option<(usize, Sketch)>> {
-        if self.sketching.randomized && self.rank.is_none() {
-            return Err(Failure::usage("--randomized needs a size for its sketch; give --rank"));
+        if self.sketching.randomized && self.sketch_rank.is_none() {
+            return Err(Failure::usage(
+                "--randomized needs a size for its sketch; give --sketch-rank",
+            ));
         }
-        job.note_seed_used(self.sketching.randomized);
+        job.note_sketch(self.sketching.sketch(job.seed));
         job.check_related()?;
-        job.check_count("--rank", self.rank.unwrap_or(1), BOTH_AXES, 1)?;
-        Ok(self.rank.zip(self.sketching.sketch(job.seed)))
+        job.check_count("--sketch-rank", self.sketch_rank.unwrap_or(1), BOTH_AXES, 1)?;
+        Ok(self.sketch_rank.zip(self.sketching.sketch(job.seed)))
     }
 
     /// The columns of an orthonormal factor with so many rows, beside a square one of this order.
@@ -60,7 +62,7 @@ fn estimate(job: &Job, factors: &[Shape]) -> Estimate {
 Examples:
   tubal gsvd x.npy y.npy --out gsvd.npz
   tubal gsvd data.mat:signal data.mat:noise --balanced --json
-  tubal gsvd x.npy y.npy --randomized --rank 20 --out gsvd.mat")]
+  tubal gsvd x.npy y.npy --randomized --sketch-rank 20 --out gsvd.mat")]
 pub(crate) struct GsvdCommand {
     /// A file, a folder of frames, or PATH:NAME
     #[arg(value_parser = values::source())]
@@ -78,7 +80,7 @@ pub(crate) struct GsvdCommand {
 impl Task for GsvdCommand {
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let shared = &self.shared;
-        let mut options = shared.cutoff.apply(GsvdOptions::new(), GsvdOptions::tolerance);
+        let mut options = shared.cutoff.apply(GsvdOptions::new(), GsvdOptions::rank_cutoff);
         options = shared.check(job)?.map_or(options, |(rank, by)| options.randomized(rank, by));
         options = if shared.full { options.full() } else { options };
         options = if self.balanced { options.balanced() } else { options };
@@ -109,7 +111,7 @@ impl Task for GsvdCommand {
 #[command(after_help = "\
 Examples:
   tubal rsvd x.npy y.npy z.npy --out rsvd.npz
-  tubal rsvd x.npy y.npy z.npy --randomized --rank 20 --json")]
+  tubal rsvd x.npy y.npy z.npy --randomized --sketch-rank 20 --json")]
 pub(crate) struct RsvdCommand {
     /// A file, a folder of frames, or PATH:NAME
     #[arg(value_parser = values::source())]
@@ -127,7 +129,7 @@ pub(crate) struct RsvdCommand {
 impl Task for RsvdCommand {
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let shared = &self.shared;
-        let mut options = shared.cutoff.apply(RsvdOptions::new(), RsvdOptions::tolerance);
+        let mut options = shared.cutoff.apply(RsvdOptions::new(), RsvdOptions::rank_cutoff);
         options = shared.check(job)?.map_or(options, |(rank, by)| options.randomized(rank, by));
         options = if shared.full { options.full() } else { options };
         let shapes = job.shapes();

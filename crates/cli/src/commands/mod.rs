@@ -70,8 +70,3 @@ impl Related {
         std::iter::once(&self.x).chain(&self.y).chain(&self.z)
     }
 }
-
-/// Whether the selector of this name draws at random.
-fn is_sampling(selector: &str) -> bool {
-    selector == "uniform" || selector.ends_with("-sample")
-}

@@ -41,6 +41,10 @@ impl ReconstructCommand {
             ScalarType::F64 => self.multiply_out::<f64>(reader, limit),
             ScalarType::ComplexF32 => self.multiply_out::<Complex<f32>>(reader, limit),
             ScalarType::ComplexF64 => self.multiply_out::<Complex<f64>>(reader, limit),
+            other => Err(Failure::input(format!(
+                "{}: cannot compute in {other}; update tubal",
+                self.file.display()
+            ))),
         }
     }
 

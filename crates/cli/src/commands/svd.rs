@@ -34,10 +34,10 @@ pub(crate) struct SvdCommand {
     #[arg(long, value_name = "E", value_parser = values::error)]
     tol: Option<f64>,
     /// Keep the largest values, in whichever slices, that hold this fraction of ‖X‖²
-    #[arg(long, value_name = "F", value_parser = values::fraction)]
+    #[arg(long, value_name = "F", value_parser = values::fraction, conflicts_with = "randomized")]
     energy: Option<f64>,
     /// Make u and v square
-    #[arg(long)]
+    #[arg(long, conflicts_with = "randomized")]
     full: bool,
     #[command(flatten)]
     pub(super) algebra: Algebra,
@@ -52,7 +52,7 @@ pub(crate) struct SvdCommand {
 
 impl SvdCommand {
     fn options(&self, seed: u64) -> Outcome<SvdOptions> {
-        let mut options = self.cutoff.apply(SvdOptions::new(), SvdOptions::tolerance);
+        let mut options = self.cutoff.apply(SvdOptions::new(), SvdOptions::rank_cutoff);
         options = self.rank.map_or(options, |rank| options.rank(rank));
         options = self.tol.map_or(options, |error| options.max_error(error));
         options = self.energy.map_or(options, |fraction| options.energy(fraction));
@@ -69,7 +69,7 @@ impl SvdCommand {
 impl Task for SvdCommand {
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let options = self.options(job.seed)?;
-        job.note_seed_used(self.sketching.randomized);
+        job.note_sketch(self.sketching.sketch(job.seed));
         job.check_count("--rank", self.rank.unwrap_or(1), BOTH_AXES, 1)?;
         let pictures = job.claim_pictures(self.images.as_deref())?;
         let shape @ [m, n, n3] = job.inputs[0].shape;

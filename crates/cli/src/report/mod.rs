@@ -6,8 +6,10 @@ mod panels;
 mod raster;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use tubal_cur::{Cur, CurOptions};
+use tubal_cur::select::Selector;
+use tubal_cur::{CompareOptions, Cur};
 use tubal_decomp::singular_values;
 use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::Transform;
@@ -22,14 +24,14 @@ const POINTS: usize = 10;
 /// A way to make CURs.
 pub(crate) struct Method<T: Scalar> {
     pub(crate) transform_name: String,
-    pub(crate) selector_name: String,
-    pub(crate) options: CurOptions<T>,
     pub(crate) transform: Transform<T>,
+    pub(crate) selector: Arc<dyn Selector<T>>,
+    pub(crate) options: CompareOptions,
 }
 
 impl<T: Scalar> Method<T> {
     fn label(&self) -> String {
-        format!("{} under {}", self.selector_name, self.transform_name)
+        format!("{} under {}", self.selector.name(), self.transform_name)
     }
 }
 
@@ -44,18 +46,19 @@ pub(crate) fn write_cur<T: Scalar>(
     Ok(tubal_io::write_atomic(path, page::page("CUR approximation", "", job, &sections))?)
 }
 
-/// `methods` are the best few at the highest rank, best first.
+/// `methods` are the best few at `rank`, best first.
 pub(crate) fn write_comparison<T: Scalar>(
     path: &Path,
     job: &Job,
     tensors: &[Tensor<T>],
+    rank: usize,
     methods: &[Method<T>],
 ) -> Outcome<()> {
     let best = &methods[0];
-    let curs = job.blame(best.options.compute(&views(tensors), &best.transform))?;
+    let options = best.options.cur_options(rank, Arc::clone(&best.selector));
+    let curs = job.blame(options.compute(&views(tensors), &best.transform))?;
     let lead = format!(
-        "Within each rank the best method comes first. The pictures show the best at rank {}, {}.",
-        curs[0].lateral().len(),
+        "Within each rank the best method comes first. The pictures show the best at rank {rank}, {}.",
         best.label()
     );
     let sections = sections(job, tensors, &curs, methods)?;
@@ -72,10 +75,12 @@ fn sections<T: Scalar>(
     let (first, views) = (&methods[0], views(tensors));
     let rank = curs[0].lateral().len().min(curs[0].horizontal().len());
     // The caller's own lists have no more indices to go on with.
-    let reach = if first.selector_name == "given" { rank } else { (2 * rank).max(POINTS) };
+    let reach = if first.selector.name() == "given" { rank } else { (2 * rank).max(POINTS) };
     let highest = tensors.iter().map(|x| x.shape()[0].min(x.shape()[1])).fold(reach, usize::min);
     let ranks = ranks_up_to(highest, rank);
-    let errors = methods.iter().map(|it| it.options.errors_by_rank(&views, &ranks, &it.transform));
+    let errors = methods.iter().map(|it| {
+        it.options.errors_by_rank(&views, &ranks, &it.transform, Arc::clone(&it.selector))
+    });
     let errors = job.blame(errors.collect::<Result<Vec<_>, _>>())?;
 
     let mut html = String::new();

@@ -45,9 +45,13 @@ fn the_svd_has_each_extent() {
 #[test]
 fn sketches_follow_their_options() {
     let desk = Desk::new();
-    for job in ["svd x.npy", "gsvd x.npy z.npy", "rsvd x.npy y.npy z.npy"] {
+    for job in [
+        "svd x.npy --rank",
+        "gsvd x.npy z.npy --sketch-rank",
+        "rsvd x.npy y.npy z.npy --sketch-rank",
+    ] {
         let error = |options: &str| {
-            let said = desk.json(&format!("{job} --rank 2 --randomized --oversampling {options}"));
+            let said = desk.json(&format!("{job} 2 --randomized --oversampling {options}"));
             number(&said["tensors"][0]["relative_error"])
         };
         let rough = error("0 --passes 2");

@@ -12,15 +12,17 @@ fn bad_inputs_are_named() {
     desk.array("holed.npy", &holed);
     desk.array("short.npy", &noise(0, [9, 7, 3]));
     desk.array("huge.npy", &noise(0, [9, 7, 4]).map(|entry| entry * 1e300));
+    desk.array("tiny.npy", &noise(0, [9, 7, 4]).map(|entry| entry * 1e-50));
     desk.array("empty.npy", &Tensor::<f64>::zeros([0, 7, 4]).unwrap());
     desk.array("zero.npy", &Tensor::<f64>::zeros([4, 4, 1]).unwrap());
-    let cases: [(&str, &[&str]); 15] = [
+    let cases: [(&str, &[&str]); 16] = [
         ("svd absent.npy", &["absent.npy"]),
         ("svd empty.npy", &["empty.npy", "0×7×4"]),
         ("product x.npy holed.npy --transform data", &["holed.npy", "[2, 3, 1]", "NaN"]),
         ("product x.npy z.npy", &["x.npy has 7 columns", "z.npy has 8 rows"]),
         ("product huge.npy huge.npy", &["huge.npy"]),
         ("svd huge.npy --f32", &["huge.npy", "--f32"]),
+        ("svd tiny.npy --f32", &["tiny.npy", "underflows", "--f32"]),
         ("cur x.npy y.npy --rank 2", &["x.npy has 7 columns", "y.npy has 11"]),
         ("rsvd x.npy z.npy z.npy", &["x.npy has 9 rows", "z.npy has 8"]),
         ("gsvd x.npy short.npy", &["short.npy of length 3"]),
@@ -60,8 +62,11 @@ fn options_that_cannot_apply_are_refused() {
         ("svd x.npy --full --rank 2", "--full"),
         ("svd x.npy --threads 0", "--threads"),
         ("svd x.npy --out svd.txt", ".npz or .mat"),
-        ("gsvd x.npy z.npy --rank 2", "--randomized"),
-        ("gsvd x.npy z.npy --randomized", "--rank"),
+        ("gsvd x.npy z.npy --sketch-rank 2", "--randomized"),
+        ("gsvd x.npy z.npy --randomized", "--sketch-rank"),
+        ("svd x.npy --energy 0.5 --randomized", "--energy"),
+        ("cur x.npy --rank 2 --report z.npy", ".html"),
+        ("compare x.npy --rank 2 --report z.npy", ".html"),
         ("compare x.npy --rank 2 --transform dft,dtf", "'dtf'"),
     ] {
         desk.refuses(line, 2, &[word]);
@@ -82,6 +87,18 @@ fn a_job_too_large_is_refused_with_the_estimate() {
     for line in ["cur x.npy --rank 2", "compare x.npy --rank 2", "reconstruct svd.npz"] {
         desk.refuses(&format!("{line} --memory-limit 3KiB"), 1, &["3.0 KiB"]);
     }
+}
+
+#[test]
+fn an_ill_conditioned_transform_warns_and_meets_no_error_falsely() {
+    let desk = Desk::new();
+    let cauchy = |i, j, _| 1.0 / (i + j + 20) as f64;
+    desk.array("m.npy", &Tensor::from_fn([4, 4, 1], cauchy).unwrap());
+    for line in ["pinv x.npy", "compare x.npy --rank 2"] {
+        let (code, _, warning) = desk.call(&format!("{line} --transform m.npy"));
+        assert!(code == Some(0) && warning.contains("condition number 3.3e8"), "{warning}");
+    }
+    desk.refuses("svd x.npy --transform m.npy --tol 1e-6", 1, &["no rank reaches"]);
 }
 
 #[test]

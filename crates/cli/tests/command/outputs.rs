@@ -54,17 +54,23 @@ fn no_input_or_earlier_result_is_harmed() {
     desk.picture("photo.png", 1, [6, 6, 3], Eight);
     desk.picture("x-photo.png", 2, [6, 6, 3], Eight);
     desk.text("svd x.npy --transform haar --out svd.npz");
+    desk.array("x.html", &desk.read::<f64>("x.npy"));
     let before = fs::read(desk.path("svd.npz")).unwrap();
     for line in [
         "svd svd.npz:u --out ./svd.npz",
         "svd x.npy --transform svd.npz:transform_matrix --out svd.npz",
         "reconstruct svd.npz --out svd.npz",
         "cur photo.png x-photo.png --rank 2 --images .",
-        "compare x.npy --rank 2 --report x.npy",
+        "compare x.html --rank 2 --report x.html",
     ] {
         desk.refuses(line, 2, &["overwrite an input"]);
     }
-    desk.refuses("cur x.npy --rank 2 --out svd.npz --report svd.npz", 2, &["another output"]);
+    desk.refuses("cur x.npy --rank 2 --out svd.npz --report svd.npz", 2, &[".html"]);
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("svd.npz", desk.path("link.html")).unwrap();
+        desk.refuses("cur x.npy --rank 2 --out svd.npz --report link.html", 2, &["another output"]);
+    }
     desk.refuses("cur x.npy --rank 2 --out svd.npz --report no/r.html", 1, &["no/r.html"]);
     desk.refuses("cur photo.png --tol 1e-30 --out svd.npz --images new/out", 1, &["--tol"]);
     assert_eq!(fs::read(desk.path("svd.npz")).unwrap(), before);

@@ -29,6 +29,24 @@ fn a_comparison_is_ranked_and_agrees_with_cur() {
 }
 
 #[test]
+fn a_comparison_passes_on_the_sketch_and_the_cutoff() {
+    let desk = Desk::new();
+    let plain = desk.json("cur x.npy --rank 3")["tensors"][0]["relative_error"].clone();
+    for options in ["--randomized --oversampling 0 --passes 2", "--rank-cutoff 0.3"] {
+        let line = format!("compare x.npy --rank 3 --transform dft --select tdeim {options}");
+        let error = |verb| {
+            desk.json(&format!("{verb} x.npy --rank 3 {options}"))["tensors"][0]["relative_error"]
+                .clone()
+        };
+        let listed = &results(&desk, &line)[0];
+        assert!(listed["relative_error"] == error("cur") && error("cur") != plain, "{options}");
+        assert!(
+            (number(&listed["svd_error"]) - number(&error("svd"))).abs() < 100.0 * f64::EPSILON
+        );
+    }
+}
+
+#[test]
 fn a_comparison_takes_lists_and_files() {
     let desk = Desk::new();
     desk.array("odd.npy", &noise(1, [5, 5, 3]));

@@ -68,7 +68,7 @@ macro_rules! per_source {
         let mut states: Weighted<$object> = Vec::new();
         for &x in &$candidates.tensors {
             let factor = x.norm()?.max(f64::MIN_POSITIVE).recip();
-            let blank = ($candidates.tolerance * x.scale()? * factor).powi(2);
+            let blank = ($candidates.rank_cutoff * x.scale()? * factor).powi(2);
             let is_lateral = $candidates.axis == Axis::Lateral;
             let kinds = x.transform().slices().par_iter().enumerate().with_min_len(batch(x));
             states.par_extend(kinds.map(|(k, kind)| {

@@ -87,6 +87,11 @@ pub trait Selector<T: Scalar>: Send + Sync + 'static {
     fn is_nested(&self) -> bool {
         false
     }
+
+    /// Whether it draws at random, so that a seed changes its choice.
+    fn is_random(&self) -> bool {
+        false
+    }
 }
 
 impl<T: Scalar> Selector<T> for Arc<dyn Selector<T>> {
@@ -105,6 +110,10 @@ impl<T: Scalar> Selector<T> for Arc<dyn Selector<T>> {
     fn is_nested(&self) -> bool {
         (**self).is_nested()
     }
+
+    fn is_random(&self) -> bool {
+        (**self).is_random()
+    }
 }
 
 /// What a [`Selector`] chooses from.
@@ -115,7 +124,7 @@ pub struct Candidates<'a, T: Scalar> {
     pub(crate) owner: usize,
     pub(crate) basis: &'a Spectrum<T>,
     pub(crate) tensors: Vec<&'a Spectrum<T>>,
-    pub(crate) tolerance: f64,
+    pub(crate) rank_cutoff: f64,
 }
 
 impl<'a, T: Scalar> Candidates<'a, T> {
@@ -150,9 +159,9 @@ impl<'a, T: Scalar> Candidates<'a, T> {
         &self.tensors
     }
 
-    /// The relative tolerance of rank decisions.
-    pub fn tolerance(&self) -> f64 {
-        self.tolerance
+    /// The rank cutoff.
+    pub fn rank_cutoff(&self) -> f64 {
+        self.rank_cutoff
     }
 }
 

@@ -62,6 +62,10 @@ impl<T: Scalar> Selector<T> for Sample {
         self.weight != Weight::Leverage
     }
 
+    fn is_random(&self) -> bool {
+        true
+    }
+
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let weights = match self.weight {
             Weight::Leverage => leverage_scores(candidates.basis)?,

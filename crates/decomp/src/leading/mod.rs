@@ -55,19 +55,20 @@ pub fn check_related(shapes: &[Shape]) -> Result<(), DecompError> {
 #[must_use]
 pub struct BasesOptions {
     count: usize,
-    tolerance: Option<f64>,
+    rank_cutoff: Option<f64>,
     sketch: Option<Sketch>,
 }
 
 impl BasesOptions {
     /// `count` vectors in each basis.
     pub fn new(count: usize) -> Self {
-        Self { count, tolerance: None, sketch: None }
+        Self { count, rank_cutoff: None, sketch: None }
     }
 
-    /// The relative tolerance, in place of [`default_tolerance`](crate::default_tolerance).
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// [`default_rank_cutoff`](crate::default_rank_cutoff).
+    pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
+        Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
     /// Sketches the quotient of X by its companions where they have full rank, and else X itself.
@@ -103,7 +104,7 @@ impl BasesOptions {
         let writers: Vec<_> = bases.iter_mut().map(Spectrum::writer).collect();
         macro_rules! by_slices {
             ($stage:literal, $route:path, $spectra:expr) => {{
-                let cutoffs = Cutoff::of($spectra, self.tolerance)?;
+                let cutoffs = Cutoff::of($spectra, self.rank_cutoff)?;
                 slicewise!($stage, $spectra, |k, matrices| {
                     let found =
                         $route(matrices, cutoffs, request).map_err(DecompError::in_slice(k))?;

@@ -37,7 +37,12 @@ pub(super) fn pair<E: Scalar>(
         return Ok(found);
     }
     let a = compress_first(a, cutoffs[0], request.sampling)?;
-    stable::pair(&a, &or_whole(captured, b, cutoffs[1])?, largest_floor(&cutoffs), request.count)
+    stable::pair(
+        &a,
+        &or_whole(captured, b, cutoffs[1])?,
+        Cutoff::shared_floor(&cutoffs),
+        request.count,
+    )
 }
 
 pub(super) fn triplet<E: Scalar>(
@@ -55,13 +60,9 @@ pub(super) fn triplet<E: Scalar>(
         a: &compress_first(a, cutoffs[0], request.sampling)?,
         b_adjoint: &or_whole(captured_b, adjoint(b), cutoffs[1])?,
         c: &or_whole(captured_c, c, cutoffs[2])?,
-        floor: largest_floor(&cutoffs),
+        floor: Cutoff::shared_floor(&cutoffs),
     };
     stable::triplet(operands, request.count)
-}
-
-fn largest_floor(cutoffs: &[Cutoff]) -> f64 {
-    cutoffs.iter().map(|cutoff| cutoff.floor).fold(0.0, f64::max)
 }
 
 fn capture<'a, E: Scalar>(
@@ -93,7 +94,7 @@ pub(super) fn shortcut<E: Scalar>(
     ) -> Option<Leading<E>> {
         let balanced: Vec<Mat<F>> =
             matrices.iter().zip(cutoffs).map(|(&a, cutoff)| convert(a, cutoff.unit)).collect();
-        let floor = largest_floor(cutoffs);
+        let floor = Cutoff::shared_floor(cutoffs);
         let is_exact = request.sampling.is_none();
         let low_rank = || is_exact.then(|| disjoint::bases(&balanced, floor, request)).flatten();
         let Leading { bases, in_x } = match &balanced[..] {

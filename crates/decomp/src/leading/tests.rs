@@ -36,7 +36,7 @@ fn graded<E: Scalar>(m: usize, n: usize, rank: usize, decades: f64, seed: u64) -
 }
 
 fn floor<E: Scalar>() -> f64 {
-    crate::default_tolerance::<E>([60, 60, 1]) * 4.0
+    crate::default_rank_cutoff::<E>([60, 60, 1]) * 4.0
 }
 
 fn fast<E: Scalar>(matrices: &[&Mat<E>], count: usize) -> Option<Leading<E>> {

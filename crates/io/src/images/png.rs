@@ -47,7 +47,7 @@ impl BitDepth {
 /// ```
 ///
 /// # Errors
-/// As [`encode_png`] and [`write_atomic`].
+/// As [`encode_png`] and [`write_npy`](crate::write_npy).
 pub fn write_png<T: Real>(
     path: impl AsRef<Path>,
     picture: impl AsView<T>,

@@ -7,9 +7,9 @@ use super::frame::{Frame, FrameSink};
 use super::{lanczos, picture, tiff};
 use crate::container::Parts;
 use crate::error::Outcome;
-use crate::fill::store;
 use crate::format::{Format, Input};
 use crate::limits::{check_memory, product, zero_tensor};
+use crate::rounding::Rounding;
 use crate::{ArrayInfo, FileError, FileErrorKind};
 
 /// The frames of an image or a folder. Their channels, in turn, are the frontal slices.
@@ -59,6 +59,7 @@ impl Stack {
                 .and_then(|()| zero_tensor(info.tensor_shape()?))
                 .map_err(|kind| kind.at(&self.path))?;
         let mut slices = tensor.as_mut_slice().chunks_mut(self.size[0] * self.size[1]);
+        let mut rounding = Rounding::default();
         for (path, frames) in &self.files {
             let changed = || FileErrorKind::damaged("it changed while it was read");
             let mut expected = frames.iter();
@@ -66,14 +67,14 @@ impl Stack {
                 expected.next().filter(|&&expected| expected == frame).ok_or_else(changed)?;
                 (0..frame.channels).zip(&mut slices).try_for_each(|(channel, slice)| {
                     let plane = self.fit(frame.plane(samples, channel)?, info.peak())?;
-                    store(plane.as_slice(), Parts::Real, slice)
+                    rounding.store(plane.as_slice(), Parts::Real, slice)
                 })
             });
             decoded
                 .and_then(|()| expected.next().map_or(Ok(()), |_| Err(changed())))
                 .map_err(|kind| kind.at(path))?;
         }
-        Ok(tensor)
+        rounding.finish().map(|()| tensor).map_err(|kind| kind.at(&self.path))
     }
 
     fn frames(&self) -> impl Iterator<Item = &Frame> {

@@ -6,5 +6,5 @@ mod npz;
 
 pub(crate) use header::MAGIC;
 pub(crate) use npy::open_npy;
-pub use npy::{encode_npy, write_npy};
+pub use npy::write_npy;
 pub(crate) use npz::{NpzWriter, open_npz};

@@ -8,7 +8,6 @@ use crate::atomic::write_with;
 use crate::container::{Backend, Container, Entry, Parts, Sink};
 use crate::error::Outcome;
 use crate::format::{Format, Input};
-use crate::limits::zero_bytes;
 use crate::outgoing::Outgoing;
 use crate::{FileError, FileErrorKind};
 
@@ -21,24 +20,13 @@ use crate::{FileError, FileErrorKind};
 /// ```
 ///
 /// # Errors
-/// As [`write_atomic`](crate::write_atomic).
+/// If the folder is missing or closed to writing, `path` is a read-only file, a folder or a device, or
+/// writing fails. An earlier file is then untouched, and no new one is left.
 pub fn write_npy<T: Scalar>(
     path: impl AsRef<Path>,
     tensor: impl AsView<T>,
 ) -> Result<(), FileError> {
     write_with(path.as_ref(), |out| write(out, &Outgoing::view(tensor.as_view(), 3)))
-}
-
-/// The bytes that [`write_npy`] would write.
-///
-/// # Errors
-/// If there is no memory for them.
-pub fn encode_npy<T: Scalar>(tensor: impl AsView<T>) -> Result<Vec<u8>, FileError> {
-    let array = Outgoing::view(tensor.as_view(), 3);
-    let mut bytes = zero_bytes(file_size(&array)).map_err(FileErrorKind::in_memory)?;
-    write(&mut bytes.as_mut_slice(), &array)
-        .map_err(|error| FileErrorKind::System(error).in_memory())?;
-    Ok(bytes)
 }
 
 pub(super) fn file_size(array: &Outgoing<'_>) -> u64 {

@@ -163,7 +163,7 @@ impl ResultReader {
     /// Reads the factors, rounded to `T`, and makes the transform again.
     ///
     /// # Errors
-    /// As [`ArchiveReader::tensor`], or if an entry is not finite, the indices do not fit the
+    /// As the getters of [`ArchiveReader`], or if an entry is not finite, the indices do not fit the
     /// factors, or the transform cannot be made in `T`.
     pub fn load<T: Scalar>(self) -> Result<StoredResult<T>, FileError> {
         let Self { mut archive, kind, transform_name, products, shapes, pixel_formats, .. } = self;

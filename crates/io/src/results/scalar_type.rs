@@ -11,6 +11,7 @@ use tubal_tensor_core::Scalar;
 /// assert_eq!(ScalarType::of::<Complex<f32>>().to_string(), "complex64");
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ScalarType {
     /// `f32`, or `float32`.
     F32,

@@ -1,12 +1,23 @@
-use tubal_cur::Cur;
+use tubal_cur::{Cur, CurError};
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{Transform, TransformError};
+use tubal_transform::Transform;
 
 use super::ResultKind;
 use super::layout::Product;
 use crate::PixelFormat;
 
 /// A result in memory again, with its transform. Made by [`load_result`](crate::load_result).
+///
+/// ```
+/// # use tubal_io::{ResultWriter, Tensor, Transform};
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// let x = Tensor::from_fn([5, 4, 2], |i, j, k| (i + j * k) as f64)?;
+/// let svd = tubal_decomp::tsvd(&x, &Transform::dft(2)?)?;
+/// ResultWriter::svd(&svd).save("svd.mat")?;
+/// assert_eq!(tubal_io::load_result("svd.mat")?.factor("u"), Some(svd.u()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct StoredResult<T: Scalar> {
     pub(super) kind: ResultKind,
@@ -69,11 +80,11 @@ impl<T: Scalar> StoredResult<T> {
     ///
     /// # Errors
     /// If there is no memory for them, or an entry overflows.
-    pub fn reconstruct(&self) -> Result<Vec<Tensor<T>>, TransformError> {
+    pub fn reconstruct(&self) -> Result<Vec<Tensor<T>>, CurError> {
         self.products.iter().map(|product| self.multiply_out(product)).collect()
     }
 
-    fn multiply_out(&self, product: &Product) -> Result<Tensor<T>, TransformError> {
+    fn multiply_out(&self, product: &Product) -> Result<Tensor<T>, CurError> {
         let factor = |name| self.factor(name).expect("every factor of the kind was loaded");
         let &[left, middle, right] = product.factors else {
             return Ok(factor(product.factors[0]).clone());
@@ -81,6 +92,7 @@ impl<T: Scalar> StoredResult<T> {
         let spectrum = |name| self.transform.forward(factor(name));
         let first = spectrum(left)?.product(&spectrum(middle)?)?;
         let last = spectrum(right)?;
-        first.product(&if product.last_is_adjoint { last.adjoint()? } else { last })?.to_tensor()
+        let last = if product.last_is_adjoint { last.adjoint()? } else { last };
+        Ok(self.transform.product(first, last)?)
     }
 }

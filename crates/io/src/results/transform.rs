@@ -1,7 +1,7 @@
 //! A transform's entries in a stored result.
 
 use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
-use tubal_transform::{MatRef, Transform};
+use tubal_transform::{MatRef, STANDARD_TRANSFORMS, Transform};
 
 use super::layout::{TRANSFORM, TRANSFORM_MATRIX};
 use crate::limits::zero_tensor;
@@ -53,8 +53,11 @@ pub(super) fn read<T: Scalar>(
                 tube_len,
             )),
         }
-    } else {
+    } else if STANDARD_TRANSFORMS.contains(&name) {
         named()
+    } else {
+        let detail = format!("the transform '{}' has no '{TRANSFORM_MATRIX}'", name.escape_debug());
+        return Err(FileErrorKind::damaged(detail).at(archive.path()));
     };
     made.map_err(|cause| FileErrorKind::Transform(cause).at(archive.path()))
 }

@@ -6,7 +6,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::{ArchiveReader, FileError, Reader, Source, encode_npy};
+use crate::{ArchiveReader, FileError, Reader, Source};
 
 const FIXTURES: [&str; 14] = [
     "single.npz",
@@ -27,7 +27,7 @@ const FIXTURES: [&str; 14] = [
 
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let fixtures = FIXTURES.map(|name| (name, fs::read(fixture(name)).unwrap()));
-    fixtures.into_iter().chain([("x.npy", encode_npy(complex_cube()).unwrap())]).collect()
+    fixtures.into_iter().chain([("x.npy", super::npy_bytes(complex_cube()))]).collect()
 }
 
 type Arrays = Vec<Result<Tensor<Complex<f64>>, FileError>>;

@@ -60,3 +60,9 @@ impl Folder {
         fs::read_dir(&self.0).unwrap().count()
     }
 }
+
+fn npy_bytes<T: tubal_tensor_core::Scalar>(x: impl tubal_tensor_core::AsView<T>) -> Vec<u8> {
+    let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    crate::write_npy(&file, x).unwrap();
+    std::fs::read(file).unwrap()
+}

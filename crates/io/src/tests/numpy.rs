@@ -1,7 +1,7 @@
 use super::*;
 use crate::FileErrorKind::*;
 use crate::fill::fill_row_major;
-use crate::{ElementType, Reader, Source, encode_npy, read};
+use crate::{ElementType, Reader, Source, read};
 
 fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let text = format!("{{\"shape\": {shape}, 'descr': '{descr}', 'fortran_order': False, }}\n");
@@ -75,9 +75,11 @@ fn overflow_is_refused_and_nan_passes() {
     let folder = Folder::new();
     let file = |entries: [f64; 2]| {
         let x = Tensor::from_column_major([2, 1, 1], entries.to_vec()).unwrap();
-        folder.file("x.npy", encode_npy(x).unwrap())
+        folder.file("x.npy", super::npy_bytes(x))
     };
     refused!(read::<f32>(file([1.0, -1e39])), Overflow { value } if *value == -1e39);
+    refused!(read::<f32>(file([0.0, -1e-50])), Underflow { value } if *value == 1e-50);
+    assert_eq!(read::<f32>(file([1e-50, 1.0])).unwrap().as_slice(), [0.0, 1.0]);
     let passed = read::<f32>(file([f64::NAN, f64::INFINITY])).unwrap().into_vec();
     assert!(passed[0].is_nan() && passed[1] == f32::INFINITY);
 }

@@ -6,7 +6,7 @@ use tubal_tensor_core::{Complex, Tensor};
 use tubal_transform::{STANDARD_TRANSFORMS, Transform, TubeTransform};
 
 use super::{Folder, counting, fixture};
-use crate::FileErrorKind::{self, ComplexData, Damaged, MemoryLimit, NewerVersion};
+use crate::FileErrorKind::{ComplexData, Damaged, MemoryLimit, NewerVersion};
 use crate::FileErrorKind::{NoSuchEntry, NotAResult, NotStorable};
 use crate::{
     ArchiveReader, ArchiveWriter, BitDepth, PixelFormat, ResultReader, ResultWriter, load_result,
@@ -162,7 +162,7 @@ fn unsound_files_get_typed_errors() {
     let newer = Handwritten { version: 2, kind: "qr", ..sound };
     refused!(load(newer), NewerVersion { found: 2, supported: 1 });
     refused!(load(Handwritten { count: 2, ..sound }), NoSuchEntry { name, .. } if name == "y_c");
-    refused!(load(Handwritten { transform: "data", ..sound }), FileErrorKind::Transform(_));
+    refused!(load(Handwritten { transform: "data", ..sound }), Damaged { detail } if detail.contains("transform_matrix"));
     refused!(load_result::<f64>(fixture("mixed.npz")), NotAResult);
     for damaged in [
         Handwritten { version: 0, ..sound },

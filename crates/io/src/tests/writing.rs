@@ -1,8 +1,7 @@
 use super::*;
 use crate::FileErrorKind::*;
 use crate::{
-    ArchiveReader, ArchiveWriter, FileError, check_writable, encode_npy, read, write_atomic,
-    write_npy,
+    ArchiveReader, ArchiveWriter, FileError, check_writable, read, write_atomic, write_npy,
 };
 
 const ARCHIVES: [&str; 2] = ["x.npz", "x.MAT"];
@@ -62,7 +61,7 @@ fn npy_on_disk_and_in_memory() -> Result<(), FileError> {
     let (folder, cube) = (Folder::new(), complex_cube());
     write_npy(folder.path("x.npy"), cube.horizontal(2))?;
     assert_eq!(read(folder.path("x.npy"))?, cube.horizontal(2).to_tensor());
-    assert_eq!(fs::read(folder.path("x.npy")).unwrap(), encode_npy(cube.horizontal(2))?);
+    assert_eq!(fs::read(folder.path("x.npy")).unwrap(), super::npy_bytes(cube.horizontal(2)));
     Ok(())
 }
 
