@@ -19,7 +19,7 @@ fn dft(x: &Tensor<f64>) -> Transform<f64> {
     Transform::dft(x.shape()[2]).unwrap()
 }
 
-/// Items are floating-point operations.
+/// Items are floating-point operations, at eight for a complex multiply-add.
 mod product {
     use super::*;
 
@@ -47,9 +47,17 @@ mod product {
         let [a, b] = [1, 2].map(|seed| normal([N, N, 64], seed));
         bencher.bench(|| dft(&a).product(&a, &b).unwrap());
     }
+
+    #[divan::bench(counter = ItemsCount::new(OPERATIONS))]
+    fn in_place(bencher: Bencher) {
+        let [a, b] = [1, 2].map(|seed| normal([N, N, 64], seed));
+        bencher
+            .with_inputs(|| (a.clone(), b.clone()))
+            .bench_values(|(a, b)| dft(&a).product(a, b).unwrap());
+    }
 }
 
-/// A million entries at each length, on both sides of the switch from a matrix to an FFT.
+/// A million entries at each length, on both sides of the switches between a matrix and the FFTs.
 mod forward {
     use super::*;
 

@@ -1,6 +1,7 @@
 """Times the `tubal` command beside NumPy, mprod and LAPACK's ggsvd3, and measures its memory.
 
-Every time is the best of a few runs, from the inputs in memory to the factors in memory.
+Every time is the best of a few runs, from the inputs in memory to the factors in memory. Rivals
+take turns, so that a machine whose speed drifts is fair to both.
 """
 
 import argparse
@@ -26,7 +27,7 @@ import reference
 from reference import Array
 
 PHOTOS = Path(__file__).resolve().parents[3] / "examples" / "photos"
-REPEATS = 5
+ROUNDS = 9
 RNG = np.random.default_rng(0)
 # A child inherits its parent's peak memory, so a small process stands between.
 PEAK_OF_CHILD = (
@@ -56,13 +57,15 @@ def photos(count: int, side: int) -> list[Array]:
     return [np.asarray(image, dtype=float) for image in resized][:count]
 
 
-def best_time(work: Callable[[], object], repeats: int = REPEATS) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def best_in_turns(*clocks: Callable[[], float], rounds: int = ROUNDS) -> list[float]:
+    times = [[clock() for clock in clocks] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
 
 
 class Command:
@@ -76,14 +79,19 @@ class Command:
         self.input_bytes = sum(x.nbytes for x in tensors)
         self.words = [binary, verb, *paths, "--json", *(["--rank", str(rank)] if rank else [])]
 
-    def seconds(self, *options: str, repeats: int = REPEATS) -> float:
-        time.sleep(0.3)  # BLAS threads spin for a while after a call.
-        runs = (subprocess.check_output([*self.words, *options]) for _ in range(repeats))
-        return min(float(json.loads(output)["seconds"]["compute"]) for output in runs)
+    def seconds(self, *options: str) -> float:
+        output = subprocess.check_output([*self.words, *options])
+        return float(json.loads(output)["seconds"]["compute"])
 
     def peak_bytes(self) -> int:
         peak = int(subprocess.check_output([sys.executable, "-c", PEAK_OF_CHILD, *self.words]))
         return peak if sys.platform == "darwin" else peak * 1024
+
+
+def blas_seconds(work: Callable[[], object]) -> float:
+    seconds = timed(work)
+    time.sleep(0.2)  # BLAS threads spin for a while after a call.
+    return seconds
 
 
 def numpy_seconds(verb: str, tensors: Sequence[Array], rank: int) -> float:
@@ -94,9 +102,9 @@ def numpy_seconds(verb: str, tensors: Sequence[Array], rank: int) -> float:
         "gsvd": reference.gtsvd,
         "cur": reference.cur,
     }
-    inside = best_time(partial(methods[verb], map, tensors, rank), 3)
     with ThreadPoolExecutor(os.cpu_count()) as pool, threadpool_limits(1):
-        return min(inside, best_time(partial(methods[verb], pool.map, tensors, rank), 3))
+        across = timed(partial(methods[verb], pool.map, tensors, rank))
+    return min(across, blas_seconds(partial(methods[verb], map, tensors, rank)))
 
 
 def row(*cells: object) -> str:
@@ -124,9 +132,13 @@ def against_numpy(binary: str, cube: Array) -> Iterator[str]:
         ("Triplet of photographs, 512×512×3, R = 120", "cur", photos(3, 512), 120),
     ]:
         command = Command(binary, verb, tensors, rank)
-        theirs, ours = numpy_seconds(verb, tensors, rank), command.seconds()
-        single = numpy_seconds(verb, [x.astype(np.float32) for x in tensors], rank)
-        yield row(name, theirs, ours, f"{theirs / ours:.1f}×", single, command.seconds("--f32"))
+        theirs, ours, theirs_single, ours_single = best_in_turns(
+            partial(numpy_seconds, verb, tensors, rank),
+            command.seconds,
+            partial(numpy_seconds, verb, [x.astype(np.float32) for x in tensors], rank),
+            partial(command.seconds, "--f32"),
+        )
+        yield row(name, theirs, ours, f"{theirs / ours:.1f}×", theirs_single, ours_single)
 
 
 def against_packages(binary: str, _: Array) -> Iterator[str]:
@@ -156,9 +168,9 @@ def against_packages(binary: str, _: Array) -> Iterator[str]:
         ),
     ]
     for name, package, verb, tensors, work in rivals:
-        theirs, ours = (
-            best_time(work, 3),
-            Command(binary, verb, tensors).seconds("--transform", "dct"),
+        command = Command(binary, verb, tensors)
+        theirs, ours = best_in_turns(
+            partial(blas_seconds, work), partial(command.seconds, "--transform", "dct")
         )
         yield row(name, package, theirs, ours, f"{theirs / ours:.1f}×")
 
@@ -173,7 +185,7 @@ def options(binary: str, _: Array) -> Iterator[str]:
         ("a triplet of photographs, 512×512×3, R = 120", photos(3, 512), 120, "--select greedy"),
     ]:
         command = Command(binary, "cur", tensors, rank)
-        without, using = command.seconds(), command.seconds(*option.split())
+        without, using = best_in_turns(command.seconds, partial(command.seconds, *option.split()))
         yield row(name, f"`{option}`", without, using, f"{using / without:.2f}")
 
 
@@ -188,9 +200,8 @@ def growth(binary: str, _: Array) -> Iterator[str]:
         command = Command(binary, "cur", normal(count, *shape), 10)
         name = ("a pair of " if count == 2 else "") + "×".join(map(str, shape))
         inputs, peak = command.input_bytes, command.peak_bytes()
-        yield row(
-            name, command.seconds(repeats=2), inputs // 10**6, peak // 10**6, f"{peak / inputs:.1f}"
-        )
+        [seconds] = best_in_turns(command.seconds, rounds=3)
+        yield row(name, seconds, inputs // 10**6, peak // 10**6, f"{peak / inputs:.1f}")
 
 
 def main() -> None:
