@@ -126,7 +126,8 @@ impl Job {
             self.blame(choice.file().map(|_| transform.condition_number()).transpose())?;
         if let Some(condition) = condition.filter(|it| it.powi(4) * T::PRECISION > 1.0) {
             self.summary.warnings.push(format!(
-                "--transform {choice} has the condition number {condition:.1e}, so relative errors can reach {:.0e}",
+                "--transform {choice} has the condition number {condition:.1e}, so relative \
+                 errors can reach {:.0e}",
                 T::PRECISION * condition.powi(2)
             ));
         }

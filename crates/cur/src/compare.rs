@@ -77,7 +77,8 @@ impl CompareOptions {
     /// # use tubal_transform::Transform;
     ///
     /// let x = Tensor::from_fn([20, 15, 6], |i, j, k| 1.0 / (1 + i + j * k) as f64)?;
-    /// let errors = CompareOptions::new().errors_by_rank(&[x.view()], &[1, 6], &Transform::dft(6)?, Tdeim)?;
+    /// let dft = Transform::dft(6)?;
+    /// let errors = CompareOptions::new().errors_by_rank(&[x.view()], &[1, 6], &dft, Tdeim)?;
     /// assert!(errors[1][0] < errors[0][0] / 100.0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```

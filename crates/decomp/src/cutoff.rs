@@ -7,7 +7,7 @@ use tubal_transform::Spectrum;
 use crate::DecompError;
 use crate::error::check_parameter;
 
-/// The default rank cutoff: `4·√(n1 + n2 + n3)·ε`.
+/// The default [rank cutoff](crate#numerical-rank): `4·√(n1 + n2 + n3)·ε`.
 ///
 /// It multiplies a Frobenius norm, and round-off grows as the root of the size, so this lies above
 /// the noise of a computed tensor. A pair or triplet uses the largest of its tensors' defaults.

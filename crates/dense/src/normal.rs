@@ -6,8 +6,11 @@ use crate::{
     Complex, Real, Scalar, Svd, cholesky, convert, gram, leading_eigenpairs, mul, normalize_columns,
 };
 
-/// Where this route is quicker than bidiagonalising.
-const ORDERS: std::ops::RangeInclusive<usize> = 16..=384;
+/// Where this route is quicker than bidiagonalising. In single precision it stops sooner, as it
+/// works in double.
+fn orders<E: Scalar>() -> std::ops::RangeInclusive<usize> {
+    16..=if E::PRECISION > f64::EPSILON { 128 } else { 256 }
+}
 
 /// Rids the first `count` of some right singular vectors `v`, and their images `u = a·v`, of their
 /// parts along the others. Errors of θ become θ². The values must be distinct.
@@ -41,7 +44,7 @@ pub(crate) fn normal_svd<E: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
         Some(Svd { u: convert(u.as_ref(), 1.0), values, v: convert(v.as_ref(), 1.0) })
     }
     match (E::PRECISION > f64::EPSILON, E::IS_COMPLEX) {
-        _ if !ORDERS.contains(&a.ncols()) => None,
+        _ if !orders::<E>().contains(&a.ncols()) => None,
         (false, _) => by_eigenvectors(a, E::PRECISION),
         (true, false) => widened::<E, f64>(a),
         (true, true) => widened::<E, Complex<f64>>(a),

@@ -10,6 +10,7 @@ use crate::error::Outcome;
 #[derive(Default)]
 pub(crate) struct Rounding {
     largest: f64,
+    is_inexact: bool,
 }
 
 impl Rounding {
@@ -26,6 +27,8 @@ impl Rounding {
                 return Err(FileErrorKind::Overflow { value });
             }
             self.largest = numbers.iter().fold(self.largest, |largest, x| largest.max(x.abs()));
+            self.is_inexact |=
+                numbers.iter().any(|&x| x.is_finite() && T::Real::of(x).as_f64() != x);
         }
         let reals: &mut [T::Real] = bytemuck::cast_slice_mut(entries);
         let round = |(real, &number): (&mut T::Real, &f64)| *real = T::Real::of(number);
@@ -42,9 +45,10 @@ impl Rounding {
         Ok(())
     }
 
-    /// Small entries may be lost beside large ones, but not all of them.
+    /// Small entries may be lost beside large ones, but not all of them. What was stored in single
+    /// precision loses nothing, however small.
     pub(crate) fn finish(self) -> Outcome<()> {
-        if self.largest > 0.0 && self.largest < f32::MIN_POSITIVE.into() {
+        if self.is_inexact && self.largest < f32::MIN_POSITIVE.into() {
             return Err(FileErrorKind::Underflow { value: self.largest });
         }
         Ok(())

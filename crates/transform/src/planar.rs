@@ -1,8 +1,9 @@
 //! The product of large real tensors, with the two parts of each complex slice left apart.
 //!
 //! That saves interleaving them, and three real products then do the work of four. The error of an
-//! entry has the same bound as before, to a factor of about 2: only its two parts are no longer
-//! exact each to its own size, and the inverse transform mixes those anyway.
+//! entry has the bound of a complex product, to a factor of about 2: only its two parts are not
+//! exact each to its own size, and the inverse transform mixes those anyway. The sums of the two
+//! parts overflow one bit sooner, which is reported like any other overflow.
 
 use tubal_dense::{MatMut, MatRef, mul_into, subtract_product, vectorized};
 use tubal_tensor_core::{Scalar, Shape, Tensor};

@@ -115,3 +115,13 @@ fn a_report_marks_the_slices_and_keeps_names_as_text() {
     assert!(page.contains(r#"d="M5.5 0v9M2.5 0v9""#) && page.contains(r#"d="M0 8.5h7""#));
     assert!(page.contains("a&amp;b") && !page.contains("a&b") && !page.contains("<b>"));
 }
+
+#[test]
+fn a_result_of_subnormal_numbers_opens_again() {
+    let desk = Desk::new();
+    desk.array("tiny.npy", &crate::noise(0, [4, 4, 3]).map(|entry| entry * 1e-20));
+    desk.text("product tiny.npy tiny.npy --f32 --out product.npz");
+    desk.text("reconstruct product.npz --out again.npy");
+    let again = desk.read::<f32>("again.npy");
+    assert!(again.norm_max().is_subnormal() && again == desk.read("product.npz:result"));
+}

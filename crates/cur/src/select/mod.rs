@@ -159,7 +159,7 @@ impl<'a, T: Scalar> Candidates<'a, T> {
         &self.tensors
     }
 
-    /// The rank cutoff.
+    /// What is negligible, relative to a tensor's [scale](Spectrum::scale).
     pub fn rank_cutoff(&self) -> f64 {
         self.rank_cutoff
     }

@@ -80,6 +80,7 @@ fn overflow_is_refused_and_nan_passes() {
     refused!(read::<f32>(file([1.0, -1e39])), Overflow { value } if *value == -1e39);
     refused!(read::<f32>(file([0.0, -1e-50])), Underflow { value } if *value == 1e-50);
     assert_eq!(read::<f32>(file([1e-50, 1.0])).unwrap().as_slice(), [0.0, 1.0]);
+    assert_eq!(read::<f32>(file([0.0, 1e-40_f32.into()])).unwrap().as_slice(), [0.0, 1e-40]);
     let passed = read::<f32>(file([f64::NAN, f64::INFINITY])).unwrap().into_vec();
     assert!(passed[0].is_nan() && passed[1] == f32::INFINITY);
 }
