@@ -29,8 +29,8 @@ impl<T: Scalar> Pipeline<'_, T> {
             && self.spectra[0].transform().unitary_gain().is_some();
         let is_one_decomposition = self.options.sketch.is_none() && self.width(most) > 0;
         let (mut failed, mut least) = (0, (f64::INFINITY, most));
-        let mut ladder = self.ladder(if is_one_decomposition { most } else { most.min(16) })?;
         let mut prepared = if is_one_decomposition { most } else { most.min(16) };
+        let mut ladder = self.ladder(prepared)?;
         while failed < most {
             let rank = most.min(if is_monotone { (2 * failed).max(1) } else { failed + 1 });
             if rank > prepared {

@@ -87,7 +87,7 @@ impl<E: Scalar, S: Simd> Bands<E, S> {
         let mut bands = Self { packs: Packs::zeros(lanes * count * (count + 1) / 2) };
         for band in 0..count {
             let end = (band + 1) * lanes - padding;
-            for (j, pack) in bands.from(band, padding).chunks_exact_mut(parts).enumerate() {
+            for (j, pack) in bands.packs_from(band, padding).chunks_exact_mut(parts).enumerate() {
                 let column = &a.col_as_slice(j)[..end];
                 if band == 0 {
                     fill_lanes::<E, S>(pack, column, unit);
@@ -101,7 +101,7 @@ impl<E: Scalar, S: Simd> Bands<E, S> {
 
     /// A band's packs from `column` to the end of its diagonal block.
     #[inline(always)]
-    fn from(&mut self, band: usize, column: usize) -> &mut [S::f64s] {
+    fn packs_from(&mut self, band: usize, column: usize) -> &mut [S::f64s] {
         let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
         let start = lanes * band * (band + 1) / 2;
         &mut self.packs.registers()[(start + column) * parts..(start + (band + 1) * lanes) * parts]
@@ -128,7 +128,7 @@ impl<E: Scalar> WithSimd for Reduction<E> {
         for k in padding..n {
             let (u_k, w_k) = (Pack::splat(simd, u.get(k)), Pack::splat(simd, w.get(k)));
             for band in k / lanes..count {
-                let column = Pack::<E, S>::load(simd, a.from(band, k));
+                let column = Pack::<E, S>::load(simd, a.packs_from(band, k));
                 let column = column.minus_conj(w_k, u.pack(simd, band));
                 v.set_pack(band, column.minus_conj(u_k, w.pack(simd, band)));
             }
@@ -147,7 +147,7 @@ impl<E: Scalar> WithSimd for Reduction<E> {
 
             let live = (k + 1) / lanes..count;
             for band in live.clone() {
-                let targets = [a.from(band, k + 1), &mut dots.registers()[(k + 1) * parts..]];
+                let targets = [a.packs_from(band, k + 1), &mut dots.registers()[(k + 1) * parts..]];
                 let product = match parts {
                     1 => update_and_multiply::<E, S, 1>(simd, targets, [&u, &w, &v], band),
                     _ => update_and_multiply::<E, S, 2>(simd, targets, [&u, &w, &v], band),

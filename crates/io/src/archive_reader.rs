@@ -124,24 +124,19 @@ impl ArchiveReader {
             Content::Numbers(info) => info.element == ElementType::U8 && is_list(content),
             _ => matches!(content, Content::Text),
         };
-        self.fetch(
-            name,
-            "text: MATLAB characters, or UTF-8 as a list of uint8",
-            is_text,
-            |encoding, bytes| {
-                let units = (0..bytes.len() / encoding.element.size())
-                    .map(|at| u32::try_from(encoding.integer(bytes, at)?).ok());
-                match encoding.element {
-                    ElementType::U8 => String::from_utf8(bytes.to_vec()).ok(),
-                    ElementType::U16 => {
-                        let units: Option<Vec<_>> =
-                            units.map(|unit| unit?.try_into().ok()).collect();
-                        String::from_utf16(&units?).ok()
-                    }
-                    _ => units.map(|unit| char::from_u32(unit?)).collect(),
+        let expected = "text: MATLAB characters, or UTF-8 as a list of uint8";
+        self.fetch(name, expected, is_text, |encoding, bytes| {
+            let units = (0..bytes.len() / encoding.element.size())
+                .map(|at| u32::try_from(encoding.integer(bytes, at)?).ok());
+            match encoding.element {
+                ElementType::U8 => String::from_utf8(bytes.to_vec()).ok(),
+                ElementType::U16 => {
+                    let units: Option<Vec<_>> = units.map(|unit| unit?.try_into().ok()).collect();
+                    String::from_utf16(&units?).ok()
                 }
-            },
-        )
+                _ => units.map(|unit| char::from_u32(unit?)).collect(),
+            }
+        })
     }
 
     /// Converts the stored bytes of a real entry whose header `fits`.

@@ -137,6 +137,7 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// If there is no memory for it.
     pub fn identity(&self, n: usize) -> Result<Tensor<T>, TransformError> {
+        // An absurd `n` must be an error here, as the list of ones would abort.
         Tensor::<T>::zeros([n, n, self.tube_len()])?;
         self.f_diagonal(n, n, &vec![vec![T::Real::ONE; n]; self.slices().len()])
     }

@@ -38,6 +38,7 @@ mod sealed {
     }
 
     pub trait IntoOperand<T: Scalar>: Sized {
+        #[doc(hidden)]
         fn into_operand<'a>(self) -> Operand<'a, T>
         where
             Self: 'a;

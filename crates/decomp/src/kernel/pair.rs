@@ -72,13 +72,14 @@ impl<E: Scalar> Pair<E> {
         floor: f64,
     ) -> Result<Option<Self>, DenseError> {
         let ratio = norm(&b.rows).as_f64() / norm(&a.rows).as_f64();
+        if a.basis.shape() != b.basis.shape() || !(0.25..=4.0).contains(&ratio) {
+            return Ok(None);
+        }
+        // Column lengths rule out most pairs before either matrix is multiplied out.
         let lengths = column_norms(&a.rows).into_iter().zip(column_norms(&b.rows));
         let misfit =
             lengths.map(|(a, b)| (ratio * a.as_f64() - b.as_f64()).abs()).fold(0.0, f64::max);
-        if a.basis.shape() != b.basis.shape()
-            || !(0.25..=4.0).contains(&ratio)
-            || misfit > floor + E::PRECISION.sqrt()
-        {
+        if misfit > floor + E::PRECISION.sqrt() {
             return Ok(None);
         }
         let (mut whole_a, whole_b) = (a.to_matrix(), b.to_matrix());

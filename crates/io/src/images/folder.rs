@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use crate::FileErrorKind;
 use crate::error::Outcome;
-use crate::format::Format;
+use crate::format::has_image_ending;
 
 /// The files of a folder that have an image's ending and are not hidden, in natural order.
 pub(super) fn frame_files(folder: &Path) -> Outcome<Vec<PathBuf>> {
@@ -12,7 +12,7 @@ pub(super) fn frame_files(folder: &Path) -> Outcome<Vec<PathBuf>> {
         let entry = entry.map_err(FileErrorKind::reading)?;
         let path = entry.path();
         let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-        if !is_hidden && Format::of_ending(&path).is_some_and(Format::is_image) && !path.is_dir() {
+        if !is_hidden && has_image_ending(&path) && !path.is_dir() {
             files.push(path);
         }
     }

@@ -57,7 +57,7 @@ fn a_zero_is_no_matlab_index() -> Result<(), FileError> {
 }
 
 #[test]
-fn npy_on_disk_and_in_memory() -> Result<(), FileError> {
+fn npy_reads_back_and_has_the_same_bytes_each_time() -> Result<(), FileError> {
     let (folder, cube) = (Folder::new(), complex_cube());
     write_npy(folder.path("x.npy"), cube.horizontal(2))?;
     assert_eq!(read(folder.path("x.npy"))?, cube.horizontal(2).to_tensor());
