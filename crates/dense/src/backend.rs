@@ -1,19 +1,16 @@
 //! The only calls into faer's algorithms. They sit behind a trait object, one for each scalar, so
 //! that no crate downstream compiles them again.
 
-use std::any::Any;
-
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::llt::factor as llt;
 use faer::linalg::evd::tridiag;
 use faer::linalg::lu::partial_pivoting::factor as lu;
+use faer::linalg::matmul;
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
-use faer::linalg::svd::{ComputeSvdVectors, SvdParams};
-use faer::linalg::{householder, matmul, svd};
 use faer::traits::ComplexField;
-use faer::{Accum, Auto, ColMut, Conj, Mat, MatMut, MatRef, Par, c32, c64};
+use faer::{Accum, Conj, Mat, MatMut, Par, c32, c64};
 
-use crate::{Operand, Scalar};
+use crate::{Operand, Scalar, instance};
 
 pub(crate) trait Backend<E>: Sync {
     fn zeros(&self, rows: usize, columns: usize) -> Mat<E>;
@@ -24,21 +21,8 @@ pub(crate) trait Backend<E>: Sync {
     fn cholesky(&self, a: MatMut<'_, E>) -> bool;
     /// Returns the row of the input that each row of the factors stands for.
     fn lu(&self, a: MatMut<'_, E>) -> Vec<usize>;
-    /// Turns a column into a reflector below its new first entry, and returns faer's τ.
-    fn make_reflector(&self, column: ColMut<'_, E>) -> E;
-    /// Completes the triangular factor of a block of reflectors from its diagonal.
-    fn block_reflectors(&self, factor: MatMut<'_, E>, basis: MatRef<'_, E>);
-    /// Multiplies `a` by the product of the reflectors, or by its adjoint.
-    fn reflect(&self, basis: MatRef<'_, E>, factor: MatRef<'_, E>, adjoint: bool, a: MatMut<'_, E>);
-    /// Reduces a Hermitian matrix, and returns the factor of the reflectors left in it.
-    fn tridiagonalize(&self, a: MatMut<'_, E>) -> Mat<E>;
-    /// The thin SVD of a matrix that is not wide. Returns whether it converged.
-    fn svd(
-        &self,
-        a: MatRef<'_, E>,
-        values: ColMut<'_, E>,
-        vectors: Option<[MatMut<'_, E>; 2]>,
-    ) -> bool;
+    /// Reduces a Hermitian matrix, and returns the τ of the reflectors `I − v·vᴴ/τ` left in it.
+    fn tridiagonalize(&self, a: MatMut<'_, E>) -> Vec<f64>;
 }
 
 struct Faer;
@@ -50,9 +34,7 @@ static C64: &dyn Backend<c64> = &Faer;
 
 #[inline]
 pub(crate) fn backend<E: Scalar>() -> &'static dyn Backend<E> {
-    let all: [&'static dyn Any; 4] = [&F64, &C64, &F32, &C32];
-    let found = all.into_iter().find_map(|backend| backend.downcast_ref::<&dyn Backend<E>>());
-    *found.expect("`Scalar` is sealed to these four types")
+    instance([&F64, &C64, &F32, &C32])
 }
 
 fn conj<E>(a: Operand<'_, E>) -> Conj {
@@ -123,69 +105,13 @@ impl<E: ComplexField + Scalar> Backend<E> for Faer {
         rows
     }
 
-    fn make_reflector(&self, column: ColMut<'_, E>) -> E {
-        let (mut head, tail) = column.split_at_row_mut(1);
-        E::from_real_impl(&householder::make_householder_in_place(&mut head[0], tail).tau)
-    }
-
-    fn block_reflectors(&self, factor: MatMut<'_, E>, basis: MatRef<'_, E>) {
-        householder::upgrade_householder_factor(factor, basis, basis.ncols(), 1, Par::Seq);
-    }
-
-    fn reflect(
-        &self,
-        basis: MatRef<'_, E>,
-        factor: MatRef<'_, E>,
-        adjoint: bool,
-        a: MatMut<'_, E>,
-    ) {
-        let needed = householder::apply_block_householder_sequence_on_the_left_in_place_scratch::<E>(
-            basis.nrows(),
-            factor.nrows(),
-            a.ncols(),
-        );
-        with_scratch(needed, |stack| {
-            if adjoint {
-                householder::apply_block_householder_sequence_transpose_on_the_left_in_place_with_conj(
-                    basis, factor, Conj::Yes, a, Par::Seq, stack,
-                );
-            } else {
-                householder::apply_block_householder_sequence_on_the_left_in_place_with_conj(
-                    basis,
-                    factor,
-                    Conj::No,
-                    a,
-                    Par::Seq,
-                    stack,
-                );
-            }
-        });
-    }
-
-    fn tridiagonalize(&self, a: MatMut<'_, E>) -> Mat<E> {
+    fn tridiagonalize(&self, a: MatMut<'_, E>) -> Vec<f64> {
+        const BLOCK: usize = 32;
         let (n, par) = (a.nrows(), pieces(a.nrows()));
-        let mut factor = Mat::zeros(crate::qr::block_size(n - 1), n - 1);
+        let mut factor = Mat::<E>::zeros(BLOCK, n - 1);
         with_scratch(tridiag::tridiag_in_place_scratch::<E>(n, par, Default::default()), |stack| {
             tridiag::tridiag_in_place(a, factor.as_mut(), par, stack, Default::default());
         });
-        factor
-    }
-
-    fn svd(
-        &self,
-        a: MatRef<'_, E>,
-        values: ColMut<'_, E>,
-        vectors: Option<[MatMut<'_, E>; 2]>,
-    ) -> bool {
-        let ((m, n), par) = (a.shape(), pieces(a.ncols()));
-        // faer's own first QR drops columns that are up to 16·m·ε of their length from dependent.
-        let params = SvdParams { qr_ratio_threshold: f64::INFINITY, ..Auto::<E>::auto() };
-        let (wanted, u, v) = match vectors {
-            Some([u, v]) => (ComputeSvdVectors::Thin, Some(u), Some(v)),
-            None => (ComputeSvdVectors::No, None, None),
-        };
-        with_scratch(svd::svd_scratch::<E>(m, n, wanted, wanted, par, params.into()), |stack| {
-            svd::svd(a, values.as_diagonal_mut(), u, v, par, stack, params.into()).is_ok()
-        })
+        (0..n - 1).map(|k| crate::Real::as_f64(Scalar::re(factor[(k % BLOCK, k)]))).collect()
     }
 }

@@ -1,8 +1,9 @@
-//! The dense matrix kernels under tubal: faer behind one guarded door.
+//! The dense matrix kernels under tubal.
 //!
-//! Everything here is generic over [`Scalar`] alone, yet faer is compiled once, in this crate, for
-//! the four scalars. The crate also closes faer's traps: [`svd`] scales its input, checks its
-//! answer and has a second route; [`Qr`] skips no column.
+//! Everything here is generic over [`Scalar`] alone, yet the kernels are compiled once, in this
+//! crate, for the four scalars. Products, LU and Cholesky's factorisation are faer's. [`Qr`] and
+//! [`svd`] are built on those products, and keep their accuracy and speed on matrices with constant
+//! or repeated rows and columns, where faer's own do not.
 //!
 //! Large jobs are cut into pieces by their shape alone and run on the caller's rayon pool, so a
 //! result is the same, bit for bit, on any number of threads.
@@ -21,47 +22,51 @@
 //! ```
 
 mod backend;
-mod build;
 mod eigen;
-mod jacobi;
-mod multiply;
-mod normal;
-mod norms;
-mod operand;
-mod packs;
+mod fallback;
+mod matrix;
+mod parallel;
+mod precompiled;
 mod qr;
-mod random;
-mod reduction;
+mod reflectors;
+mod simd;
 mod solve;
 mod svd;
 #[cfg(test)]
 mod tests;
-mod triangular;
-mod tridiagonal;
 
-pub use build::{
+pub use faer::{Mat, MatMut, MatRef};
+pub use matrix::build::{
     beside, convert, diagonal, identity, pick_columns, pick_rows, scale_columns, scaled, stacked,
     to_owned, zeros,
 };
-pub use faer::{Mat, MatMut, MatRef};
-pub use multiply::{gram, mul, mul_into, project_out, subtract_product};
-pub use norms::{column_norms, distance, norm, normalize_columns};
-pub use operand::{AsMatrix, Operand, adjoint};
+pub use matrix::multiply::{gram, mul, mul_into, project_out, subtract_product};
+pub use matrix::norms::{column_norms, distance, norm, normalize_columns};
+pub use matrix::operand::{AsMatrix, Operand, adjoint};
+pub use matrix::random::gaussian;
 pub use qr::{Qr, complete, thin_qr};
-pub use random::gaussian;
+pub use solve::triangular::{solve_lower, solve_upper};
 pub use solve::{Lu, cholesky};
 pub use svd::{Svd, Vectors, svd};
-pub use triangular::{solve_lower, solve_upper};
 pub use tubal_tensor_core::{Complex, Real, Scalar};
 // For tubal's own crates, which ask for this exact version. Any release may change these.
 #[doc(hidden)]
 pub use {
     eigen::leading_eigenpairs,
-    normal::refine_singular_vectors,
-    norms::largest_part,
-    operand::{column, column_mut},
+    fallback::Fallback,
+    matrix::norms::largest_part,
+    matrix::operand::{column, column_mut},
+    parallel::{join, parallel_map},
+    precompiled::instance,
+    simd::split_complex::SplitComplex,
+    simd::vectorized,
     solve::{has_values_above, inverse_norm},
+    svd::from_gram::refine_singular_vectors,
 };
+
+/// This crate's fallbacks.
+#[doc(hidden)]
+pub static FALLBACKS: &[&Fallback] = &[&qr::CHOLESKY_QR, &svd::FROM_GRAM, &svd::DIVIDE_AND_CONQUER];
 
 /// Why a matrix could not be factorised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -70,7 +75,7 @@ pub enum DenseError {
     /// An entry or a result is NaN or infinite.
     #[error("a value is not finite: an entry is NaN or infinite, or a result overflows")]
     NonFinite,
-    /// Both routes to the SVD failed.
+    /// Every route to the SVD failed.
     #[error("the SVD of a {rows}×{columns} matrix did not converge")]
     NoConvergence {
         /// The matrix's row count.
@@ -78,13 +83,4 @@ pub enum DenseError {
         /// The matrix's column count.
         columns: usize,
     },
-}
-
-/// Runs `work` compiled for the widest vector instructions that the processor has.
-///
-/// Only what is inlined into the closure gains, so mark it `#[inline(always)]`.
-#[doc(hidden)]
-#[inline(always)]
-pub fn vectorized<O>(work: impl FnOnce() -> O) -> O {
-    pulp::Arch::new().dispatch(work)
 }

@@ -1,5 +1,4 @@
 use crate::qr::{cholesky_qr, householder_qr};
-use crate::svd::{bidiagonal_svd, guarded_svd};
 use crate::*;
 
 macro_rules! for_each_scalar {
@@ -10,8 +9,9 @@ macro_rules! for_each_scalar {
         $test::<Complex<f64>>();
     };
 }
+pub(crate) use for_each_scalar;
 
-fn random<E: Scalar>(m: usize, n: usize, seed: u64) -> Mat<E> {
+pub(crate) fn random<E: Scalar>(m: usize, n: usize, seed: u64) -> Mat<E> {
     let (re, im) = (gaussian::<E::Real>(m, n, seed), gaussian::<E::Real>(m, n, !seed));
     Mat::from_fn(m, n, |i, j| {
         E::from_parts(re[(i, j)], im[(i, j)]).unwrap_or(E::from_real(re[(i, j)]))
@@ -19,14 +19,34 @@ fn random<E: Scalar>(m: usize, n: usize, seed: u64) -> Mat<E> {
 }
 
 /// A matrix whose singular values fall evenly by `decades`, and are zero after `rank`.
-fn graded<E: Scalar>(m: usize, n: usize, rank: usize, decades: f64) -> Mat<E> {
+pub(crate) fn graded<E: Scalar>(m: usize, n: usize, rank: usize, decades: f64) -> Mat<E> {
     let value = |j| E::Real::of(10_f64.powf(-decades * j as f64 / rank as f64));
     let mut u = householder_qr(random::<E>(m, rank, 1)).0;
     scale_columns(&mut u, &(0..rank).map(value).collect::<Vec<_>>());
     mul(&u, adjoint(&householder_qr(random::<E>(n, rank, 2)).0))
 }
 
-fn cases<E: Scalar>() -> Vec<Mat<E>> {
+/// Matrices whose entries repeat, so that their rounding errors do too, each with its rank.
+pub(crate) fn patterned<E: Scalar>(m: usize, n: usize) -> Vec<(Mat<E>, usize)> {
+    let (noise, turn) = (random::<E>(m, n, 9), random::<E>(1, 1, 10)[(0, 0)]);
+    let (least, make) = (m.min(n), |entry: &dyn Fn(usize, usize) -> E| Mat::from_fn(m, n, entry));
+    let flag = |is_set: bool| if is_set { turn } else { E::ZERO };
+    vec![
+        (make(&|_, _| E::ONE), 1),
+        (make(&|_, _| turn), 1),
+        (make(&|i, j| flag(i > 0 && j > 0)), 1),
+        (make(&|_, j| noise[(0, j)]), 1),
+        (make(&|i, _| noise[(i, 0)]), 1),
+        (make(&|i, j| flag((i + j) % 2 == 0)), 2),
+        (make(&|i, j| flag(3 * i / m == 3 * j / n)), 3),
+        (make(&|i, j| noise[(i / 6, j / 6)]), least.div_ceil(6)),
+        (make(&|i, j| flag(i == j)), least),
+        (make(&|i, j| flag(i == j) + turn), least),
+        (make(&|i, j| flag(i + 1 == j)), m.min(n - 1)),
+    ]
+}
+
+pub(crate) fn cases<E: Scalar>() -> Vec<Mat<E>> {
     let shapes = [(0, 3), (1, 1), (1, 5), (7, 7), (40, 12), (12, 40), (70, 66)];
     let ranks = |(m, n): (usize, usize)| [0, m.min(n) / 2, m.min(n)].map(|rank| (m, n, rank));
     let spectra = |(m, n, rank)| [0.0, 2.0, 15.0].map(|decades| graded(m, n, rank, decades));
@@ -34,65 +54,15 @@ fn cases<E: Scalar>() -> Vec<Mat<E>> {
 }
 
 #[track_caller]
-fn assert_close<E: Scalar>(got: &Mat<E>, want: &Mat<E>, n: usize) {
+pub(crate) fn assert_close<E: Scalar>(got: &Mat<E>, want: &Mat<E>, n: usize) {
     let allowed = 10.0 * n as f64 * E::PRECISION * norm(want).as_f64();
     let error = distance(got, want).as_f64();
     assert!(error <= allowed, "{error:e} > {allowed:e} for {:?}", want.shape());
 }
 
 #[track_caller]
-fn assert_orthonormal<E: Scalar>(q: &Mat<E>) {
+pub(crate) fn assert_orthonormal<E: Scalar>(q: &Mat<E>) {
     assert_close(&mul(adjoint(q), q), &identity(q.ncols(), q.ncols()), q.nrows());
-}
-
-#[track_caller]
-fn assert_svd<E: Scalar>(a: &Mat<E>, svd: Svd<E>) {
-    let (u, values, v) = svd.into_parts();
-    assert!(values.is_sorted_by(|a, b| a >= b));
-    assert_orthonormal(&u);
-    assert_orthonormal(&v);
-    let rebuilt = mul(&mul(&u, &diagonal::<E>(u.ncols(), v.ncols(), &values)), adjoint(&v));
-    assert_close(&rebuilt, a, a.nrows().max(a.ncols()));
-}
-
-#[test]
-fn the_svd_holds_at_any_scale() {
-    fn run<E: Scalar>() {
-        let extreme = if E::PRECISION < 1e-10 { 1e170 } else { 1e21 };
-        for a in cases::<E>() {
-            for (scale, vectors) in
-                [(1.0, Vectors::Full), (extreme, Vectors::Thin), (1.0 / extreme, Vectors::Thin)]
-            {
-                let a = scaled(&a, E::Real::of(scale));
-                assert_svd(&a, svd(&a, vectors).unwrap());
-            }
-        }
-        let holed = Mat::from_fn(3, 3, |i, j| E::of(if i + j == 3 { f64::NAN } else { 1.0 }));
-        assert_eq!(svd(&holed, Vectors::Thin).err(), Some(DenseError::NonFinite));
-    }
-    for_each_scalar!(run);
-}
-
-#[test]
-fn the_second_route_mends_a_first_that_stalls_or_lies() {
-    fn lie<E: Scalar>(a: MatRef<'_, E>, wanted: bool) -> Option<Svd<E>> {
-        bidiagonal_svd(a, wanted).map(|svd| Svd { v: scaled(&svd.v, -E::Real::ONE), ..svd })
-    }
-    fn run<E: Scalar>() {
-        for a in cases::<E>() {
-            assert_svd(&a, guarded_svd(a.operand(), Vectors::Thin, |_, _| None).unwrap());
-            assert_svd(&a, guarded_svd(a.operand(), Vectors::Thin, lie).unwrap());
-        }
-    }
-    for_each_scalar!(run);
-}
-
-#[test]
-fn a_very_tall_matrix_keeps_its_small_values() {
-    let a = graded::<f32>(20_000, 6, 6, 3.0);
-    let (mut u, values, v) = svd(&a, Vectors::Thin).unwrap().into_parts();
-    scale_columns(&mut u, &values);
-    assert_close(&mul(&u, adjoint(&v)), &a, 6);
 }
 
 #[test]
@@ -153,31 +123,12 @@ fn split_jobs_agree_with_whole_ones_on_any_pool() {
 }
 
 #[test]
-fn the_normal_equations_serve_only_values_that_lie_apart() {
-    fn run<E: Scalar>() {
-        let a = graded::<E>(70, 60, 60, 2.0);
-        assert_svd(&a, normal::normal_svd(a.as_ref()).unwrap());
-        for (rank, decades) in [(60, 0.0), (60, 1e-9), (60, 4.0), (30, 1.0)] {
-            assert!(normal::normal_svd(graded::<E>(70, 60, rank, decades).as_ref()).is_none());
-        }
-    }
-    run::<f64>();
-    run::<Complex<f64>>();
-    // Single precision asks for less, and only its steeper spectra are refined.
-    for decades in [1.0, 4.0] {
-        let a = graded::<Complex<f32>>(70, 60, 60, decades);
-        assert_svd(&a, normal::normal_svd(a.as_ref()).unwrap());
-    }
-    assert!(normal::normal_svd(identity::<f32>(60, 60).as_ref()).is_none());
-}
-
-#[test]
 fn the_bounds_on_the_smallest_value_hold() {
     fn run<E: Scalar>() {
         for n in [5, 48, 101] {
             let a = graded::<E>(n + 4, n, n, 1.0);
             let values: Vec<f64> =
-                svd(&a, Vectors::None).unwrap().values.iter().map(|x| x.as_f64()).collect();
+                svd(&a, Vectors::None).unwrap().values().iter().map(|x| x.as_f64()).collect();
             assert!(has_values_above(&a, 0.5 * values[n - 1]));
             assert!(!has_values_above(&a, values[n - 1]));
             assert!(!has_values_above(&graded::<E>(n + 4, n, n - 1, 1.0), 0.0));
@@ -206,6 +157,18 @@ fn triangular_solves_hold_for_any_layout() {
             solve_lower(adjoint(&r), by_rows.as_mut().transpose_mut());
             assert_close(&mul(&r, &by_columns), &b, n);
             assert_close(&mul(adjoint(&r), by_rows.transpose()), &b, n);
+        }
+    }
+    for_each_scalar!(run);
+}
+
+#[test]
+fn the_qr_of_a_constant_matrix_has_one_row() {
+    fn run<E: Scalar>() {
+        for (m, n) in [(324, 12), (500, 64), (522, 200), (100_000, 3)] {
+            let r = Qr::new(Mat::full(m, n, E::of(0.7))).r();
+            let rest = (norm(r.get(1.., ..)) / norm(&r)).as_f64() / E::PRECISION;
+            assert!(rest < 12.0, "{rest} ε is left of {m}×{n}");
         }
     }
     for_each_scalar!(run);

@@ -38,6 +38,9 @@ pub trait Scalar:
 {
     /// The real type of the same precision.
     type Real: Real;
+    /// The type of the same kind in double precision. For tubal's own crates.
+    #[doc(hidden)]
+    type Widened: Scalar<Real = f64>;
     /// Whether the type has an imaginary part.
     const IS_COMPLEX: bool;
     /// Zero.
@@ -101,6 +104,7 @@ macro_rules! real {
     ($type:ty) => {
         impl Scalar for $type {
             type Real = Self;
+            type Widened = f64;
             const IS_COMPLEX: bool = false;
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
@@ -154,6 +158,7 @@ real!(f64);
 
 impl<R: Real> Scalar for Complex<R> {
     type Real = R;
+    type Widened = Complex<f64>;
     const IS_COMPLEX: bool = true;
     const ZERO: Self = Complex::new(R::ZERO, R::ZERO);
     const ONE: Self = Complex::new(R::ONE, R::ZERO);

@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef};
 
 use crate::backend::backend;
-use crate::{AsMatrix, Real, Scalar, vectorized};
+use crate::{AsMatrix, Operand, Real, Scalar, precompiled, vectorized};
 
 /// The matrix of zeros.
 pub fn zeros<E: Scalar>(rows: usize, columns: usize) -> Mat<E> {
@@ -74,7 +74,10 @@ pub fn convert<E: Scalar, F: Scalar>(a: MatRef<'_, E>, factor: f64) -> Mat<F> {
 
 /// The columns that `indices` names, in that order.
 pub fn pick_columns<'a, E: Scalar>(a: impl AsMatrix<'a, E>, indices: &[usize]) -> Mat<E> {
-    let a = a.operand();
+    precompiled!(copy_columns, for<E> fn(Operand<'_, E>, &[usize]) -> Mat<E>)(a.operand(), indices)
+}
+
+fn copy_columns<E: Scalar>(a: Operand<'_, E>, indices: &[usize]) -> Mat<E> {
     let mut picked = zeros(a.view.nrows(), indices.len());
     if a.view.row_stride() == 1 {
         for (j, &index) in indices.iter().enumerate() {

@@ -3,13 +3,13 @@
 use faer::{Mat, MatRef};
 
 use crate::{
-    Complex, Real, Scalar, Svd, cholesky, convert, gram, leading_eigenpairs, mul, normalize_columns,
+    Real, Scalar, Svd, cholesky, convert, gram, leading_eigenpairs, mul, normalize_columns,
 };
 
-/// Where this route is quicker than bidiagonalising. In single precision it stops sooner, as it
-/// works in double.
-fn orders<E: Scalar>() -> std::ops::RangeInclusive<usize> {
-    16..=if E::PRECISION > f64::EPSILON { 128 } else { 256 }
+/// Whether this route is quicker than bidiagonalising, for so many columns. In single precision it
+/// stops sooner, as it works in double.
+pub(super) fn is_quicker<E: Scalar>(columns: usize) -> bool {
+    (16..=if E::PRECISION > f64::EPSILON { 128 } else { 256 }).contains(&columns)
 }
 
 /// Rids the first `count` of some right singular vectors `v`, and their images `u = a·v`, of their
@@ -37,18 +37,14 @@ pub fn refine_singular_vectors<E: Scalar>(
 /// The thin SVD of a balanced matrix that is not wide, if its values lie so far apart that the
 /// eigenvectors, found in double precision, are right to √ε. One refinement then makes them right
 /// to ε.
-pub(crate) fn normal_svd<E: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
-    fn widened<E: Scalar, F: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
-        let Svd { u, values, v } = by_eigenvectors(convert::<E, F>(a, 1.0).as_ref(), E::PRECISION)?;
-        let values = values.into_iter().map(|value| E::Real::of(value.as_f64())).collect();
-        Some(Svd { u: convert(u.as_ref(), 1.0), values, v: convert(v.as_ref(), 1.0) })
+pub(super) fn svd<E: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
+    if E::PRECISION == f64::EPSILON {
+        return by_eigenvectors(a, E::PRECISION);
     }
-    match (E::PRECISION > f64::EPSILON, E::IS_COMPLEX) {
-        _ if !orders::<E>().contains(&a.ncols()) => None,
-        (false, _) => by_eigenvectors(a, E::PRECISION),
-        (true, false) => widened::<E, f64>(a),
-        (true, true) => widened::<E, Complex<f64>>(a),
-    }
+    let wide = convert::<E, E::Widened>(a, 1.0);
+    let Svd { u, values, v } = by_eigenvectors(wide.as_ref(), E::PRECISION)?;
+    let values = values.into_iter().map(E::Real::of).collect();
+    Some(Svd { u: convert(u.as_ref(), 1.0), values, v: convert(v.as_ref(), 1.0) })
 }
 
 fn by_eigenvectors<E: Scalar>(a: MatRef<'_, E>, precision: f64) -> Option<Svd<E>> {

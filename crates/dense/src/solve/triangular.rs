@@ -6,9 +6,11 @@ use faer::MatMut;
 use num_traits::Float;
 use pulp::{Simd, WithSimd};
 
-use crate::multiply::worth_splitting;
-use crate::packs::{C64, widen};
-use crate::{AsMatrix, Operand, Real, Scalar, column, column_mut, subtract_product, to_owned};
+use crate::matrix::multiply::worth_splitting;
+use crate::simd::split_complex::{C64, widen};
+use crate::{
+    AsMatrix, Operand, Real, Scalar, column, column_mut, precompiled, subtract_product, to_owned,
+};
 
 /// Up to this order a solve is column operations; above it, mostly products.
 const SMALL: usize = 8;
@@ -49,11 +51,21 @@ pub(crate) fn solve_on_the_right<E: Scalar>(
     triangle: Triangle,
     unit_diagonal: bool,
 ) {
+    type Solve<E> = fn(MatMut<'_, E>, Operand<'_, E>, Triangle, bool);
+    precompiled!(by_halves, for<E> Solve<E>)(x, t, triangle, unit_diagonal);
+}
+
+fn by_halves<E: Scalar>(
+    x: MatMut<'_, E>,
+    t: Operand<'_, E>,
+    triangle: Triangle,
+    unit_diagonal: bool,
+) {
     let (m, n) = x.shape();
     if m >= 192 && worth_splitting::<E>(m, n, n / 2) {
         let (top, bottom) = x.split_at_row_mut(m / 2);
-        let solve = |part| solve_on_the_right(part, t, triangle, unit_diagonal);
-        rayon::join(|| solve(top), || solve(bottom));
+        let solve = |part| by_halves(part, t, triangle, unit_diagonal);
+        crate::join(|| solve(top), || solve(bottom));
         return;
     }
     if n <= SMALL {
@@ -67,9 +79,9 @@ pub(crate) fn solve_on_the_right<E: Scalar>(
         Triangle::Upper => ((left, t11), t12, (right, t22)),
         Triangle::Lower => ((right, t22), t21, (left, t11)),
     };
-    solve_on_the_right(first.as_mut(), t_first, triangle, unit_diagonal);
+    by_halves(first.as_mut(), t_first, triangle, unit_diagonal);
     subtract_product(second.as_mut(), first.as_ref(), coupling);
-    solve_on_the_right(second, t_second, triangle, unit_diagonal);
+    by_halves(second, t_second, triangle, unit_diagonal);
 }
 
 /// A solve of order [`SMALL`] at most.

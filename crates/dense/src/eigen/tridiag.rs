@@ -1,15 +1,15 @@
 //! Householder's reduction of a Hermitian matrix to a tridiagonal one, which is most of an
 //! eigenproblem's cost.
 //!
-//! A step makes one pass over the matrix, along rows of [`Pack`]s. Large matrices go to faer, which
+//! A step makes one pass over the matrix, along rows of [`SplitComplex`] groups. Large matrices go to faer, which
 //! is slower on one core but shares the pass among threads.
 
 use faer::Mat;
 use pulp::{Simd, WithSimd};
 
 use crate::backend::{PARALLEL_ORDER, backend};
-use crate::jacobi::phase;
-use crate::packs::{C64, Pack, Packs, fill_lanes, narrow, widen};
+use crate::reflectors::phase;
+use crate::simd::split_complex::{C64, SplitBuffer, SplitComplex, fill_lanes, narrow, widen};
 use crate::{Real, Scalar, scale_columns};
 
 /// `a = q·t·qᴴ`, where `q` is the product of the reflectors `I − v·vᴴ/τ`.
@@ -29,16 +29,16 @@ pub(crate) fn tridiagonalize<E: Scalar>(mut a: Mat<E>, unit: E::Real) -> Reduced
         return pulp::Arch::new().dispatch(Reduction(a, unit.as_f64()));
     }
     scale_columns(&mut a, &vec![unit; n]);
-    let factor = backend().tridiagonalize(a.as_mut());
+    let taus = backend().tridiagonalize(a.as_mut());
     Reduced {
         diagonal: (0..n).map(|k| a[(k, k)].re().as_f64()).collect(),
         below: (1..n).map(|k| widen(std::mem::replace(&mut a[(k, k - 1)], E::ONE))).collect(),
         reflectors: a,
-        taus: (0..n - 1).map(|k| factor[(k % factor.nrows(), k)].re().as_f64()).collect(),
+        taus,
     }
 }
 
-/// Real parts and imaginary parts, to be read as packs or one by one.
+/// Real parts and imaginary parts, to be read as groups or one by one.
 struct Vector {
     re: Vec<f64>,
     im: Vec<f64>,
@@ -61,50 +61,55 @@ impl Vector {
     }
 
     #[inline(always)]
-    fn pack<E: Scalar, S: Simd>(&self, simd: S, band: usize) -> Pack<E, S> {
-        Pack::new(simd, S::as_simd_f64s(&self.re).0[band], S::as_simd_f64s(&self.im).0[band])
+    fn group<E: Scalar, S: Simd>(&self, simd: S, band: usize) -> SplitComplex<E, S> {
+        SplitComplex::new(
+            simd,
+            S::as_simd_f64s(&self.re).0[band],
+            S::as_simd_f64s(&self.im).0[band],
+        )
     }
 
     #[inline(always)]
-    fn set_pack<E: Scalar, S: Simd>(&mut self, band: usize, pack: Pack<E, S>) {
-        let [re, im] = pack.parts();
+    fn set_group<E: Scalar, S: Simd>(&mut self, band: usize, group: SplitComplex<E, S>) {
+        let [re, im] = group.parts();
         S::as_mut_simd_f64s(&mut self.re).0[band] = re;
         S::as_mut_simd_f64s(&mut self.im).0[band] = im;
     }
 }
 
-/// The lower triangle in bands of one pack's height, each with its whole diagonal block. Zeros pad
+/// The lower triangle in bands of one group's height, each with its whole diagonal block. Zeros pad
 /// it at the top and left, where they are soon left behind.
 struct Bands<E, S> {
-    packs: Packs<E, S>,
+    groups: SplitBuffer<E, S>,
 }
 
 impl<E: Scalar, S: Simd> Bands<E, S> {
     #[inline(always)]
     fn new(a: &Mat<E>, unit: f64) -> Self {
-        let (n, lanes, parts) = (a.nrows(), Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+        let (n, lanes, parts) =
+            (a.nrows(), SplitComplex::<E, S>::LANES, SplitComplex::<E, S>::PARTS);
         let (count, padding) = (n.div_ceil(lanes), n.next_multiple_of(lanes) - n);
-        let mut bands = Self { packs: Packs::zeros(lanes * count * (count + 1) / 2) };
+        let mut bands = Self { groups: SplitBuffer::zeros(lanes * count * (count + 1) / 2) };
         for band in 0..count {
             let end = (band + 1) * lanes - padding;
-            for (j, pack) in bands.packs_from(band, padding).chunks_exact_mut(parts).enumerate() {
+            for (j, group) in bands.groups_from(band, padding).chunks_exact_mut(parts).enumerate() {
                 let column = &a.col_as_slice(j)[..end];
                 if band == 0 {
-                    fill_lanes::<E, S>(pack, column, unit);
+                    fill_lanes::<E, S>(group, column, unit);
                 } else {
-                    fill_lanes::<E, S>(pack, &column[end - lanes..][..lanes], unit);
+                    fill_lanes::<E, S>(group, &column[end - lanes..][..lanes], unit);
                 }
             }
         }
         bands
     }
 
-    /// A band's packs from `column` to the end of its diagonal block.
+    /// A band's groups from `column` to the end of its diagonal block.
     #[inline(always)]
-    fn packs_from(&mut self, band: usize, column: usize) -> &mut [S::f64s] {
-        let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+    fn groups_from(&mut self, band: usize, column: usize) -> &mut [S::f64s] {
+        let (lanes, parts) = (SplitComplex::<E, S>::LANES, SplitComplex::<E, S>::PARTS);
         let start = lanes * band * (band + 1) / 2;
-        &mut self.packs.registers()[(start + column) * parts..(start + (band + 1) * lanes) * parts]
+        &mut self.groups.registers()[(start + column) * parts..(start + (band + 1) * lanes) * parts]
     }
 }
 
@@ -117,20 +122,22 @@ impl<E: Scalar> WithSimd for Reduction<E> {
     /// the later columns, and is made in the pass that forms `z = a·v`.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Reduced<E> {
-        let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
+        let (lanes, parts) = (SplitComplex::<E, S>::LANES, SplitComplex::<E, S>::PARTS);
         let (mut a, mut reflectors) = (Bands::<E, S>::new(&self.0, self.1), self.0);
         let n = reflectors.nrows().next_multiple_of(lanes);
         let (count, padding) = (n / lanes, n - reflectors.nrows());
         let [mut u, mut w, mut v, mut z] =
             [(); 4].map(|()| Vector { re: vec![0.0; n], im: vec![0.0; n] });
-        let (mut dots, zero) = (Packs::<E, S>::zeros(n), Pack::<E, S>::splat(simd, C64::ZERO));
+        let (mut dots, zero) =
+            (SplitBuffer::<E, S>::zeros(n), SplitComplex::<E, S>::splat(simd, C64::ZERO));
         let (mut diagonal, mut below, mut taus) = (Vec::new(), Vec::new(), Vec::new());
         for k in padding..n {
-            let (u_k, w_k) = (Pack::splat(simd, u.get(k)), Pack::splat(simd, w.get(k)));
+            let (u_k, w_k) =
+                (SplitComplex::splat(simd, u.get(k)), SplitComplex::splat(simd, w.get(k)));
             for band in k / lanes..count {
-                let column = Pack::<E, S>::load(simd, a.packs_from(band, k));
-                let column = column.minus_conj(w_k, u.pack(simd, band));
-                v.set_pack(band, column.minus_conj(u_k, w.pack(simd, band)));
+                let column = SplitComplex::<E, S>::load(simd, a.groups_from(band, k));
+                let column = column.minus_conj(w_k, u.group(simd, band));
+                v.set_group(band, column.minus_conj(u_k, w.group(simd, band)));
             }
             diagonal.push(v.get(k).re);
             if k + 1 == n {
@@ -147,25 +154,27 @@ impl<E: Scalar> WithSimd for Reduction<E> {
 
             let live = (k + 1) / lanes..count;
             for band in live.clone() {
-                let targets = [a.packs_from(band, k + 1), &mut dots.registers()[(k + 1) * parts..]];
+                let targets =
+                    [a.groups_from(band, k + 1), &mut dots.registers()[(k + 1) * parts..]];
                 let product = match parts {
                     1 => update_and_multiply::<E, S, 1>(simd, targets, [&u, &w, &v], band),
                     _ => update_and_multiply::<E, S, 2>(simd, targets, [&u, &w, &v], band),
                 };
-                z.set_pack::<E, S>(band, product);
+                z.set_group::<E, S>(band, product);
             }
             for (j, dot) in dots.registers().chunks_exact_mut(parts).enumerate().skip(k + 1) {
-                z.set(j, z.get(j) + Pack::<E, S>::load(simd, dot).sum());
+                z.set(j, z.get(j) + SplitComplex::<E, S>::load(simd, dot).sum());
                 zero.store(dot);
             }
             let mut quadratic = zero;
             for band in live.clone() {
-                quadratic = quadratic.plus_conj(v.pack(simd, band), z.pack(simd, band));
+                quadratic = quadratic.plus_conj(v.group(simd, band), z.group(simd, band));
             }
-            let shift = Pack::<E, S>::splat(simd, (quadratic.sum().re / (2.0 * tau)).into());
+            let shift =
+                SplitComplex::<E, S>::splat(simd, (quadratic.sum().re / (2.0 * tau)).into());
             for band in live {
-                let shifted = z.pack(simd, band).minus(shift, v.pack(simd, band));
-                w.set_pack(band, shifted.times(tau.recip().into()));
+                let shifted = z.group(simd, band).minus(shift, v.group(simd, band));
+                w.set_group(band, shifted.times(tau.recip().into()));
             }
             std::mem::swap(&mut u, &mut v);
         }
@@ -177,12 +186,12 @@ impl<E: Scalar> WithSimd for Reduction<E> {
 /// the entry that is left below the diagonal, and τ.
 #[inline(always)]
 fn make_reflector<E: Scalar, S: Simd>(simd: S, v: &mut Vector, head: usize) -> (C64, f64) {
-    let (first, lanes) = (v.get(head), Pack::<E, S>::LANES);
+    let (first, lanes) = (v.get(head), SplitComplex::<E, S>::LANES);
     let live = head / lanes..v.re.len() / lanes;
     (live.start * lanes..=head).for_each(|i| v.set(i, C64::ZERO));
-    let mut squares = Pack::<E, S>::splat(simd, C64::ZERO);
+    let mut squares = SplitComplex::<E, S>::splat(simd, C64::ZERO);
     for band in live.clone() {
-        squares = squares.plus_conj(v.pack(simd, band), v.pack(simd, band));
+        squares = squares.plus_conj(v.group(simd, band), v.group(simd, band));
     }
     let tail = squares.sum().re;
     if tail < 1e-200 {
@@ -192,40 +201,40 @@ fn make_reflector<E: Scalar, S: Simd>(simd: S, v: &mut Vector, head: usize) -> (
     let length = phase(first) * (first.norm_sqr() + tail).sqrt();
     let inverse = (first + length).inv();
     for band in live {
-        v.set_pack(band, v.pack::<E, S>(simd, band).times(inverse));
+        v.set_group(band, v.group::<E, S>(simd, band).times(inverse));
     }
     v.set(head, C64::ONE);
     (-length, 0.5 * (1.0 + tail * inverse.norm_sqr()))
 }
 
-/// For the last packs of one band: `a −= u·wᴴ + w·uᴴ`, and `dots += aᴴ·v` left of the diagonal
-/// block. Returns `a·v`. With `P`, the parts of a pack, in the type, the loop checks no bounds.
+/// For the last groups of one band: `a −= u·wᴴ + w·uᴴ`, and `dots += aᴴ·v` left of the diagonal
+/// block. Returns `a·v`. With `P`, the parts of a group, in the type, the loop checks no bounds.
 #[inline(always)]
 fn update_and_multiply<E: Scalar, S: Simd, const P: usize>(
     simd: S,
     [a, dots]: [&mut [S::f64s]; 2],
     [u, w, v]: [&Vector; 3],
     band: usize,
-) -> Pack<E, S> {
-    let (u_i, w_i, v_i) = (u.pack(simd, band), w.pack(simd, band), v.pack(simd, band));
-    let (a, lanes) = (a.as_chunks_mut::<P>().0, Pack::<E, S>::LANES);
+) -> SplitComplex<E, S> {
+    let (u_i, w_i, v_i) = (u.group(simd, band), w.group(simd, band), v.group(simd, band));
+    let (a, lanes) = (a.as_chunks_mut::<P>().0, SplitComplex::<E, S>::LANES);
     let (len, dots) = (a.len(), &mut dots.as_chunks_mut::<P>().0[..a.len()]);
     let first = (band + 1) * lanes - len;
     let (u, w, v) = (u.parts(first, len), w.parts(first, len), v.parts(first, len));
-    let mut product = Pack::splat(simd, C64::ZERO);
+    let mut product = SplitComplex::splat(simd, C64::ZERO);
     macro_rules! update {
         ($j:ident) => {{
-            let updated = Pack::load(simd, &a[$j])
-                .minus_conj(Pack::splat(simd, C64::new(w.0[$j], w.1[$j])), u_i)
-                .minus_conj(Pack::splat(simd, C64::new(u.0[$j], u.1[$j])), w_i);
+            let updated = SplitComplex::load(simd, &a[$j])
+                .minus_conj(SplitComplex::splat(simd, C64::new(w.0[$j], w.1[$j])), u_i)
+                .minus_conj(SplitComplex::splat(simd, C64::new(u.0[$j], u.1[$j])), w_i);
             updated.store(&mut a[$j]);
-            product = product.plus(updated, Pack::splat(simd, C64::new(v.0[$j], v.1[$j])));
+            product = product.plus(updated, SplitComplex::splat(simd, C64::new(v.0[$j], v.1[$j])));
             updated
         }};
     }
     let off_diagonal = len.saturating_sub(lanes).min(len);
     for j in 0..off_diagonal {
-        Pack::load(simd, &dots[j]).plus_conj(update!(j), v_i).store(&mut dots[j]);
+        SplitComplex::load(simd, &dots[j]).plus_conj(update!(j), v_i).store(&mut dots[j]);
     }
     #[expect(clippy::needless_range_loop, reason = "seven slices share the index")]
     for j in off_diagonal..len {

@@ -1,16 +1,20 @@
 //! The leading eigenpairs of a Hermitian matrix.
 
+mod bisection;
+mod tridiag;
+
 use faer::{Mat, MatMut};
 use num_traits::Float;
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 
-use crate::jacobi::phase;
-use crate::multiply::worth_splitting;
-use crate::packs::{C64, Pack, Packs, narrow, widen};
-use crate::reduction::{Reduced, tridiagonalize};
-use crate::tridiagonal::{LANES, Lanes, Tridiagonal};
-use crate::{DenseError, Real, Scalar, column_mut, largest_part, zeros};
+use self::bisection::{LANES, Lanes, Tridiagonal};
+use self::tridiag::{Reduced, tridiagonalize};
+use crate::matrix::multiply::worth_splitting;
+use crate::reflectors::phase;
+use crate::simd::split_complex::{C64, SplitBuffer, SplitComplex, narrow, widen};
+use crate::{DenseError, Real, Scalar, column_mut, largest_part, parallel_map, precompiled, zeros};
+
+type Eigenpairs<E> = Result<(Vec<f64>, Mat<E>), DenseError>;
 
 /// The `count` largest eigenvalues of the Hermitian matrix `a`, descending, and unit eigenvectors.
 ///
@@ -21,10 +25,11 @@ use crate::{DenseError, Real, Scalar, column_mut, largest_part, zeros};
 ///
 /// # Errors
 /// If an entry is not finite.
-pub fn leading_eigenpairs<E: Scalar>(
-    a: Mat<E>,
-    count: usize,
-) -> Result<(Vec<f64>, Mat<E>), DenseError> {
+pub fn leading_eigenpairs<E: Scalar>(a: Mat<E>, count: usize) -> Eigenpairs<E> {
+    precompiled!(by_bisection, for<E> fn(Mat<E>, usize) -> Eigenpairs<E>)(a, count)
+}
+
+fn by_bisection<E: Scalar>(a: Mat<E>, count: usize) -> Eigenpairs<E> {
     let (n, count) = (a.nrows(), count.min(a.nrows()));
     let largest = largest_part(&a);
     if !largest.is_finite() {
@@ -42,14 +47,21 @@ pub fn leading_eigenpairs<E: Scalar>(
     // These phases take the real tridiagonal matrix to the complex one.
     let mut phases = vec![C64::ONE; n];
     (1..n).for_each(|i| phases[i] = phase(phases[i - 1] * phase(reduced.below[i - 1])));
-    let group = |(index, out): (usize, MatMut<'_, E>)| {
+    let group = |index: usize, out: MatMut<'_, E>| {
         let (values, rows) = tridiagonal.eigenpairs(index * LANES);
         pulp::Arch::new().dispatch(Lift { reduced: &reduced, phases: &phases, rows: &rows, out });
         values
     };
-    let groups = vectors.par_col_chunks_mut(LANES).enumerate();
-    let batch = if worth_splitting::<E>(n, n, count) { 1 } else { usize::MAX };
-    let values: Vec<Lanes> = groups.with_min_len(batch).map(group).collect();
+    let mut rest = Some(vectors.as_mut());
+    let groups = std::iter::from_fn(|| {
+        let columns = rest.take().filter(|columns| columns.ncols() > 0)?;
+        let width = LANES.min(columns.ncols());
+        let (group, others) = columns.split_at_col_mut(width);
+        rest = Some(others);
+        Some(group)
+    });
+    let grain = if worth_splitting::<E>(n, n, count) { 1 } else { usize::MAX };
+    let values: Vec<Lanes> = parallel_map(groups, grain, &group);
     let values = values.as_flattened()[..count].iter().map(|value| value / unit.as_f64());
     Ok((values.collect(), vectors))
 }
@@ -65,15 +77,15 @@ struct Lift<'a, E> {
 impl<E: Scalar> WithSimd for Lift<'_, E> {
     type Output = ();
 
-    /// Two packs of vectors at a time, which hides the latency of their sums.
+    /// Two groups of vectors at a time, which hides the latency of their sums.
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let (lanes, parts) = (Pack::<E, S>::LANES, Pack::<E, S>::PARTS);
-        let (mut x, zero) = (Packs::<E, S>::zeros(2 * self.rows.len()), simd.splat_f64s(0.0));
+        let (lanes, parts) = (SplitComplex::<E, S>::LANES, SplitComplex::<E, S>::PARTS);
+        let (mut x, zero) = (SplitBuffer::<E, S>::zeros(2 * self.rows.len()), simd.splat_f64s(0.0));
         for first in (0..self.out.ncols()).step_by(2 * lanes) {
-            for (at, pack) in x.registers().chunks_exact_mut(parts).enumerate() {
+            for (at, group) in x.registers().chunks_exact_mut(parts).enumerate() {
                 let real = S::as_simd_f64s(&self.rows[at / 2]).0[first / lanes + at % 2];
-                Pack::<E, S>::new(simd, real, zero).times(self.phases[at / 2]).store(pack);
+                SplitComplex::<E, S>::new(simd, real, zero).times(self.phases[at / 2]).store(group);
             }
             reflect(simd, self.reduced, x.registers());
             let numbers: &[f64] = bytemuck::cast_slice(x.registers());
@@ -88,13 +100,13 @@ impl<E: Scalar> WithSimd for Lift<'_, E> {
     }
 }
 
-/// `x = q·x`, for rows of two packs. The pass that applies a reflector also forms `vᴴ·x` for the next.
+/// `x = q·x`, for rows of two groups. The pass that applies a reflector also forms `vᴴ·x` for the next.
 #[inline(always)]
 fn reflect<E: Scalar, S: Simd>(simd: S, reduced: &Reduced<E>, x: &mut [S::f64s]) {
-    let parts = Pack::<E, S>::PARTS;
+    let parts = SplitComplex::<E, S>::PARTS;
     macro_rules! load {
         ($row:expr) => {
-            [Pack::<E, S>::load(simd, $row), Pack::load(simd, &$row[parts..])]
+            [SplitComplex::<E, S>::load(simd, $row), SplitComplex::load(simd, &$row[parts..])]
         };
     }
     let mut dots = load!(&x[reduced.taus.len() * 2 * parts..]);
@@ -105,9 +117,10 @@ fn reflect<E: Scalar, S: Simd>(simd: S, reduced: &Reduced<E>, x: &mut [S::f64s])
         let [this, next] =
             [k, k.saturating_sub(1)].map(|j| &reduced.reflectors.col_as_slice(j)[k + 1..]);
         for (row, (&this, &next)) in rows.chunks_exact_mut(2 * parts).zip(this.iter().zip(next)) {
-            let (this, next) = (Pack::splat(simd, widen(this)), Pack::splat(simd, widen(next)));
-            for (side, pack) in load!(row).into_iter().enumerate() {
-                let reflected = pack.minus(this, weights[side]);
+            let (this, next) =
+                (SplitComplex::splat(simd, widen(this)), SplitComplex::splat(simd, widen(next)));
+            for (side, group) in load!(row).into_iter().enumerate() {
+                let reflected = group.minus(this, weights[side]);
                 reflected.store(&mut row[side * parts..]);
                 dots[side] = dots[side].plus_conj(next, reflected);
             }

@@ -3,10 +3,14 @@
 use faer::{Mat, MatRef};
 use num_traits::Float;
 
-use crate::{AsMatrix, Real, Scalar, scale_columns, to_owned, vectorized};
+use crate::{AsMatrix, Real, Scalar, precompiled, scale_columns, to_owned, vectorized};
 
 /// Enough independent sums to fill the vector units. Fixed, so that rounding is too.
 const LANES: usize = 16;
+/// The parts that are summed in one go, and the most such sums that are added in a row. See
+/// [`RUN`](crate::simd::interleaved::RUN).
+const BLOCK: usize = 512;
+const BLOCKS: usize = 32;
 
 #[inline(always)]
 fn fold_lanes<R: Real>(parts: &[R], step: impl Fn(f64, f64) -> f64) -> [f64; LANES] {
@@ -29,17 +33,27 @@ fn fold_parts<E: Scalar>(
     step: impl Fn(f64, f64) -> f64 + Copy,
     merge: impl Fn(f64, f64) -> f64 + Copy,
 ) -> f64 {
+    if a.nrows() == 0 || a.ncols() == 0 {
+        return 0.0;
+    }
     let a = if a.row_stride() == 1 { a } else { a.transpose() };
     if a.row_stride() != 1 {
         return fold_parts(to_owned(a).as_ref(), step, merge);
+    }
+    let (m, n) = a.shape();
+    if n * m.div_ceil(BLOCK) > BLOCKS {
+        let (first, second) = if n > 1 { a.split_at_col(n / 2) } else { a.split_at_row(m / 2) };
+        return merge(fold_parts(first, step, merge), fold_parts(second, step, merge));
     }
     vectorized(
         #[inline(always)]
         || {
             let mut total = [0.0; LANES];
             for j in 0..a.ncols() {
-                let lanes = fold_lanes::<E::Real>(bytemuck::cast_slice(crate::column(a, j)), step);
-                (0..LANES).for_each(|lane| total[lane] = merge(total[lane], lanes[lane]));
+                for block in bytemuck::cast_slice(crate::column(a, j)).chunks(BLOCK) {
+                    let lanes = fold_lanes::<E::Real>(block, step);
+                    (0..LANES).for_each(|lane| total[lane] = merge(total[lane], lanes[lane]));
+                }
             }
             total.into_iter().fold(0.0, merge)
         },
@@ -48,19 +62,25 @@ fn fold_parts<E: Scalar>(
 
 /// The largest magnitude of a real or imaginary part; NaN if a part is NaN.
 pub fn largest_part<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> E::Real {
-    let larger = |a: f64, b: f64| if b.abs() > a || b.is_nan() { b.abs() } else { a };
-    E::Real::of(fold_parts(a.operand().view, larger, larger))
+    fn largest<E: Scalar>(a: MatRef<'_, E>) -> f64 {
+        let larger = |a: f64, b: f64| if b.abs() > a || b.is_nan() { b.abs() } else { a };
+        fold_parts(a, larger, larger)
+    }
+    E::Real::of(precompiled!(largest, for<E> fn(MatRef<'_, E>) -> f64)(a.operand().view))
 }
 
 /// The Frobenius norm.
 pub fn norm<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> E::Real {
-    let a = a.operand().view;
+    E::Real::of(precompiled!(frobenius, for<E> fn(MatRef<'_, E>) -> f64)(a.operand().view))
+}
+
+fn frobenius<E: Scalar>(a: MatRef<'_, E>) -> f64 {
     let plain = fold_parts(a, |sum, x| sum + x * x, |a, b| a + b);
     if plain.is_nan() || (1e-250..f64::INFINITY).contains(&plain) {
-        return E::Real::of(plain.sqrt());
+        return plain.sqrt();
     }
     let unit = largest_part(a).as_f64().normalizer();
-    E::Real::of(fold_parts(a, |sum, x| sum + (x * unit).powi(2), |a, b| a + b).sqrt() / unit)
+    fold_parts(a, |sum, x| sum + (x * unit).powi(2), |a, b| a + b).sqrt() / unit
 }
 
 /// The Frobenius norm of `a − b`.

@@ -1,5 +1,5 @@
 //! Eigenpairs of a real symmetric tridiagonal matrix: bisection for the values, then one
-//! twisted factorisation for each vector. Both run several shifts abreast in vector registers.
+//! twisted factorisation for each vector. Both run several shifts at once in vector registers.
 
 use crate::vectorized;
 

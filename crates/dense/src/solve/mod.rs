@@ -1,9 +1,11 @@
 //! The Cholesky and LU factorisations. Neither judges conditioning.
 
+pub(crate) mod triangular;
+
 use faer::Mat;
 
+use self::triangular::{Triangle, solve_on_the_right};
 use crate::backend::backend;
-use crate::triangular::{Triangle, solve_on_the_right};
 use crate::{AsMatrix, Real, Scalar, adjoint, gram, identity, norm, pick_columns, to_owned};
 
 /// The Frobenius norm of the inverse of the upper triangle of `r`, infinite if there is none. Its

@@ -1,9 +1,9 @@
 //! Matrix products.
 
-use faer::{Mat, MatMut};
+use faer::{Mat, MatMut, MatRef};
 
 use crate::backend::backend;
-use crate::{AsMatrix, Operand, Scalar, adjoint, zeros};
+use crate::{AsMatrix, Operand, Scalar, adjoint, precompiled, zeros};
 
 /// Whether this many multiply-adds, about 2 ms' worth, repay packing an operand twice.
 pub(crate) fn worth_splitting<E: Scalar>(a: usize, b: usize, c: usize) -> bool {
@@ -11,7 +11,18 @@ pub(crate) fn worth_splitting<E: Scalar>(a: usize, b: usize, c: usize) -> bool {
     cost * a as f64 * b as f64 * c as f64 > 8e7
 }
 
+/// `out = a·b`, or `out += factor·a·b`.
 fn multiply<E: Scalar>(
+    out: MatMut<'_, E>,
+    a: Operand<'_, E>,
+    b: Operand<'_, E>,
+    factor: Option<E>,
+) {
+    type Multiply<E> = fn(MatMut<'_, E>, Operand<'_, E>, Operand<'_, E>, Option<E>);
+    precompiled!(by_halves, for<E> Multiply<E>)(out, a, b, factor);
+}
+
+fn by_halves<E: Scalar>(
     out: MatMut<'_, E>,
     a: Operand<'_, E>,
     b: Operand<'_, E>,
@@ -22,10 +33,10 @@ fn multiply<E: Scalar>(
         backend().multiply(out, a, b, factor);
     } else if n >= m {
         let ((left, right), (b1, b2)) = (out.split_at_col_mut(n / 2), b.split_columns(n / 2));
-        rayon::join(|| multiply(left, a, b1, factor), || multiply(right, a, b2, factor));
+        crate::join(|| by_halves(left, a, b1, factor), || by_halves(right, a, b2, factor));
     } else {
         let ((top, bottom), (a1, a2)) = (out.split_at_row_mut(m / 2), a.split_rows(m / 2));
-        rayon::join(|| multiply(top, a1, b, factor), || multiply(bottom, a2, b, factor));
+        crate::join(|| by_halves(top, a1, b, factor), || by_halves(bottom, a2, b, factor));
     }
 }
 
@@ -54,6 +65,30 @@ pub fn subtract_product<'a, 'b, E: Scalar>(
     multiply(out, a.operand(), b.operand(), Some(-E::ONE));
 }
 
+/// `aᴴ·b`, to a few ε of the sum of the terms' sizes even where the terms are alike. See
+/// [`RUN`](crate::simd::interleaved::RUN).
+pub(crate) fn inner_products<E: Scalar>(a: MatRef<'_, E>, b: MatRef<'_, E>) -> Mat<E> {
+    // faer's product keeps one running sum for each entry.
+    const DEPTH: usize = 32;
+    let len = a.nrows();
+    if len > 32 * DEPTH {
+        let half = (len / 2).next_multiple_of(DEPTH);
+        let ((a1, a2), (b1, b2)) = (a.split_at_row(half), b.split_at_row(half));
+        let (mut sums, others) = (inner_products(a1, b1), inner_products(a2, b2));
+        for j in 0..sums.ncols() {
+            let pairs = sums.col_as_slice_mut(j).iter_mut().zip(others.col_as_slice(j));
+            pairs.for_each(|(sum, &other)| *sum += other);
+        }
+        return sums;
+    }
+    let mut sums = zeros(a.ncols(), b.ncols());
+    for start in (0..len).step_by(DEPTH) {
+        let [a, b] = [a, b].map(|x| x.subrows(start, DEPTH.min(len - start)));
+        backend().multiply(sums.as_mut(), adjoint(a), b.operand(), Some(E::ONE));
+    }
+    sums
+}
+
 /// `a −= q·qᴴ·a`, which removes the span of orthonormal columns `q`. Returns `qᴴ·a`.
 pub fn project_out<'q, E: Scalar>(a: &mut Mat<E>, q: impl AsMatrix<'q, E>) -> Mat<E> {
     let coefficients = mul(adjoint(q), &*a);
@@ -63,9 +98,13 @@ pub fn project_out<'q, E: Scalar>(a: &mut Mat<E>, q: impl AsMatrix<'q, E>) -> Ma
 
 /// `aᴴ·a`, for half the work of a product.
 pub fn gram<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> Mat<E> {
-    let n = a.operand().shape().1;
+    precompiled!(mirrored_gram, for<E> fn(Operand<'_, E>) -> Mat<E>)(a.operand())
+}
+
+fn mirrored_gram<E: Scalar>(a: Operand<'_, E>) -> Mat<E> {
+    let n = a.shape().1;
     let mut out = zeros(n, n);
-    gram_lower(out.as_mut(), a.operand());
+    gram_lower(out.as_mut(), a);
     const TILE: usize = 16;
     for start in (0..n).step_by(TILE) {
         for j in start..n {
@@ -85,8 +124,8 @@ fn gram_lower<E: Scalar>(out: MatMut<'_, E>, a: Operand<'_, E>) {
     }
     let ((first, _, between, second), (a1, a2)) =
         (out.split_at_mut(n / 2, n / 2), a.split_columns(n / 2));
-    rayon::join(
-        || rayon::join(|| gram_lower(first, a1), || gram_lower(second, a2)),
+    crate::join(
+        || crate::join(|| gram_lower(first, a1), || gram_lower(second, a2)),
         || mul_into(between, adjoint(a2), a1),
     );
 }

@@ -2,6 +2,7 @@
 //! four multiply-adds and no shuffle. For a real `E`, all imaginary work compiles to nothing.
 
 use std::marker::PhantomData;
+use std::ops::{Add, Mul, Sub};
 
 use faer::Mat;
 use pulp::Simd;
@@ -22,22 +23,25 @@ pub(crate) fn narrow<E: Scalar>(x: C64) -> E {
     bytemuck::cast_slice(&parts[..1 + usize::from(E::IS_COMPLEX)])[0]
 }
 
-/// As many numbers as one register has lanes.
+/// As many numbers as one register has lanes, in double precision.
 #[derive(Clone, Copy)]
-pub(crate) struct Pack<E, S: Simd> {
+#[repr(align(32))]
+pub struct SplitComplex<E, S: Simd> {
     re: S::f64s,
     im: S::f64s,
     simd: S,
     scalar: PhantomData<E>,
 }
 
-impl<E: Scalar, S: Simd> Pack<E, S> {
-    pub(crate) const LANES: usize = size_of::<S::f64s>() / size_of::<f64>();
-    /// The registers that a pack takes in memory.
+impl<E: Scalar, S: Simd> SplitComplex<E, S> {
+    /// How many numbers it holds.
+    pub const LANES: usize = size_of::<S::f64s>() / size_of::<f64>();
+    /// The registers that it takes in memory.
     pub(crate) const PARTS: usize = if E::IS_COMPLEX { 2 } else { 1 };
 
+    /// From the real and the imaginary parts.
     #[inline(always)]
-    pub(crate) fn new(simd: S, re: S::f64s, im: S::f64s) -> Self {
+    pub fn new(simd: S, re: S::f64s, im: S::f64s) -> Self {
         let im = if E::IS_COMPLEX { im } else { simd.splat_f64s(0.0) };
         Self { re, im, simd, scalar: PhantomData }
     }
@@ -58,8 +62,9 @@ impl<E: Scalar, S: Simd> Pack<E, S> {
         parts[0] = self.re;
     }
 
+    /// The real and the imaginary parts.
     #[inline(always)]
-    pub(crate) fn parts(self) -> [S::f64s; 2] {
+    pub fn parts(self) -> [S::f64s; 2] {
         [self.re, self.im]
     }
 
@@ -108,9 +113,28 @@ impl<E: Scalar, S: Simd> Pack<E, S> {
         self.fused(a, b, [true, true, true, false])
     }
 
+    /// The product with one complex number.
     #[inline(always)]
-    pub(crate) fn times(self, factor: C64) -> Self {
-        Self::splat(self.simd, C64::ZERO).plus(self, Self::splat(self.simd, factor))
+    pub fn times(self, factor: C64) -> Self {
+        let (Self { re, im, simd, .. }, by_im) =
+            (self * factor.re, self.simd.splat_f64s(factor.im));
+        if !E::IS_COMPLEX {
+            return Self { re, ..self };
+        }
+        let re = simd.negate_mul_add_e_f64s(self.im, by_im, re);
+        Self { re, im: simd.mul_add_e_f64s(self.re, by_im, im), ..self }
+    }
+
+    /// The product with i.
+    #[inline(always)]
+    pub fn times_i(self) -> Self {
+        Self::new(self.simd, self.simd.neg_f64s(self.im), self.re)
+    }
+
+    /// The conjugates.
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self::new(self.simd, self.re, self.simd.neg_f64s(self.im))
     }
 
     /// The sum of the lanes.
@@ -121,15 +145,43 @@ impl<E: Scalar, S: Simd> Pack<E, S> {
     }
 }
 
-/// Packs one after another, in a column that faer aligns to a cache line.
-pub(crate) struct Packs<E, S> {
+impl<E: Scalar, S: Simd> Add for SplitComplex<E, S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, Self { re, im, simd, .. }: Self) -> Self {
+        Self::new(simd, simd.add_f64s(self.re, re), simd.add_f64s(self.im, im))
+    }
+}
+
+impl<E: Scalar, S: Simd> Sub for SplitComplex<E, S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, Self { re, im, simd, .. }: Self) -> Self {
+        Self::new(simd, simd.sub_f64s(self.re, re), simd.sub_f64s(self.im, im))
+    }
+}
+
+impl<E: Scalar, S: Simd> Mul<f64> for SplitComplex<E, S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        let (simd, factor) = (self.simd, self.simd.splat_f64s(factor));
+        Self::new(simd, simd.mul_f64s(self.re, factor), simd.mul_f64s(self.im, factor))
+    }
+}
+
+/// Groups of [`SplitComplex`] numbers one after another, in a column that faer aligns to a cache line.
+pub(crate) struct SplitBuffer<E, S> {
     numbers: Mat<f64>,
     types: PhantomData<(E, S)>,
 }
 
-impl<E: Scalar, S: Simd> Packs<E, S> {
+impl<E: Scalar, S: Simd> SplitBuffer<E, S> {
     pub(crate) fn zeros(len: usize) -> Self {
-        let numbers = zeros(len * Pack::<E, S>::PARTS * Pack::<E, S>::LANES, 1);
+        let numbers = zeros(len * SplitComplex::<E, S>::PARTS * SplitComplex::<E, S>::LANES, 1);
         Self { numbers, types: PhantomData }
     }
 
@@ -139,10 +191,10 @@ impl<E: Scalar, S: Simd> Packs<E, S> {
     }
 }
 
-/// Writes `factor` times these entries into the last lanes of a pack in memory.
+/// Writes `factor` times these entries into the last lanes of a group in memory.
 #[inline(always)]
 pub(crate) fn fill_lanes<E: Scalar, S: Simd>(parts: &mut [S::f64s], entries: &[E], factor: f64) {
-    let (lanes, numbers) = (Pack::<E, S>::LANES, bytemuck::cast_slice_mut::<_, f64>(parts));
+    let (lanes, numbers) = (SplitComplex::<E, S>::LANES, bytemuck::cast_slice_mut::<_, f64>(parts));
     for (lane, &x) in (lanes - entries.len()..).zip(entries) {
         numbers[lane] = x.re().as_f64() * factor;
         if E::IS_COMPLEX {

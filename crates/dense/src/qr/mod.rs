@@ -1,0 +1,68 @@
+//! QR factorisations without pivoting, for any shape and rank.
+
+mod householder;
+
+use faer::{Mat, MatRef};
+
+pub use self::householder::Qr;
+use crate::reflectors::phase;
+use crate::solve::triangular::{Triangle, solve_on_the_right};
+use crate::{
+    AsMatrix, Fallback, Operand, Real, Scalar, beside, cholesky, gram, largest_part, mul, norm,
+    precompiled, scaled, to_owned,
+};
+
+pub(crate) static CHOLESKY_QR: Fallback = Fallback::new("QR: Cholesky's to Householder's");
+
+/// `(q, r)` with `a = q·r`: `min(m, n)` orthonormal columns, and a triangle whose diagonal is
+/// real and not negative. The entries must be finite.
+pub fn thin_qr<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> (Mat<E>, Mat<E>) {
+    fn thin_qr<E: Scalar>(a: Operand<'_, E>) -> (Mat<E>, Mat<E>) {
+        let ((m, n), unit) = (a.shape(), largest_part(a).normalizer());
+        let quick = (8..=m).contains(&n).then(|| CHOLESKY_QR.count(cholesky_qr(scaled(a, unit))));
+        let (q, r) = quick.flatten().unwrap_or_else(|| householder_qr(scaled(a, unit)));
+        (q, scaled(&r, E::Real::ONE / unit))
+    }
+    precompiled!(thin_qr, for<E> fn(Operand<'_, E>) -> (Mat<E>, Mat<E>))(a.operand())
+}
+
+pub(crate) fn householder_qr<E: Scalar>(a: Mat<E>) -> (Mat<E>, Mat<E>) {
+    let qr = Qr::new(a);
+    let mut r = qr.r();
+    let mut q = qr.q_columns(0..r.nrows());
+    for j in 0..r.nrows() {
+        let size = r[(j, j)].modulus();
+        let phase = phase(r[(j, j)]);
+        q.col_as_slice_mut(j).iter_mut().for_each(|x| *x *= phase);
+        r.row_mut(j).iter_mut().for_each(|x| *x *= phase.conj());
+        r[(j, j)] = E::from_real(size);
+    }
+    (q, r)
+}
+
+/// Two passes of Cholesky-QR. If the first leaves the columns nearly orthonormal, which is
+/// measured, the second is as accurate as Householder's QR.
+pub(crate) fn cholesky_qr<E: Scalar>(mut q: Mat<E>) -> Option<(Mat<E>, Mat<E>)> {
+    let n = q.ncols();
+    let first = cholesky(gram(&q))?;
+    divide_by_adjoint(&mut q, &first);
+    let overlaps = gram(&q);
+    let mut departure = overlaps.clone();
+    (0..n).for_each(|j| departure[(j, j)] -= E::ONE);
+    let second = (norm(&departure).as_f64() < 0.25).then(|| cholesky(overlaps))??;
+    divide_by_adjoint(&mut q, &second);
+    Some((q, mul(crate::adjoint(&second), crate::adjoint(&first))))
+}
+
+/// `a = a·l⁻ᴴ`.
+fn divide_by_adjoint<E: Scalar>(a: &mut Mat<E>, l: &Mat<E>) {
+    solve_on_the_right(a.as_mut(), crate::adjoint(l), Triangle::Upper, false);
+}
+
+/// Independent columns `q`, followed by as many as make `width`: orthonormal, and orthogonal to `q`.
+pub fn complete<E: Scalar>(q: MatRef<'_, E>, width: usize) -> Mat<E> {
+    if q.ncols() >= width {
+        return to_owned(q);
+    }
+    beside(&[q, Qr::new(to_owned(q)).q_columns(q.ncols()..width).as_ref()])
+}

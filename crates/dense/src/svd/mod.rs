@@ -1,0 +1,142 @@
+//! The one way to an SVD: scale, reduce, iterate, check, and take the next route if need be.
+
+mod bidiag;
+mod check;
+mod divide_and_conquer;
+pub(crate) mod from_gram;
+mod qr_iteration;
+mod secular;
+#[cfg(test)]
+mod tests;
+
+use faer::{Mat, MatRef};
+use num_traits::Float;
+
+use self::bidiag::Bidiagonalized;
+use self::check::is_credible;
+use self::divide_and_conquer::divide_and_conquer;
+use self::qr_iteration::qr_iteration;
+use crate::simd::interleaved::SimdScalar;
+use crate::{
+    AsMatrix, DenseError, Fallback, Operand, Qr, Real, Scalar, adjoint, complete, largest_part,
+    precompiled, scaled, zeros,
+};
+
+pub(crate) static FROM_GRAM: Fallback = Fallback::new("SVD: Gram matrix to bidiagonal");
+pub(crate) static DIVIDE_AND_CONQUER: Fallback =
+    Fallback::new("SVD: divide and conquer to QR iteration");
+
+/// Which singular vectors to compute.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Vectors {
+    /// None: the factors have no columns.
+    None,
+    /// `min(m, n)` on each side.
+    Thin,
+    /// Square factors.
+    Full,
+}
+
+/// `a = u·diag(values)·vᴴ`, with descending values.
+#[derive(Debug, Clone)]
+pub struct Svd<E: Scalar> {
+    u: Mat<E>,
+    values: Vec<E::Real>,
+    v: Mat<E>,
+}
+
+impl<E: Scalar> Svd<E> {
+    /// The singular values, descending.
+    pub fn values(&self) -> &[E::Real] {
+        &self.values
+    }
+
+    /// Keeps at most `rank` values and their vectors.
+    pub fn truncated(mut self, rank: usize) -> Self {
+        self.values.truncate(rank);
+        for factor in [&mut self.u, &mut self.v] {
+            factor.truncate(factor.nrows(), factor.ncols().min(self.values.len()));
+        }
+        self
+    }
+
+    /// Keeps the values greater than `floor`, and their vectors.
+    pub fn above(self, floor: E::Real) -> Self {
+        let rank = self.values.partition_point(|&value| value > floor);
+        self.truncated(rank)
+    }
+
+    /// `(u, values, v)`.
+    pub fn into_parts(self) -> (Mat<E>, Vec<E::Real>, Mat<E>) {
+        (self.u, self.values, self.v)
+    }
+}
+
+/// The SVD of a matrix of any shape and scale, in O(m·n·min(m, n)).
+///
+/// # Errors
+/// If an entry is not finite or a value overflows, or if every route fails to converge.
+pub fn svd<'a, E: Scalar>(a: impl AsMatrix<'a, E>, vectors: Vectors) -> Result<Svd<E>, DenseError> {
+    type Factorize<E> = fn(Operand<'_, E>, Vectors) -> Result<Svd<E>, DenseError>;
+    precompiled!(factorize, for<E> Factorize<E>)(a.operand(), vectors)
+}
+
+fn factorize<E: SimdScalar>(a: Operand<'_, E>, vectors: Vectors) -> Result<Svd<E>, DenseError> {
+    let (m, n) = a.shape();
+    if m < n {
+        let Svd { u, values, v } = factorize(adjoint(a), vectors)?;
+        return Ok(Svd { u: v, values, v: u });
+    }
+    let largest = largest_part(a);
+    if !largest.is_finite() {
+        return Err(DenseError::NonFinite);
+    }
+    let unit = largest.normalizer();
+    let (core, qr) = if 2 * m > 3 * n {
+        let qr = Qr::new(scaled(a, unit));
+        (qr.r(), Some(qr))
+    } else {
+        (scaled(a, unit), None)
+    };
+    let found = match vectors {
+        Vectors::None => Bidiagonalized::new(core.as_ref()).values().map(|values| Svd {
+            u: zeros(m, 0),
+            values,
+            v: zeros(n, 0),
+        }),
+        _ => thin_svd(core.as_ref()),
+    };
+    let mut svd = found.ok_or(DenseError::NoConvergence { rows: m, columns: n })?;
+    svd.values.iter_mut().for_each(|value| *value /= unit);
+    if !svd.values.iter().all(|value| value.is_finite()) {
+        return Err(DenseError::NonFinite);
+    }
+    if let Some(qr) = qr.filter(|_| vectors != Vectors::None) {
+        svd.u = qr.q_times(svd.u.as_ref());
+    }
+    if vectors == Vectors::Full {
+        svd.u = complete(svd.u.as_ref(), m);
+    }
+    Ok(svd)
+}
+
+/// For a matrix that is not wide, and whose largest entry is near 1.
+///
+/// The two quick routes are checked. The last is made of reflections and rotations alone, so it is
+/// right whenever it converges.
+fn thin_svd<E: SimdScalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
+    let checked = |svd: Option<Svd<E>>| svd.filter(|svd| is_credible(a, svd));
+    if from_gram::is_quicker::<E>(a.ncols())
+        && let Some(svd) = FROM_GRAM.count(checked(from_gram::svd(a)))
+    {
+        return Some(svd);
+    }
+    let reduced = Bidiagonalized::new(a);
+    if a.ncols() > divide_and_conquer::LEAF
+        && let Some(svd) = DIVIDE_AND_CONQUER.count(checked(reduced.svd(divide_and_conquer)))
+    {
+        return Some(svd);
+    }
+    reduced.svd(qr_iteration)
+}
