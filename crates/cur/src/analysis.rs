@@ -2,12 +2,14 @@
 
 use tubal_decomp::{BasesOptions, default_rank_cutoff};
 use tubal_dense::{
-    DenseError, MatRef, Real, Scalar, Vectors, norm, pick_rows, project_out, svd, to_owned,
+    DenseError, MatRef, Real, Scalar, Vectors, norm, pick_rows, precompiled, project_out, svd,
+    to_owned,
 };
-use tubal_tensor_core::AsView;
+use tubal_tensor_core::{AsView, Tensor, TensorRef};
 use tubal_transform::slicewise;
 
 use crate::select::orthonormal;
+use crate::sides::Sides;
 use crate::{Cur, CurError};
 
 /// A CUR's error beside the least possible and the paper's bound. Made by [`Cur::analyze`].
@@ -17,7 +19,7 @@ use crate::{Cur, CurError};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ErrorAnalysis {
     relative_error: f64,
-    eta: [f64; 2],
+    eta: Sides<f64>,
     best_error: Option<f64>,
     bound: Option<f64>,
 }
@@ -31,12 +33,12 @@ impl ErrorAnalysis {
     /// The largest constant of the horizontal indices: at least 1 unless X is zero, and infinite
     /// if they miss a direction. The paper's η̃ₚ is its square over n3.
     pub fn eta_horizontal(&self) -> f64 {
-        self.eta[0]
+        self.eta.horizontal
     }
 
     /// The same for the lateral indices, and the paper's η̃_q.
     pub fn eta_lateral(&self) -> f64 {
-        self.eta[1]
+        self.eta.lateral
     }
 
     /// The relative error of the truncated t-SVD of rank R, which no CUR of that rank can beat.
@@ -73,29 +75,41 @@ impl<T: Scalar> Cur<T> {
     /// # Errors
     /// As [`relative_error`](Self::relative_error).
     pub fn analyze(&self, x: impl AsView<T>) -> Result<ErrorAnalysis, CurError> {
-        let relative_error = self.relative_error(&x)?;
+        type Analyze<T> = fn(&Cur<T>, TensorRef<'_, T>) -> Result<ErrorAnalysis, CurError>;
+        precompiled!(Cur::analysis, for<T> Analyze<T>)(self, x.as_view())
+    }
+
+    fn analysis(&self, x: TensorRef<'_, T>) -> Result<ErrorAnalysis, CurError> {
+        let relative_error = self.relative_error(x)?;
         let (x, transform) = (self.transform.forward(x)?, &self.transform);
         let bases =
-            BasesOptions::new(self.lateral.len().min(self.horizontal.len())).compute(&[&x])?;
+            BasesOptions::new(self.lateral().len().min(self.horizontal().len())).compute(&[&x])?;
         let slices = slicewise!(
             "error bound",
             [&x, bases.horizontal(0), bases.lateral(0)],
             |k, matrices| {
-                constants_and_tail(matrices, [&self.horizontal, &self.lateral])
-                    .map_err(CurError::in_slice(k))
+                constants_and_tail(matrices, &self.indices).map_err(CurError::in_slice(k))
             }
         )?;
-        let eta = [0, 1].map(|side| slices.iter().map(|(eta, _)| eta[side]).fold(0.0, f64::max));
+        let eta = Sides::from_fn(|axis| {
+            slices.iter().map(|(eta, _)| *eta.along(axis)).fold(0.0, f64::max)
+        });
         if transform.unitary_gain().is_none() {
             return Ok(ErrorAnalysis { relative_error, eta, best_error: None, bound: None });
         }
         let (whole, floor) = (x.norm()?, default_rank_cutoff::<T>(x.shape()) * x.scale()?);
         let relative = |part: f64| if part == 0.0 { 0.0 } else { part / whole };
         let best = transform.weighted_norm(slices.iter().map(|&(_, tail)| relative(tail)));
-        let terms =
-            slices.iter().map(|&([p, q], tail)| p.hypot(q).max(1.0) * relative(tail + floor));
-        let [c, u, r] = [&self.c, &self.u, &self.r].map(|factor| transform.forward(factor)?.norm());
-        let bound = transform.weighted_norm(terms) + T::PRECISION * (c? * u?) * relative(r?);
+        let terms = slices
+            .iter()
+            .map(|(eta, tail)| eta.horizontal.hypot(eta.lateral).max(1.0) * relative(tail + floor));
+        let size = |factor: &Tensor<T>| transform.forward(factor)?.norm();
+        let left_of_r = match &self.stable {
+            Some(form) => size(&form.w)?,
+            None => size(&self.c)? * size(&self.u)?,
+        };
+        let bound =
+            transform.weighted_norm(terms) + T::PRECISION * left_of_r * relative(size(&self.r)?);
         let applies = bound.is_finite() && relative_error <= bound;
         Ok(ErrorAnalysis {
             relative_error,
@@ -109,10 +123,10 @@ impl<T: Scalar> Cur<T> {
 /// The two constants of a slice, and the norm of what its leading vectors leave.
 fn constants_and_tail<E: Scalar>(
     [a, u, v]: [MatRef<'_, E>; 3],
-    indices: [&[usize]; 2],
-) -> Result<([f64; 2], f64), DenseError> {
+    indices: &Sides<Vec<usize>>,
+) -> Result<(Sides<f64>, f64), DenseError> {
     let (u, v) = (orthonormal(u), orthonormal(v));
-    let constant = |basis: &tubal_dense::Mat<E>, indices| {
+    let constant = |basis: &tubal_dense::Mat<E>, indices: &[usize]| {
         let smallest = svd(&pick_rows(basis, indices), Vectors::None)?
             .values()
             .last()
@@ -123,5 +137,9 @@ fn constants_and_tail<E: Scalar>(
     };
     let mut rest = to_owned(a);
     project_out(&mut rest, &u);
-    Ok(([constant(&u, indices[0])?, constant(&v, indices[1])?], norm(&rest).as_f64()))
+    let eta = Sides {
+        horizontal: constant(&u, &indices.horizontal)?,
+        lateral: constant(&v, &indices.lateral)?,
+    };
+    Ok((eta, norm(&rest).as_f64()))
 }

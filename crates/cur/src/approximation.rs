@@ -1,11 +1,15 @@
 //! The result for one tensor.
 
-use tubal_decomp::DecompError;
-use tubal_tensor_core::{AsView, Axis, Real, Scalar, Shape, Tensor, TensorError};
-use tubal_transform::{Transform, TransformError};
+use std::borrow::Cow;
 
-use crate::CurError;
+use tubal_decomp::DecompError;
+use tubal_dense::precompiled;
+use tubal_tensor_core::{AsView, Axis, Real, Scalar, Shape, Tensor, TensorError, TensorRef};
+use tubal_transform::{Spectrum, Transform, TransformError};
+
 use crate::error::check_indices;
+use crate::sides::Sides;
+use crate::{CurError, StableForm};
 
 /// `X ≈ C∗U∗R`, with `C = X[:, lateral, :]` and `R = X[horizontal, :, :]` bit for bit.
 #[derive(Debug, Clone)]
@@ -13,8 +17,8 @@ pub struct Cur<T: Scalar> {
     pub(crate) c: Tensor<T>,
     pub(crate) u: Tensor<T>,
     pub(crate) r: Tensor<T>,
-    pub(crate) lateral: Vec<usize>,
-    pub(crate) horizontal: Vec<usize>,
+    pub(crate) stable: Option<StableForm<T>>,
+    pub(crate) indices: Sides<Vec<usize>>,
     pub(crate) ranks: Option<Vec<[usize; 2]>>,
     pub(crate) transform: Transform<T>,
 }
@@ -38,17 +42,31 @@ impl<T: Scalar> Cur<T> {
         }
         check_indices(Axis::Lateral, &lateral, p, n2)?;
         check_indices(Axis::Horizontal, &horizontal, q, n1)?;
-        Ok(Self { c, u, r, lateral, horizontal, ranks: None, transform: transform.clone() })
+        let indices = Sides { lateral, horizontal };
+        Ok(Self { c, u, r, stable: None, indices, ranks: None, transform: transform.clone() })
+    }
+
+    /// The same CUR with the factors `[V, W]` of a [`StableForm`].
+    ///
+    /// # Errors
+    /// Unless `V∗W` has the shape of U.
+    pub fn with_stable_form(self, [v, w]: [Tensor<T>; 2]) -> Result<Self, CurError> {
+        let (middle @ [p, q, n3], terms) = (self.u.shape(), v.shape()[1]);
+        let shapes = [v.shape(), w.shape()];
+        if shapes != [[p, terms, n3], [terms, q, n3]] {
+            return Err(CurError::BadStableForm { shapes, middle });
+        }
+        Ok(Self { stable: Some(StableForm { v, w }), ..self })
     }
 
     /// The indices of C's lateral slices in X, in the order chosen.
     pub fn lateral(&self) -> &[usize] {
-        &self.lateral
+        &self.indices.lateral
     }
 
     /// The indices of R's horizontal slices in X, in the order chosen.
     pub fn horizontal(&self) -> &[usize] {
-        &self.horizontal
+        &self.indices.horizontal
     }
 
     /// The chosen lateral slices.
@@ -66,7 +84,13 @@ impl<T: Scalar> Cur<T> {
         &self.r
     }
 
-    /// `(C, U, R)`.
+    /// The stable form, if it was [asked for](crate::CurOptions::stable) or a largest error needed
+    /// it. It is then what this CUR multiplies out and measures, and `C∗U∗R` may be less accurate.
+    pub fn stable_form(&self) -> Option<&StableForm<T>> {
+        self.stable.as_ref()
+    }
+
+    /// `(C, U, R)`, without any [stable form](Self::stable_form).
     pub fn into_factors(self) -> (Tensor<T>, Tensor<T>, Tensor<T>) {
         (self.c, self.u, self.r)
     }
@@ -87,21 +111,28 @@ impl<T: Scalar> Cur<T> {
         self.ranks.as_deref()
     }
 
-    /// The number of entries of C, U and R.
+    /// The number of entries of C, U and R, and of the stable form if there is one.
     pub fn stored_numbers(&self) -> usize {
-        self.c.len() + self.u.len() + self.r.len()
+        let stable = self.stable.as_ref().map_or(0, |form| form.v.len() + form.w.len());
+        self.c.len() + self.u.len() + self.r.len() + stable
     }
 
-    /// Multiplies out `C∗U∗R`.
+    /// Multiplies out `C∗U∗R`, in the [stable form](Self::stable_form) if there is one.
     ///
     /// # Errors
     /// If there is no memory for it, or a factor is not finite.
     pub fn reconstruct(&self) -> Result<Tensor<T>, CurError> {
-        Ok(self.transform.product(self.c_times_u()?, &self.r)?)
+        let (left, right) = self.halves()?;
+        Ok(self.transform.product(left, &*right)?)
     }
 
-    fn c_times_u(&self) -> Result<tubal_transform::Spectrum<T>, TransformError> {
-        self.transform.forward(&self.c)?.product(&self.transform.forward(&self.u)?)
+    /// Two factors whose product is the approximation.
+    fn halves(&self) -> Result<(Spectrum<T>, Cow<'_, Tensor<T>>), TransformError> {
+        let c = self.transform.forward(&self.c)?;
+        Ok(match &self.stable {
+            Some(form) => (form.basis(&c)?, Cow::Owned(self.transform.product(&form.w, &self.r)?)),
+            None => (c.product(&self.transform.forward(&self.u)?)?, Cow::Borrowed(&self.r)),
+        })
     }
 
     /// `‖X − C∗U∗R‖ / ‖X‖` in the Frobenius norm; 0 if the two are equal. It multiplies out the
@@ -110,18 +141,23 @@ impl<T: Scalar> Cur<T> {
     /// # Errors
     /// If `x` has another shape, or an entry that is not finite.
     pub fn relative_error(&self, x: impl AsView<T>) -> Result<f64, CurError> {
-        let (x, shape @ [n1, n2, n3]) = (x.as_view(), self.shape());
+        type Measure<T> = fn(&Cur<T>, TensorRef<'_, T>) -> Result<f64, CurError>;
+        precompiled!(Cur::measure, for<T> Measure<T>)(self, x.as_view())
+    }
+
+    fn measure(&self, x: TensorRef<'_, T>) -> Result<f64, CurError> {
+        let shape @ [n1, n2, n3] = self.shape();
         if x.shape() != shape {
             return Err(TensorError::ShapeMismatch { left: shape, right: x.shape() }.into());
         }
-        let (left, width) =
-            (self.c_times_u()?, n2.div_ceil(16).max((1 << 20) / (n1 * n3).max(1)).max(1));
+        let ((left, right), width) =
+            (self.halves()?, n2.div_ceil(16).max((1 << 20) / (n1 * n3).max(1)).max(1));
         let mut distance: f64 = 0.0;
         for start in (0..n2).step_by(width) {
             let columns = start..n2.min(start + width);
             let mut block = self
                 .transform
-                .product(&left, self.r.view().slices(Axis::Lateral, columns.clone()))?;
+                .product(&left, right.view().slices(Axis::Lateral, columns.clone()))?;
             let wanted = x.slices(Axis::Lateral, columns);
             for (k, plane) in
                 block.as_mut_slice().chunks_mut((n1 * wanted.shape()[1]).max(1)).enumerate()

@@ -7,8 +7,11 @@ use tubal_decomp::{DecompError, Sketch, SvdOptions, singular_values};
 use tubal_tensor_core::{Scalar, TensorRef};
 use tubal_transform::Transform;
 
-use crate::pipeline::{Counts, Pipeline};
+use crate::middle::Form;
+use crate::pipeline::Pipeline;
+use crate::rank_search::Ranks;
 use crate::select::Selector;
+use crate::sides::Counts;
 use crate::{Comparison, Cur, CurError, CurOptions};
 
 /// Approximates one, two or three tensors at each rank, under each transform, with each selector.
@@ -44,6 +47,7 @@ pub fn compare<T: Scalar>(
 pub struct CompareOptions {
     sketch: Option<Sketch>,
     rank_cutoff: Option<f64>,
+    form: Form,
 }
 
 impl CompareOptions {
@@ -62,10 +66,16 @@ impl CompareOptions {
         Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
+    /// See [`CurOptions::stable`].
+    pub fn stable(self) -> Self {
+        Self { form: Form::Stable, ..self }
+    }
+
     /// The options of the one CUR with this rank and selector.
     pub fn cur_options<T: Scalar>(&self, rank: usize, selector: impl Selector<T>) -> CurOptions<T> {
         let mut options = CurOptions::rank(rank).selector(selector);
-        (options.sketch, options.rank_cutoff) = (self.sketch, self.rank_cutoff);
+        (options.sketch, options.rank_cutoff, options.form) =
+            (self.sketch, self.rank_cutoff, self.form);
         options
     }
 
@@ -98,8 +108,8 @@ impl CompareOptions {
         let counts: Vec<_> = ranks.iter().map(|&rank| Counts::square(rank)).collect();
         let options = self.cur_options(most, selector);
         let pipeline = Pipeline::new(&options, tensors, transform, &counts)?;
-        let ladder = pipeline.ladder(most)?;
-        ranks.iter().map(|&rank| Ok(ladder.at(rank)?.errors)).collect()
+        let prepared = Ranks::up_to(&pipeline, most)?;
+        ranks.iter().map(|&rank| Ok(prepared.at(rank, self.form)?.errors)).collect()
     }
 
     /// [`compare`] with these options.

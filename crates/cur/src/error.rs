@@ -51,6 +51,14 @@ pub enum CurError {
         /// The number of horizontal indices.
         horizontal: usize,
     },
+    /// The factors of a stable form do not fit the middle tensor.
+    #[error("V {:?} and W {:?} are no stable form of a U of shape {middle:?}", shapes[0], shapes[1])]
+    BadStableForm {
+        /// The shapes of V and W.
+        shapes: [Shape; 2],
+        /// The shape of U.
+        middle: Shape,
+    },
     /// No built-in selector has this name.
     #[error("there is no selector `{name}`; choose from {}", crate::select::NAMES.join(", "))]
     UnknownSelector {

@@ -27,14 +27,13 @@ mod approximation;
 mod compare;
 mod comparison;
 mod error;
-#[cfg(debug_assertions)]
-mod instances;
 mod interpolation;
-mod ladder;
 mod middle;
 mod options;
 mod pipeline;
+mod rank_search;
 pub mod select;
+mod sides;
 
 pub use analysis::ErrorAnalysis;
 pub use approximation::{Cur, psnr};
@@ -42,7 +41,12 @@ pub use compare::{CompareOptions, compare};
 pub use comparison::Comparison;
 pub use error::CurError;
 pub use interpolation::{interpolatory_projector, tdeim};
+pub use middle::StableForm;
 pub use options::{CurOptions, cur, cur_pair, cur_triplet};
 pub use tubal_decomp::{
     Complex, DecompError, Scalar, Sketch, Spectrum, Tensor, TensorRef, Transform,
 };
+
+/// This crate's fallbacks.
+#[doc(hidden)]
+pub static FALLBACKS: &[&tubal_dense::Fallback] = &[&middle::TRIANGULAR];

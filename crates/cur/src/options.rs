@@ -4,11 +4,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use tubal_decomp::{DecompError, Sketch};
+use tubal_dense::precompiled;
 use tubal_tensor_core::{AsView, Scalar, TensorRef};
 use tubal_transform::Transform;
 
-use crate::pipeline::{Counts, Pipeline};
+use crate::middle::Form;
+use crate::pipeline::Pipeline;
+use crate::rank_search::smallest_within;
 use crate::select::{Selector, Tdeim};
+use crate::sides::Counts;
 use crate::{Cur, CurError};
 
 /// `X ≈ C∗U∗R` with `rank` lateral and horizontal slices, chosen by TDEIM from the t-SVD.
@@ -91,11 +95,18 @@ pub struct CurOptions<T: Scalar> {
     pub(crate) selector: Arc<dyn Selector<T>>,
     pub(crate) sketch: Option<Sketch>,
     pub(crate) rank_cutoff: Option<f64>,
+    pub(crate) form: Form,
 }
 
 impl<T: Scalar> CurOptions<T> {
     fn new(size: Size) -> Self {
-        Self { size, selector: Arc::new(Tdeim), sketch: None, rank_cutoff: None }
+        Self {
+            size,
+            selector: Arc::new(Tdeim),
+            sketch: None,
+            rank_cutoff: None,
+            form: Form::Explicit,
+        }
     }
 
     /// As many lateral as horizontal slices.
@@ -110,6 +121,8 @@ impl<T: Scalar> CurOptions<T> {
 
     /// The smallest rank at which every tensor's measured relative error is at most `error`, from
     /// one decomposition. A randomized one is made again at twice the width until it is enough.
+    ///
+    /// If round-off keeps `C∗U∗R` from that error, the result is in the [stable](Self::stable) form.
     pub fn max_error(error: f64) -> Self {
         Self::new(Size::MaxError(error))
     }
@@ -117,6 +130,12 @@ impl<T: Scalar> CurOptions<T> {
     /// How to choose the slices, in place of [`Tdeim`].
     pub fn selector(self, selector: impl Selector<T>) -> Self {
         Self { selector: Arc::new(selector), ..self }
+    }
+
+    /// Adds the [`StableForm`](crate::StableForm), which the CUR then multiplies out and measures.
+    /// It reaches nearly full precision on smooth tensors, where `C∗U∗R` stops near √ε.
+    pub fn stable(self) -> Self {
+        Self { form: Form::Stable, ..self }
     }
 
     /// Takes the selector's basis from a sketch. See
@@ -175,14 +194,24 @@ impl<T: Scalar> CurOptions<T> {
         tensors: &[TensorRef<'_, T>],
         transform: &Transform<T>,
     ) -> Result<Vec<Cur<T>>, CurError> {
+        type Compute<T> =
+            fn(&CurOptions<T>, &[TensorRef<'_, T>], &Transform<T>) -> Result<Vec<Cur<T>>, CurError>;
+        precompiled!(CurOptions::approximate, for<T> Compute<T>)(self, tensors, transform)
+    }
+
+    fn approximate(
+        &self,
+        tensors: &[TensorRef<'_, T>],
+        transform: &Transform<T>,
+    ) -> Result<Vec<Cur<T>>, CurError> {
         match self.size {
             Size::Counts(counts) => {
                 let pipeline = Pipeline::new(self, tensors, transform, &[counts])?;
                 let indices = pipeline.select(counts, pipeline.bases(counts)?.as_ref())?;
-                pipeline.assemble(&indices)
+                pipeline.assemble(&indices, self.form)
             }
             Size::MaxError(value) if value > 0.0 => {
-                Pipeline::new(self, tensors, transform, &[])?.smallest_within(value)
+                smallest_within(&Pipeline::new(self, tensors, transform, &[])?, value)
             }
             Size::MaxError(value) => {
                 Err(DecompError::Parameter { name: "largest error", value, expected: "above 0" }
@@ -199,6 +228,7 @@ impl<T: Scalar> fmt::Debug for CurOptions<T> {
             .field("selector", &self.selector.name())
             .field("sketch", &self.sketch)
             .field("rank_cutoff", &self.rank_cutoff)
+            .field("form", &self.form)
             .finish()
     }
 }

@@ -1,50 +1,24 @@
 //! The one path of every CUR: transform, decompose, select, solve for the middle tensors.
 
-use rayon::prelude::*;
-use tubal_decomp::{Bases, BasesOptions, DecompError, check_related, rank_cutoff_or_default};
+use tubal_decomp::{
+    Bases, BasesOptions, DecompError, Grouping, IndexSet, LETTERS, rank_cutoff_or_default,
+};
+use tubal_dense::{join, parallel_map};
 use tubal_tensor_core::{Axis, Scalar, TensorRef};
 use tubal_transform::{Spectrum, Transform};
 
 use crate::error::check_indices;
-use crate::middle::middle_tensor;
+use crate::middle::{Form, Middle, middle};
 use crate::select::Candidates;
+use crate::sides::{Counts, Sides};
 use crate::{Cur, CurError, CurOptions};
-
-const NAMES: [char; 3] = ['X', 'Y', 'Z'];
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Counts {
-    pub(crate) lateral: usize,
-    pub(crate) horizontal: usize,
-}
-
-impl Counts {
-    pub(crate) fn square(rank: usize) -> Self {
-        Self { lateral: rank, horizontal: rank }
-    }
-
-    fn along(self, axis: Axis) -> usize {
-        if axis == Axis::Lateral { self.lateral } else { self.horizontal }
-    }
-}
-
-/// An index set: its kind of slice, and the tensors that share it.
-type IndexSet = (Axis, &'static [usize]);
-
-fn index_sets(tensors: usize) -> &'static [IndexSet] {
-    use Axis::{Horizontal, Lateral};
-    match tensors {
-        1 => &[(Horizontal, &[0]), (Lateral, &[0])],
-        2 => &[(Lateral, &[0, 1]), (Horizontal, &[0]), (Horizontal, &[1])],
-        _ => &[(Horizontal, &[0, 1]), (Lateral, &[1]), (Lateral, &[0, 2]), (Horizontal, &[2])],
-    }
-}
 
 pub(crate) struct Pipeline<'a, T: Scalar> {
     pub(crate) options: &'a CurOptions<T>,
     pub(crate) tensors: &'a [TensorRef<'a, T>],
     pub(crate) spectra: Vec<Spectrum<T>>,
-    rank_cutoff: f64,
+    pub(crate) rank_cutoff: f64,
+    grouping: Grouping,
 }
 
 impl<'a, T: Scalar> Pipeline<'a, T> {
@@ -56,15 +30,15 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         counts: &[Counts],
     ) -> Result<Self, CurError> {
         let shapes: Vec<_> = tensors.iter().map(|x| x.shape()).collect();
-        check_related(&shapes)?;
+        let grouping = Grouping::of(&shapes)?;
         let rank_cutoff = rank_cutoff_or_default::<T>(options.rank_cutoff, &shapes)?;
-        for (x, name) in tensors.iter().zip(NAMES) {
+        for (x, name) in tensors.iter().zip(LETTERS) {
             let shape = x.shape();
             if x.is_empty() {
                 return Err(CurError::Empty { name, shape });
             }
             for axis in [Axis::Lateral, Axis::Horizontal] {
-                let mut ranks = counts.iter().map(|counts| counts.along(axis));
+                let mut ranks = counts.iter().map(|counts| *counts.along(axis));
                 if let Some(rank) = ranks.find(|rank| !(1..=shape[axis.index()]).contains(rank)) {
                     return Err(CurError::RankOutOfRange { rank, axis, name, shape });
                 }
@@ -72,8 +46,8 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         }
         let forward =
             |(x, name)| transform.forward(x).map_err(|cause| DecompError::Input { name, cause });
-        let spectra = tensors.iter().zip(NAMES).map(forward).collect::<Result<_, _>>()?;
-        Ok(Self { options, tensors, spectra, rank_cutoff })
+        let spectra = tensors.iter().zip(LETTERS).map(forward).collect::<Result<_, _>>()?;
+        Ok(Self { options, tensors, spectra, rank_cutoff, grouping })
     }
 
     /// The decomposition, if the selector wants one.
@@ -93,14 +67,14 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         self.options.selector.basis_width(count).min(longest)
     }
 
-    /// The indices of each set. The sets are independent, so they are chosen side by side.
+    /// The indices of each [set](Grouping::index_sets). The sets are independent, so they are chosen side by side.
     pub(crate) fn select(
         &self,
         counts: Counts,
         bases: Option<&Bases<T>>,
     ) -> Result<Vec<Vec<usize>>, CurError> {
-        let choose = |&(axis, sharers): &IndexSet| {
-            let (owner, count) = (sharers[0], counts.along(axis));
+        let choose = |_, &set @ IndexSet { axis, sharers }: &IndexSet| {
+            let (owner, count) = (set.owner(), *counts.along(axis));
             let (len, transform) =
                 (self.tensors[owner].shape()[axis.index()], self.spectra[0].transform());
             let whole = bases.map(|bases| {
@@ -124,57 +98,37 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
             let indices = self.options.selector.select(&candidates)?;
             check_indices(axis, &indices, count, len).map(|()| indices)
         };
-        self.each(index_sets(self.tensors.len()), choose)
+        parallel_map(self.grouping.index_sets(), self.grain(), &choose).into_iter().collect()
     }
 
-    pub(crate) fn assemble(&self, indices: &[Vec<usize>]) -> Result<Vec<Cur<T>>, CurError> {
-        let build = |&tensor: &usize| {
-            let [lateral, horizontal] = [Axis::Lateral, Axis::Horizontal].map(|axis| {
-                let is_its_set =
-                    |(set, _): &(&IndexSet, _)| set.0 == axis && set.1.contains(&tensor);
-                index_sets(self.tensors.len())
-                    .iter()
-                    .zip(indices)
-                    .filter(is_its_set)
-                    .flat_map(|(_, set)| set.clone())
-                    .collect::<Vec<_>>()
-            });
-            let (x, spectrum) = (self.tensors[tensor], &self.spectra[tensor]);
-            let gather = || {
-                [(Axis::Lateral, &lateral), (Axis::Horizontal, &horizontal)]
-                    .map(|(axis, set)| x.gather(axis, set))
-            };
-            let solve = || middle_tensor(spectrum, &lateral, &horizontal, self.rank_cutoff);
-            let ([c, r], middle) =
-                if self.is_tiny() { (gather(), solve()) } else { rayon::join(gather, solve) };
-            let (c, r, (u, ranks)) = (c?, r?, middle?);
+    pub(crate) fn assemble(
+        &self,
+        sets: &[Vec<usize>],
+        form: Form,
+    ) -> Result<Vec<Cur<T>>, CurError> {
+        let build = |tensor: usize, spectrum: &Spectrum<T>| {
+            let indices = Sides::from_fn(|axis| &sets[self.grouping.set_of(tensor, axis)][..]);
+            let gather =
+                || Sides::from_fn(|axis| self.tensors[tensor].gather(axis, indices.along(axis)));
+            let solve = || middle(spectrum, indices, self.rank_cutoff, form);
+            let (slices, middle) =
+                if self.grain() > 1 { (gather(), solve()) } else { join(gather, solve) };
+            let (slices, Middle { u, stable, ranks }) = (slices.transpose()?, middle?);
             Ok(Cur {
-                c,
+                c: slices.lateral,
                 u,
-                r,
-                lateral,
-                horizontal,
+                r: slices.horizontal,
+                stable,
+                indices: indices.map(|indices| indices.to_vec()),
                 ranks: Some(ranks),
                 transform: spectrum.transform().clone(),
             })
         };
-        self.each(&[0, 1, 2][..self.tensors.len()], build)
+        parallel_map(&self.spectra, self.grain(), &build).into_iter().collect()
     }
 
-    /// Whether waking the pool would cost more than the work.
-    fn is_tiny(&self) -> bool {
-        self.tensors.iter().map(|x| x.len()).sum::<usize>() < 4096
-    }
-
-    /// Maps in parallel unless the tensors are tiny; the error is that of the first item to fail.
-    fn each<I: Sync, O: Send>(
-        &self,
-        items: &[I],
-        work: impl Fn(&I) -> Result<O, CurError> + Sync,
-    ) -> Result<Vec<O>, CurError> {
-        if self.is_tiny() {
-            return items.iter().map(work).collect();
-        }
-        items.par_iter().with_max_len(1).map(&work).collect::<Vec<_>>().into_iter().collect()
+    /// One job for each thread, unless waking the pool would cost more than the work.
+    fn grain(&self) -> usize {
+        if self.tensors.iter().map(|x| x.len()).sum::<usize>() < 4096 { usize::MAX } else { 1 }
     }
 }

@@ -7,12 +7,15 @@ use tubal_transform::{IntoSpectrum, Spectrum, Transform};
 
 use crate::DecompError;
 
+/// The spectrum of an input. If it is owned, it is dropped before the factors are transformed back.
+pub(crate) type Input<'a, T> = Cow<'a, Spectrum<T>>;
+
 /// The spectrum of an input, whose errors carry its letter.
 pub(crate) fn input<'a, T: Scalar>(
     name: char,
     x: impl IntoSpectrum<T> + 'a,
     transform: &Transform<T>,
-) -> Result<Cow<'a, Spectrum<T>>, DecompError> {
+) -> Result<Input<'a, T>, DecompError> {
     x.into_spectrum(transform).map_err(|cause| DecompError::Input { name, cause })
 }
 

@@ -1,12 +1,14 @@
 //! The generalized t-SVD.
 
-use tubal_dense::{DenseError, Mat, MatRef, beside, column_norms, complete, scale_columns, zeros};
-use tubal_tensor_core::{Axis, Real, Scalar, Tensor};
+use tubal_dense::{
+    DenseError, Mat, MatRef, beside, column_norms, complete, precompiled, scale_columns, zeros,
+};
+use tubal_tensor_core::{Real, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
 
 use crate::cutoff::Cutoff;
-use crate::error::check_shared;
-use crate::factors::{blank_spectra, input, multiply_out};
+use crate::factors::{Input, blank_spectra, input, multiply_out};
+use crate::generalized::Settings;
 use crate::kernel::pair::Pair;
 use crate::kernel::ties::Purpose;
 use crate::sketch::{Sampling, compress_companion, compress_first};
@@ -41,10 +43,8 @@ pub fn gtsvd<T: Scalar>(
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct GsvdOptions {
-    is_full: bool,
+    settings: Settings,
     is_balanced: bool,
-    rank_cutoff: Option<f64>,
-    sampling: Option<Sampling>,
 }
 
 impl GsvdOptions {
@@ -55,7 +55,7 @@ impl GsvdOptions {
 
     /// Square U and V.
     pub fn full(self) -> Self {
-        Self { is_full: true, ..self }
+        Self { settings: Settings { is_full: true, ..self.settings }, ..self }
     }
 
     /// Keeps X's units in C and Y's in S, rather than both in Z. See [`Gtsvd::weights`].
@@ -66,13 +66,16 @@ impl GsvdOptions {
     /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
     /// [`default_rank_cutoff`](crate::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
-        Self { rank_cutoff: Some(rank_cutoff), ..self }
+        Self { settings: Settings { rank_cutoff: Some(rank_cutoff), ..self.settings }, ..self }
     }
 
     /// Replaces X by its sketch, of `rank` plus the oversampling. Y is sketched only in slices
     /// where that loses nothing, so the result is the exact GTSVD of X's sketch and Y.
     pub fn randomized(self, rank: usize, sketch: Sketch) -> Self {
-        Self { sampling: Some(Sampling { sketch, rank }), ..self }
+        Self {
+            settings: Settings { sampling: Some(Sampling { sketch, rank }), ..self.settings },
+            ..self
+        }
     }
 
     /// Factorises the pair.
@@ -85,19 +88,26 @@ impl GsvdOptions {
         y: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Gtsvd<T>, DecompError> {
-        let (x, y) = (input('X', x, transform)?, input('Y', y, transform)?);
-        check_shared(Axis::Lateral, ['X', 'Y'], [x.shape(), y.shape()])?;
-        self.sampling.map(|sampling| sampling.check(x.shape())).transpose()?;
-        let n = x.shape()[1];
-        let widths =
-            [x.shape()[0], y.shape()[0]].map(|rows| if self.is_full { rows } else { rows.min(n) });
+        type Factorize<T> =
+            fn(&GsvdOptions, [Input<'_, T>; 2], &Transform<T>) -> Result<Gtsvd<T>, DecompError>;
+        let inputs = [input('X', x, transform)?, input('Y', y, transform)?];
+        precompiled!(GsvdOptions::factorize, for<T> Factorize<T>)(self, inputs, transform)
+    }
+
+    fn factorize<T: Scalar>(
+        &self,
+        [x, y]: [Input<'_, T>; 2],
+        transform: &Transform<T>,
+    ) -> Result<Gtsvd<T>, DecompError> {
+        let (cutoffs, n) = (self.settings.cutoffs([&x, &y])?, x.shape()[1]);
+        let widths = [x.shape()[0], y.shape()[0]].map(|rows| self.settings.width(rows, n));
         let sides = [[x.shape()[0], widths[0]], [y.shape()[0], widths[1]], [n, n], [widths[1], n]];
         let mut factors = blank_spectra(transform, sides)?;
-        let cutoffs = Cutoff::of([&x, &y], self.rank_cutoff)?;
         let [u, v, z, s] = factors.each_mut().map(Spectrum::writer);
         let (unscaled, slices): (Vec<_>, Vec<_>) = slicewise!("GTSVD", [&x, &y], |k, [a, b]| {
-            let ([left, right, shared], values) = factorize([a, b], cutoffs, widths, self.sampling)
-                .map_err(DecompError::in_slice(k))?;
+            let ([left, right, shared], values) =
+                factorize([a, b], cutoffs, widths, self.settings.sampling)
+                    .map_err(DecompError::in_slice(k))?;
             u.write(k, left).and(v.write(k, right))?;
             Ok::<_, DecompError>((shared, values))
         })?

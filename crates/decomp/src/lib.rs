@@ -30,6 +30,8 @@
 mod cutoff;
 mod error;
 mod factors;
+mod generalized;
+mod grouping;
 mod gtsvd;
 mod kernel;
 mod leading;
@@ -45,8 +47,9 @@ mod values;
 
 pub use cutoff::{default_rank_cutoff, rank_cutoff_or_default};
 pub use error::DecompError;
+pub use grouping::check_related;
 pub use gtsvd::{GsvdOptions, Gtsvd, gtsvd};
-pub use leading::{Bases, BasesOptions, check_related};
+pub use leading::{Bases, BasesOptions};
 pub use sketch::Sketch;
 pub use solve::{Solution, SolveOptions, inverse, least_squares, pinv, solve};
 pub use threshold::threshold_singular_values;
@@ -55,3 +58,11 @@ pub use trsvd::{RsvdOptions, Trsvd, trsvd};
 pub use tsvd::{SvdOptions, Tsvd, tsvd};
 pub use tubal_transform::{Complex, Mat, MatRef, Scalar, Spectrum, Tensor, TensorRef, Transform};
 pub use values::{SingularValues, singular_values};
+// For tubal's own crates, which ask for this exact version. Any release may change these.
+#[doc(hidden)]
+pub use grouping::{Grouping, IndexSet, LETTERS};
+
+/// This crate's fallbacks.
+#[doc(hidden)]
+pub static FALLBACKS: &[&tubal_dense::Fallback] =
+    &[&leading::SHORTCUT, &solve::BY_QR, &kernel::compress::BY_QR, &kernel::triplet::FIRST_ROUTE];

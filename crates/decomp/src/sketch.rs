@@ -130,15 +130,15 @@ impl Sampling {
     }
 
     /// The same, if the sketch leaves nothing but round-off.
-    pub(crate) fn capture<E: Scalar>(
+    pub(crate) fn sketch_exactly<E: Scalar>(
         self,
         a: Operand<'_, E>,
         cutoff: Cutoff,
     ) -> Result<Option<Compressed<E>>, DenseError> {
         // Power iterations cannot help a sketch that is exact or useless.
         let (q, rows) = self.sketch.passes(2).factors(a, self.rank);
-        let is_captured = residual(a, &q, &rows) * cutoff.unit <= cutoff.floor;
-        is_captured.then(|| lift(&q, &rows, cutoff)).transpose()
+        let is_exact = residual(a, &q, &rows) * cutoff.unit <= cutoff.floor;
+        is_exact.then(|| lift(&q, &rows, cutoff)).transpose()
     }
 }
 
@@ -173,6 +173,7 @@ pub(crate) fn compress_companion<'a, E: Scalar>(
     cutoff: Cutoff,
     sampling: Option<Sampling>,
 ) -> Result<Compressed<E>, DenseError> {
-    let captured = sampling.map(|sampling| sampling.capture(b.operand(), cutoff)).transpose()?;
-    captured.flatten().map_or_else(|| compress_first(b, cutoff, None), Ok)
+    let sketched =
+        sampling.map(|sampling| sampling.sketch_exactly(b.operand(), cutoff)).transpose()?;
+    sketched.flatten().map_or_else(|| compress_first(b, cutoff, None), Ok)
 }

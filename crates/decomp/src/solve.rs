@@ -2,8 +2,8 @@
 
 use num_traits::Float;
 use tubal_dense::{
-    DenseError, Mat, MatRef, Vectors, adjoint, inverse_norm, mul, scale_columns, scaled,
-    solve_upper, svd, thin_qr, to_owned,
+    DenseError, Fallback, Mat, MatRef, Vectors, adjoint, inverse_norm, mul, precompiled,
+    scale_columns, scaled, solve_upper, svd, thin_qr, to_owned,
 };
 use tubal_tensor_core::{Axis, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Spectrum, Transform, slicewise};
@@ -12,6 +12,8 @@ use crate::DecompError;
 use crate::cutoff::Cutoff;
 use crate::error::check_shared;
 use crate::factors::input;
+
+pub(crate) static BY_QR: Fallback = Fallback::new("solve: QR to SVD");
 
 /// The Moore–Penrose pseudoinverse `A†`, in O(n1·n2·min(n1, n2)·n3).
 ///
@@ -153,6 +155,29 @@ impl SolveOptions {
         transform: &Transform<T>,
         must_invert: bool,
     ) -> Result<Solution<T>, DecompError> {
+        type Divide<T> = fn(
+            &SolveOptions,
+            &Spectrum<T>,
+            Option<&Spectrum<T>>,
+            &Transform<T>,
+            bool,
+        ) -> Result<Solution<T>, DecompError>;
+        precompiled!(SolveOptions::divide_slices, for<T> Divide<T>)(
+            self,
+            a,
+            b,
+            transform,
+            must_invert,
+        )
+    }
+
+    fn divide_slices<T: Scalar>(
+        &self,
+        a: &Spectrum<T>,
+        b: Option<&Spectrum<T>>,
+        transform: &Transform<T>,
+        must_invert: bool,
+    ) -> Result<Solution<T>, DecompError> {
         let shape @ [order, columns, _] = a.shape();
         if must_invert && order != columns {
             return Err(DecompError::NotSquare { shape });
@@ -185,7 +210,7 @@ fn divide<E: Scalar>(
     let project = |q: &Mat<E>| b.map_or_else(|| to_owned(adjoint(q)), |b| mul(adjoint(q), b));
     if a.nrows() >= a.ncols() {
         let (q, r) = thin_qr(&a);
-        if inverse_norm(&r) * cutoff.floor < 1.0 {
+        if let Some(r) = BY_QR.count((inverse_norm(&r) * cutoff.floor < 1.0).then_some(r)) {
             let mut x = scaled(&project(&q), unit);
             solve_upper(&r, x.as_mut());
             return Ok((x, a.ncols()));

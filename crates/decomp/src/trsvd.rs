@@ -1,14 +1,15 @@
 //! The restricted t-SVD.
 
-use tubal_dense::{DenseError, MatRef, adjoint, complete, normalize_columns, zeros};
+use tubal_dense::{DenseError, MatRef, adjoint, complete, normalize_columns, precompiled, zeros};
 use tubal_tensor_core::{Real, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Slice, Spectrum, Transform, slicewise};
 
 use crate::cutoff::Cutoff;
-use crate::factors::{blank_spectra, input, multiply_out};
+use crate::factors::{Input, blank_spectra, input, multiply_out};
+use crate::generalized::Settings;
 use crate::kernel::triplet::{Operands, Triplet};
 use crate::sketch::{Sampling, compress_companion, compress_first};
-use crate::{DecompError, Sketch, check_related};
+use crate::{DecompError, Sketch};
 
 /// The restricted t-SVD `X = L∗D₁∗Wᴴ`, `Y = L∗D₂∗Uᴴ`, `Z = V∗D₃∗Wᴴ`, where Y has X's number of
 /// rows and Z its number of columns. The triplet need not be regular. It costs a few GTSVDs.
@@ -43,9 +44,7 @@ pub fn trsvd<T: Scalar>(
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct RsvdOptions {
-    is_full: bool,
-    rank_cutoff: Option<f64>,
-    sampling: Option<Sampling>,
+    settings: Settings,
 }
 
 impl RsvdOptions {
@@ -56,19 +55,19 @@ impl RsvdOptions {
 
     /// Square U and V.
     pub fn full(self) -> Self {
-        Self { is_full: true, ..self }
+        Self { settings: Settings { is_full: true, ..self.settings } }
     }
 
     /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
     /// [`default_rank_cutoff`](crate::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
-        Self { rank_cutoff: Some(rank_cutoff), ..self }
+        Self { settings: Settings { rank_cutoff: Some(rank_cutoff), ..self.settings } }
     }
 
     /// Replaces X by its sketch, of `rank` plus the oversampling. Y and Z are sketched only in
     /// slices where that loses nothing, so the result is exact for X's sketch, Y and Z.
     pub fn randomized(self, rank: usize, sketch: Sketch) -> Self {
-        Self { sampling: Some(Sampling { sketch, rank }), ..self }
+        Self { settings: Settings { sampling: Some(Sampling { sketch, rank }), ..self.settings } }
     }
 
     /// Factorises the triplet.
@@ -82,20 +81,28 @@ impl RsvdOptions {
         z: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Trsvd<T>, DecompError> {
-        let (x, y, z) =
-            (input('X', x, transform)?, input('Y', y, transform)?, input('Z', z, transform)?);
-        check_related(&[x.shape(), y.shape(), z.shape()])?;
-        self.sampling.map(|sampling| sampling.check(x.shape())).transpose()?;
+        type Factorize<T> =
+            fn(&RsvdOptions, [Input<'_, T>; 3], &Transform<T>) -> Result<Trsvd<T>, DecompError>;
+        let inputs =
+            [input('X', x, transform)?, input('Y', y, transform)?, input('Z', z, transform)?];
+        precompiled!(RsvdOptions::factorize, for<T> Factorize<T>)(self, inputs, transform)
+    }
+
+    fn factorize<T: Scalar>(
+        &self,
+        [x, y, z]: [Input<'_, T>; 3],
+        transform: &Transform<T>,
+    ) -> Result<Trsvd<T>, DecompError> {
+        let cutoffs = self.settings.cutoffs([&x, &y, &z])?;
         let ([m, n, _], p, d) = (x.shape(), y.shape()[1], z.shape()[0]);
-        let widths = if self.is_full { [p, d] } else { [p.min(m), d.min(n)] };
+        let widths = [self.settings.width(p, m), self.settings.width(d, n)];
         let [p_width, d_width] = widths;
         let sides =
             [[m, m], [n, n], [p, p_width], [d, d_width], [m, n], [m, p_width], [d_width, n]];
         let mut factors = blank_spectra(transform, sides)?;
-        let cutoffs = Cutoff::of([&x, &y, &z], self.rank_cutoff)?;
         let writers = factors.each_mut().map(Spectrum::writer);
         let slices = slicewise!("t-RSVD", [&x, &y, &z], |k, matrices| {
-            let (factors, values) = factorize(matrices, cutoffs, widths, self.sampling)
+            let (factors, values) = factorize(matrices, cutoffs, widths, self.settings.sampling)
                 .map_err(DecompError::in_slice(k))?;
             writers.iter().zip(factors).try_for_each(|(writer, slice)| writer.write(k, slice))?;
             Ok::<_, DecompError>(values)

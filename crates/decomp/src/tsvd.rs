@@ -1,12 +1,12 @@
 //! The t-SVD.
 
-use tubal_dense::Vectors;
+use tubal_dense::{Vectors, precompiled};
 use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Transform};
 
 use crate::cutoff::Cutoff;
 use crate::error::check_rank;
-use crate::factors::{input, multiply_out};
+use crate::factors::{Input, input, multiply_out};
 use crate::truncation::SliceSvds;
 use crate::{DecompError, SingularValues, Sketch};
 
@@ -111,7 +111,11 @@ impl SvdOptions {
         x: impl IntoSpectrum<T>,
         transform: &Transform<T>,
     ) -> Result<Tsvd<T>, DecompError> {
-        let x = input('X', x, transform)?;
+        type Factorize<T> = fn(&SvdOptions, Input<'_, T>) -> Result<Tsvd<T>, DecompError>;
+        precompiled!(SvdOptions::factorize, for<T> Factorize<T>)(self, input('X', x, transform)?)
+    }
+
+    fn factorize<T: Scalar>(&self, x: Input<'_, T>) -> Result<Tsvd<T>, DecompError> {
         let [cutoff] = Cutoff::of([&x], self.rank_cutoff)?;
         self.sketch.map(Sketch::check).transpose()?;
         let svds = match (self.extent, self.sketch) {

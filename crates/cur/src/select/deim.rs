@@ -2,11 +2,13 @@
 
 use std::collections::VecDeque;
 
-use tubal_dense::{Mat, MatMut, MatRef, Real, Scalar, column, subtract_product, zeros};
+use tubal_dense::{
+    Mat, MatMut, MatRef, Real, Scalar, column, precompiled, subtract_product, zeros,
+};
 use tubal_transform::Spectrum;
 
-use super::election::{Outcome, Voter, elect, per_slice, take_best};
-use super::{Candidates, Selector};
+use super::pivoting::{Pivots, Scorer, choose_pivots, per_slice, take_best};
+use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
 /// The paper's selector: for each basis vector in turn, the longest tube of what the vectors before
@@ -24,11 +26,17 @@ impl<T: Scalar> Selector<T> for Tdeim {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
-        Ok(eliminate(candidates.basis, candidates.count).chosen)
+        precompiled!(Tdeim::choose, for<T> Choose<Tdeim, T>)(self, candidates)
     }
 
     fn is_nested(&self) -> bool {
         true
+    }
+}
+
+impl Tdeim {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        Ok(eliminate(candidates.basis, candidates.count).chosen)
     }
 }
 
@@ -62,17 +70,23 @@ impl<T: Scalar> Selector<T> for Ldeim {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
-        let Outcome { mut chosen, support } =
+        precompiled!(Ldeim::choose, for<T> Choose<Ldeim, T>)(self, candidates)
+    }
+}
+
+impl Ldeim {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        let Pivots { mut chosen, totals } =
             eliminate(candidates.basis, candidates.basis.shape()[1]);
-        take_best::<T>(support, candidates.count - chosen.len(), &mut chosen);
+        take_best::<T>(totals, candidates.count - chosen.len(), &mut chosen);
         Ok(chosen)
     }
 }
 
 /// TDEIM on the first `count` columns, which have length 1 or 0 in each slice.
-pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Outcome {
-    let voters = per_slice!(basis, dyn Voter + '_, |a| Elimination::new(a));
-    elect(voters, basis, basis.shape()[0], count)
+pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Pivots {
+    let scorers = per_slice!(basis, dyn Scorer + '_, |a| Elimination::new(a));
+    choose_pivots(scorers, basis, basis.shape()[0], count)
 }
 
 /// A left-looking LU: each column is brought up to date only when its turn comes.
@@ -127,7 +141,7 @@ impl<'a, E: Scalar> Elimination<'a, E> {
             .for_each(|(score, x)| *score = x.abs_squared().as_f64());
         let largest = self.scores.iter().fold(0.0, |a, &b| if b > a { b } else { a });
         let is_round_off = largest <= (64.0 * E::PRECISION).powi(2);
-        // An entry too small to be a pivot has no vote either.
+        // An entry too small to be a pivot has no score either.
         let least = if is_round_off { f64::INFINITY } else { E::PRECISION * largest };
         self.scores.iter_mut().for_each(|score| *score = if *score > least { *score } else { 0.0 });
         (!is_round_off).then_some(j)
@@ -145,7 +159,7 @@ impl<'a, E: Scalar> Elimination<'a, E> {
     }
 }
 
-impl<E: Scalar> Voter for Elimination<'_, E> {
+impl<E: Scalar> Scorer for Elimination<'_, E> {
     fn advance(&mut self, chosen: Option<usize>) {
         match chosen.zip(self.current) {
             Some((row, _)) if self.scores[row] > 0.0 => self.pivot(row),

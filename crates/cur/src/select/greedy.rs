@@ -1,25 +1,19 @@
 //! Greedy selection by downdating, after Farahat, Ghodsi and Kamel.
-//!
-//! With E what the chosen columns leave of a slice and `G = Eᴴ·E`, column j would remove
-//! `‖Gⱼ‖² / Gⱼⱼ` of the squared error. Choosing one takes a rank-one term `w·wᴴ` from G, so both
-//! numbers can be downdated for one product with G.
 
 use tubal_dense::{
-    Complex, Mat, MatMut, MatRef, Scalar, adjoint, column, convert, gram, mul, mul_into,
-    pick_columns, project_out, subtract_product, thin_qr, zeros,
+    Mat, MatMut, MatRef, Scalar, adjoint, column, mul, mul_into, pick_columns, precompiled,
+    project_out, subtract_product, thin_qr, zeros,
 };
 use tubal_tensor_core::Axis;
-use tubal_transform::SliceRef;
 
-use super::election::{Voter, Weighted, batch, elect};
-use super::leverage::squared_lengths;
-use super::{Candidates, Selector, swaps};
+use super::gains::{Gains, Source};
+use super::pivoting::{Scorer, Weighted, choose_pivots, per_slice};
+use super::swaps::{self, Projection, Swappable};
+use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
 /// Downdated numbers are computed afresh once they have fallen by this factor.
 const REFRESH_BELOW: f64 = 1e-5;
-/// Keeps the gain of a column that is nearly spent from being a ratio of round-off.
-const DAMPING: f64 = 1e-9;
 
 /// Takes, again and again, the slice that most lowers the summed squared relative projection error
 /// of all the tensors that share the index set. It aims at fit, where TDEIM aims at contrast.
@@ -46,43 +40,17 @@ impl Greedy {
     }
 }
 
-/// A slice with a column for each candidate, read in double precision as a share of its tensor.
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a, E> {
-    matrix: MatRef<'a, E>,
-    factor: f64,
-    /// A column whose squared length is at most this is round-off.
-    pub(super) blank: f64,
-}
-
-impl<E: Scalar> Source<'_, E> {
-    pub(super) fn load<F: Scalar<Real = f64>>(&self) -> Mat<F> {
-        convert(self.matrix, self.factor)
-    }
-}
-
-/// Builds `$state::<_, F>::new(source, …)` for every slice of the tensors that share a set.
+/// Builds `$make` from the source of every slice of the tensors that share a set.
 macro_rules! per_source {
-    ($candidates:expr, $object:ty, $state:ident $(, $argument:expr)*) => {{
-        use rayon::prelude::*;
-        let mut states: Weighted<$object> = Vec::new();
+    ($candidates:expr, $state:ty, |$source:ident| $make:expr) => {{
+        let mut states: Weighted<$state> = Vec::new();
         for &x in &$candidates.tensors {
             let factor = x.norm()?.max(f64::MIN_POSITIVE).recip();
             let blank = ($candidates.rank_cutoff * x.scale()? * factor).powi(2);
-            let is_lateral = $candidates.axis == Axis::Lateral;
-            let kinds = x.transform().slices().par_iter().enumerate().with_min_len(batch(x));
-            states.par_extend(kinds.map(|(k, kind)| {
-                let state: Box<$object> = match x.slice(k) {
-                    SliceRef::Real(a) => {
-                        let source = Source { matrix: if is_lateral { a } else { a.transpose() }, factor, blank };
-                        Box::new($state::<_, f64>::new(source $(, $argument)*))
-                    }
-                    SliceRef::Complex(a) => {
-                        let source = Source { matrix: if is_lateral { a } else { a.transpose() }, factor, blank };
-                        Box::new($state::<_, Complex<f64>>::new(source $(, $argument)*))
-                    }
-                };
-                (kind.weight() as f64, state)
+            states.extend(per_slice!(x, $state, |a| {
+                let matrix = if $candidates.axis == Axis::Lateral { a } else { a.transpose() };
+                let $source = Source { matrix, factor, blank };
+                $make
             }));
         }
         states
@@ -103,14 +71,20 @@ impl<T: Scalar> Selector<T> for Greedy {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
-        use swaps::{Projection, Swappable};
+        precompiled!(Greedy::choose, for<T> Choose<Greedy, T>)(self, candidates)
+    }
+}
+
+impl Greedy {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let (len, count, first) = (candidates.available(), candidates.count, candidates.tensors[0]);
-        let voters = per_source!(candidates, dyn Voter + '_, Downdating, count);
-        let chosen = elect(voters, first, len, count).chosen;
+        let scorers =
+            per_source!(candidates, dyn Scorer + '_, |source| Downdating::new(source, count));
+        let chosen = choose_pivots(scorers, first, len, count).chosen;
         if self.swap_passes == 0 {
             return Ok(chosen);
         }
-        let states = per_source!(candidates, dyn Swappable + '_, Projection);
+        let states = per_source!(candidates, dyn Swappable + '_, |source| Projection::new(source));
         Ok(swaps::refine(states, first, len, chosen, self.swap_passes))
     }
 }
@@ -135,55 +109,7 @@ struct Downdating<'a, E, F> {
     scores: Vec<f64>,
 }
 
-/// `‖Gⱼ‖²` and `Gⱼⱼ` for every column.
-#[derive(Clone, Default)]
-pub(super) struct Gains {
-    pub(super) reach: Vec<f64>,
-    pub(super) lengths: Vec<f64>,
-}
-
-impl Gains {
-    /// Also returns G, if it is not much larger than `e`.
-    pub(super) fn new<F: Scalar<Real = f64>>(e: &Mat<F>) -> (Self, Option<Mat<F>>) {
-        let lengths = squared_lengths(e.as_ref(), 1.0);
-        if e.ncols() <= 2 * e.nrows() {
-            let whole = gram(e);
-            return (Self { reach: squared_lengths(whole.as_ref(), 1.0), lengths }, Some(whole));
-        }
-        let images = mul(&gram(adjoint(e)), e);
-        let dot = |j| {
-            e.col_as_slice(j)
-                .iter()
-                .zip(images.col_as_slice(j))
-                .map(|(x, &y)| (x.conj() * y).re())
-                .sum()
-        };
-        (Self { reach: (0..e.ncols()).map(dot).collect(), lengths }, None)
-    }
-
-    /// For `G + sign·w·wᴴ`, given `G·w`.
-    pub(super) fn update<F: Scalar<Real = f64>>(&mut self, sign: f64, w: &[F], image: &[F]) {
-        let energy: f64 = w.iter().map(|x| x.abs_squared()).sum();
-        for ((reach, length), (w, &image)) in
-            self.reach.iter_mut().zip(&mut self.lengths).zip(w.iter().zip(image))
-        {
-            *reach += sign * 2.0 * (w.conj() * image).re() + w.abs_squared() * energy;
-            *length += sign * w.abs_squared();
-        }
-    }
-
-    /// What each column would remove. `reference` holds the lengths that round-off is relative to.
-    pub(super) fn scores(&self, reference: &[f64], blank: f64) -> Vec<f64> {
-        let columns = self.reach.iter().zip(&self.lengths).zip(reference);
-        let gain = |((&reach, &length), &reference): ((&f64, &f64), &f64)| {
-            let is_spent = length <= blank.max(DAMPING * reference / 16.0);
-            if is_spent { 0.0 } else { reach.max(0.0) / (length + DAMPING * reference) }
-        };
-        columns.map(gain).collect()
-    }
-}
-
-impl<'a, E: Scalar, F: Scalar<Real = f64>> Downdating<'a, E, F> {
+impl<'a, E: Scalar<Widened = F>, F: Scalar<Real = f64>> Downdating<'a, E, F> {
     fn new(source: Source<'a, E>, count: usize) -> Self {
         let mut state = Self {
             source,
@@ -200,7 +126,7 @@ impl<'a, E: Scalar, F: Scalar<Real = f64>> Downdating<'a, E, F> {
     }
 
     fn refresh(&mut self) {
-        let mut e = self.source.load::<F>();
+        let mut e = self.source.load();
         if !self.pivots.is_empty() {
             let span = thin_qr(&pick_columns(&e, &self.pivots)).0;
             project_out(&mut e, &span);
@@ -259,7 +185,7 @@ impl<F: Scalar> Gram<F> {
     }
 }
 
-impl<E: Scalar, F: Scalar<Real = f64>> Voter for Downdating<'_, E, F> {
+impl<E: Scalar<Widened = F>, F: Scalar<Real = f64>> Scorer for Downdating<'_, E, F> {
     fn advance(&mut self, chosen: Option<usize>) {
         chosen.into_iter().for_each(|index| self.remove(index));
         self.scores = self.gains.scores(&self.fresh_lengths, self.source.blank);

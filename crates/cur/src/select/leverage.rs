@@ -1,10 +1,10 @@
 //! Leverage scores.
 
-use tubal_dense::{Mat, MatRef, Real, Scalar, column, pick_columns, thin_qr};
+use tubal_dense::{Mat, MatRef, Real, Scalar, column, pick_columns, precompiled, thin_qr};
 use tubal_transform::{Spectrum, slicewise};
 
-use super::election::{take_best, weighted_sum};
-use super::{Candidates, Selector};
+use super::pivoting::{take_best, weighted_sum};
+use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
 /// The slices with the largest tubal leverage scores: the squared lengths of the horizontal slices
@@ -18,6 +18,12 @@ impl<T: Scalar> Selector<T> for Leverage {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        precompiled!(Leverage::choose, for<T> Choose<Leverage, T>)(self, candidates)
+    }
+}
+
+impl Leverage {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let mut chosen = Vec::new();
         take_best::<T>(leverage_scores(candidates.basis)?, candidates.count, &mut chosen);
         Ok(chosen)

@@ -1,13 +1,14 @@
 //! Selection by volume.
 
 use tubal_dense::{
-    Mat, Real, Scalar, adjoint, cholesky, gram, mul, pick_columns, pick_rows, solve_lower, to_owned,
+    Mat, Real, Scalar, adjoint, cholesky, gram, mul, pick_columns, pick_rows, precompiled,
+    solve_lower, to_owned,
 };
 use tubal_transform::{Slice, slicewise};
 
-use super::election::best;
 use super::leverage::{orthonormal, squared_lengths, sum_over_slices};
-use super::{Candidates, Selector, eliminate};
+use super::pivoting::best;
+use super::{Candidates, Choose, Selector, eliminate};
 use crate::CurError;
 
 /// The maxvol algorithm of Goreinov and others. From TDEIM's choice, it swaps one slice at a time
@@ -45,6 +46,12 @@ impl<T: Scalar> Selector<T> for Maxvol {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        precompiled!(Maxvol::choose, for<T> Choose<Maxvol, T>)(self, candidates)
+    }
+}
+
+impl Maxvol {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let (basis, count, value) = (candidates.basis, candidates.count, self.least_gain);
         if value.is_nan() || value < 0.0 {
             return Err(tubal_decomp::DecompError::Parameter {
@@ -58,8 +65,9 @@ impl<T: Scalar> Selector<T> for Maxvol {
         let spans =
             slicewise!("maxvol", [basis], |_, [a]| Ok::<_, CurError>(Slice::from(orthonormal(a))))?;
         let has_volume = |span: &Slice<T::Real>| vec![f64::from(span.view().shape().1 > 0)];
-        let voters = sum_over_slices(basis, &spans.iter().map(has_volume).collect::<Vec<_>>())[0];
-        let enough = 2.0 * voters * value.max(T::PRECISION.sqrt()).ln_1p();
+        let with_volume =
+            sum_over_slices(basis, &spans.iter().map(has_volume).collect::<Vec<_>>())[0];
+        let enough = 2.0 * with_volume * value.max(T::PRECISION.sqrt()).ln_1p();
         for _ in 0..4 * count {
             let slices = slicewise!("maxvol", [basis], |k, _| {
                 Ok::<_, CurError>(match &spans[k] {

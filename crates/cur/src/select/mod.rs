@@ -15,11 +15,12 @@
 //! relative √ε of each other are tied, and a tie goes to the lowest index.
 
 mod deim;
-mod election;
+mod gains;
 mod given;
 mod greedy;
 mod leverage;
 mod maxvol;
+mod pivoting;
 mod qdeim;
 mod sample;
 mod swaps;
@@ -39,6 +40,9 @@ pub use self::maxvol::Maxvol;
 pub use self::qdeim::Qdeim;
 pub use self::sample::Sample;
 use crate::CurError;
+
+/// A built-in selector's own method, which is [precompiled](tubal_dense::precompiled).
+type Choose<S, T> = fn(&S, &Candidates<'_, T>) -> Result<Vec<usize>, CurError>;
 
 /// A rule that chooses one index set. It is called once for each set of a CUR, perhaps in parallel.
 ///

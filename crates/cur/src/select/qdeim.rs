@@ -1,12 +1,13 @@
 //! Q-DEIM.
 
 use tubal_dense::{
-    Mat, MatRef, Scalar, adjoint, normalize_columns, pick_columns, project_out, to_owned,
+    Mat, MatRef, Scalar, adjoint, normalize_columns, pick_columns, precompiled, project_out,
+    to_owned,
 };
 
-use super::election::{Voter, elect, per_slice};
 use super::leverage::{orthonormal, squared_lengths};
-use super::{Candidates, Selector};
+use super::pivoting::{Scorer, choose_pivots, per_slice};
+use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
 /// Q-DEIM, of Drmač and Gugercin: a pivoted QR of the basis's adjoint, with one order of pivots
@@ -20,8 +21,15 @@ impl<T: Scalar> Selector<T> for Qdeim {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
-        let voters = per_slice!(candidates.basis, dyn Voter, |a| PivotedQr::new(a));
-        Ok(elect(voters, candidates.basis, candidates.available(), candidates.count).chosen)
+        precompiled!(Qdeim::choose, for<T> Choose<Qdeim, T>)(self, candidates)
+    }
+}
+
+impl Qdeim {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        let scorers = per_slice!(candidates.basis, dyn Scorer, |a| PivotedQr::new(a));
+        Ok(choose_pivots(scorers, candidates.basis, candidates.available(), candidates.count)
+            .chosen)
     }
 }
 
@@ -37,7 +45,7 @@ impl<E: Scalar> PivotedQr<E> {
     }
 }
 
-impl<E: Scalar> Voter for PivotedQr<E> {
+impl<E: Scalar> Scorer for PivotedQr<E> {
     fn advance(&mut self, chosen: Option<usize>) {
         if let Some(index) = chosen.filter(|&index| self.scores[index] > 0.0) {
             let mut direction = pick_columns(&self.rest, &[index]);

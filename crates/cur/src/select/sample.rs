@@ -3,12 +3,13 @@
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand_distr::{Distribution, Exp1};
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Axis, Scalar};
 use tubal_transform::slicewise;
 
-use super::election::weighted_sum;
 use super::leverage::{leverage_scores, squared_lengths, sum_over_slices};
-use super::{Candidates, Selector};
+use super::pivoting::weighted_sum;
+use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,6 +68,12 @@ impl<T: Scalar> Selector<T> for Sample {
     }
 
     fn select(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
+        precompiled!(Sample::choose, for<T> Choose<Sample, T>)(self, candidates)
+    }
+}
+
+impl Sample {
+    fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let weights = match self.weight {
             Weight::Leverage => leverage_scores(candidates.basis)?,
             Weight::Length => shares(candidates)?,

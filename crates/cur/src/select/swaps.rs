@@ -1,14 +1,13 @@
 //! Refining a selection by exchanging one slice at a time.
 
-use rayon::prelude::*;
 use tubal_dense::{
-    Mat, Scalar, adjoint, mul, norm, normalize_columns, pick_columns, project_out, scaled,
-    subtract_product, zeros,
+    Mat, Scalar, adjoint, mul, norm, normalize_columns, parallel_map, pick_columns, project_out,
+    scaled, subtract_product, zeros,
 };
 use tubal_transform::Spectrum;
 
-use super::election::{Weighted, batch, best, weighted_sum};
-use super::greedy::{Gains, Source};
+use super::gains::{Gains, Source};
+use super::pivoting::{Weighted, best, grain, weighted_sum};
 
 /// The share of the squared error that a swap must remove; round-off cannot fake as much.
 const LEAST_GAIN: f64 = 1e-5;
@@ -30,13 +29,11 @@ pub(super) fn refine<T: Scalar>(
     mut chosen: Vec<usize>,
     passes: usize,
 ) -> Vec<usize> {
-    let batch = batch(spectrum);
+    let grain = grain(spectrum);
     let reset = |slices: &mut Weighted<dyn Swappable + '_>, chosen: &[usize]| -> f64 {
-        let errors = slices
-            .par_iter_mut()
-            .with_min_len(batch)
-            .map(|(weight, slice)| *weight * slice.reset(chosen));
-        errors.collect::<Vec<_>>().into_iter().sum()
+        parallel_map(slices, grain, &|_, (weight, slice)| *weight * slice.reset(chosen))
+            .iter()
+            .sum()
     };
     let mut error = reset(&mut slices, &chosen);
     for _ in 0..passes {
@@ -47,18 +44,14 @@ pub(super) fn refine<T: Scalar>(
         let mut proposed = chosen.clone();
         for slot in 0..proposed.len() {
             spectrum.transform().report_progress("swaps", slot, proposed.len());
-            let trials = slices
-                .par_iter_mut()
-                .with_min_len(batch)
-                .map(|(weight, slice)| (*weight, slice.trial(slot)));
-            let mut gains = weighted_sum(len, trials.collect::<Vec<_>>());
+            let trials = parallel_map(&mut slices, grain, &|_, (weight, slice)| {
+                (*weight, slice.trial(slot))
+            });
+            let mut gains = weighted_sum(len, trials);
             proposed.iter().for_each(|&index| gains[index] = 0.0);
             let index = best::<T>(&gains);
             if gains[index] > LEAST_GAIN * error {
-                slices
-                    .par_iter_mut()
-                    .with_min_len(batch)
-                    .for_each(|(_, slice)| slice.exchange(slot, index));
+                parallel_map(&mut slices, grain, &|_, (_, slice)| slice.exchange(slot, index));
                 proposed[slot] = index;
             }
         }
@@ -92,7 +85,7 @@ struct Trial<F> {
     gains: Gains,
 }
 
-impl<'a, E: Scalar, F: Scalar<Real = f64>> Projection<'a, E, F> {
+impl<'a, E: Scalar<Widened = F>, F: Scalar<Real = f64>> Projection<'a, E, F> {
     pub(super) fn new(source: Source<'a, E>) -> Self {
         let trial =
             Trial { direction: zeros(0, 0), coefficients: zeros(0, 0), gains: Gains::default() };
@@ -126,7 +119,7 @@ impl<'a, E: Scalar, F: Scalar<Real = f64>> Projection<'a, E, F> {
     }
 }
 
-impl<E: Scalar, F: Scalar<Real = f64>> Swappable for Projection<'_, E, F> {
+impl<E: Scalar<Widened = F>, F: Scalar<Real = f64>> Swappable for Projection<'_, E, F> {
     fn reset(&mut self, chosen: &[usize]) -> f64 {
         (self.rest, self.duals) = (self.whole.clone(), zeros(self.whole.nrows(), chosen.len()));
         for (slot, &index) in chosen.iter().enumerate() {

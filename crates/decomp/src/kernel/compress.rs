@@ -1,9 +1,11 @@
 //! Revealing the rank.
 
 use tubal_dense::{
-    AsMatrix, DenseError, Mat, Qr, Real, Scalar, Vectors, adjoint, has_values_above, identity,
-    inverse_norm, mul, scale_columns, svd, thin_qr, to_owned,
+    AsMatrix, DenseError, Fallback, Mat, Operand, Qr, Real, Scalar, Vectors, adjoint,
+    has_values_above, identity, inverse_norm, mul, scale_columns, svd, thin_qr, to_owned,
 };
+
+pub(crate) static BY_QR: Fallback = Fallback::new("rank: QR to SVD");
 
 /// `a = basis·rows` but for a negligible part: orthonormal columns, times independent rows.
 #[derive(Clone)]
@@ -24,23 +26,26 @@ impl<E: Scalar> Compressed<E> {
         floor: f64,
         least_rank: usize,
     ) -> Result<Self, DenseError> {
-        // A QR costs a fraction of an SVD, and proves full rank when there is room to spare.
-        let (m, n) = a.operand().shape();
-        if m > n {
-            let (basis, rows) = thin_qr(a);
-            if inverse_norm(&rows) * floor < 1.0 {
-                return Ok(Self { basis, rows });
-            }
-        } else if has_values_above(adjoint(a), floor)
-            || inverse_norm(&Qr::new(to_owned(adjoint(a))).r()) * floor < 1.0
-        {
-            return Ok(Self { basis: identity(m, m), rows: to_owned(a) });
+        if let Some(whole) = BY_QR.count(Self::of_full_rank(a.operand(), floor)) {
+            return Ok(whole);
         }
         let svd = svd(a, Vectors::Thin)?;
         let rank = svd.values().partition_point(|value| value.as_f64() > floor);
         let (basis, values, mut v) = svd.truncated(rank.max(least_rank)).into_parts();
         scale_columns(&mut v, &values);
         Ok(Self { basis, rows: to_owned(adjoint(&v)) })
+    }
+
+    /// A QR costs a fraction of an SVD, and proves full rank when there is room to spare.
+    fn of_full_rank(a: Operand<'_, E>, floor: f64) -> Option<Self> {
+        let (m, n) = a.shape();
+        if m > n {
+            let (basis, rows) = thin_qr(a);
+            return (inverse_norm(&rows) * floor < 1.0).then_some(Self { basis, rows });
+        }
+        let has_full_rank = has_values_above(adjoint(a), floor)
+            || inverse_norm(&Qr::new(to_owned(adjoint(a))).r()) * floor < 1.0;
+        has_full_rank.then(|| Self { basis: identity(m, m), rows: to_owned(a) })
     }
 
     pub(crate) fn rank(&self) -> usize {

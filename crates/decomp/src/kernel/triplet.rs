@@ -2,13 +2,16 @@
 
 use num_traits::Float;
 use tubal_dense::{
-    DenseError, Mat, MatRef, Qr, Real, Scalar, Vectors, adjoint, beside, complete, diagonal,
-    distance, mul, norm, pick_columns, scale_columns, stacked, subtract_product, svd, to_owned,
+    DenseError, Fallback, Mat, MatRef, Qr, Real, Scalar, Vectors, adjoint, beside, complete,
+    diagonal, distance, mul, norm, pick_columns, scale_columns, stacked, subtract_product, svd,
+    to_owned,
 };
 
 use super::compress::Compressed;
 use super::pair::Pair;
 use super::ties::{Purpose, equal_values, untie};
+
+pub(crate) static FIRST_ROUTE: Fallback = Fallback::new("t-RSVD: first route to the others");
 
 /// How much more than round-off can be left of `b` outside a subspace that is itself computed.
 const SUBSPACE_NOISE: f64 = 1e3;
@@ -75,7 +78,8 @@ impl<E: Scalar> Triplet<E> {
             let (residual, cancellation) = triplet.errors(&whole);
             Ok((triplet, residual, residual.max(cancellation)))
         };
-        let mut best = attempt(false, 1.0)?;
+        let (mut best, round_off) = (attempt(false, 1.0)?, 4.0 * order as f64 * E::PRECISION);
+        FIRST_ROUTE.count((best.2 <= round_off).then_some(()));
         // If a is ill-conditioned, its noise can pass for a small part of b or c and make terms that
         // cancel. Ever more is cut as noise, for as long as the cut is smaller than the error.
         let step = E::PRECISION.powf(-1.0 / 6.0);
@@ -84,7 +88,7 @@ impl<E: Scalar> Triplet<E> {
         {
             let is_pointless =
                 noise > 1.0 && (best.0.infinite() == 0 || best.2 <= floor * noise / step);
-            if best.2 <= 4.0 * order as f64 * E::PRECISION || is_pointless {
+            if best.2 <= round_off || is_pointless {
                 break;
             }
             let other = attempt(is_mirrored, noise)?;

@@ -12,31 +12,15 @@ mod stable;
 #[cfg(test)]
 mod tests;
 
-use tubal_dense::{Mat, beside, normalize_columns, zeros};
-use tubal_tensor_core::{Axis, Scalar, Shape};
+use tubal_dense::{Fallback, Mat, beside, normalize_columns, precompiled, zeros};
+use tubal_tensor_core::{Axis, Scalar};
 use tubal_transform::{Spectrum, slicewise};
 
 use crate::cutoff::Cutoff;
-use crate::error::check_shared;
 use crate::sketch::Sampling;
-use crate::{DecompError, Sketch};
+use crate::{DecompError, Grouping, IndexSet, Sketch};
 
-/// Checks that these are the shapes of one tensor, of a pair with the same lateral slices, or of a
-/// triplet whose Y has X's horizontal slices and whose Z has X's lateral ones.
-///
-/// # Errors
-/// If they are not. Tube lengths are left to the transform.
-pub fn check_related(shapes: &[Shape]) -> Result<(), DecompError> {
-    match *shapes {
-        [_] => Ok(()),
-        [x, y] => check_shared(Axis::Lateral, ['X', 'Y'], [x, y]),
-        [x, y, z] => {
-            check_shared(Axis::Horizontal, ['X', 'Y'], [x, y])?;
-            check_shared(Axis::Lateral, ['X', 'Z'], [x, z])
-        }
-        _ => Err(DecompError::TensorCount { count: shapes.len() }),
-    }
-}
+pub(crate) static SHORTCUT: Fallback = Fallback::new("bases: eigenproblem to whole factorisation");
 
 /// Computes [`Bases`]: a few leading vectors of the t-SVD, GTSVD or t-RSVD, for much less than the
 /// whole factorisation costs.
@@ -80,10 +64,15 @@ impl BasesOptions {
     /// The bases of one tensor, a pair or a triplet.
     ///
     /// # Errors
-    /// As [`check_related`], or if the transforms differ or an option is out of range.
+    /// As [`check_related`](crate::check_related), or if the transforms differ or an option is out of range.
     pub fn compute<T: Scalar>(&self, tensors: &[&Spectrum<T>]) -> Result<Bases<T>, DecompError> {
+        type Find<T> = fn(&BasesOptions, &[&Spectrum<T>]) -> Result<Bases<T>, DecompError>;
+        precompiled!(BasesOptions::find, for<T> Find<T>)(self, tensors)
+    }
+
+    fn find<T: Scalar>(&self, tensors: &[&Spectrum<T>]) -> Result<Bases<T>, DecompError> {
         let shapes: Vec<_> = tensors.iter().map(|x| x.shape()).collect();
-        check_related(&shapes)?;
+        let grouping = Grouping::of(&shapes)?;
         self.sketch.map(Sketch::check).transpose()?;
         let longest = shapes.iter().map(|shape| shape[0].max(shape[1])).fold(0, usize::max);
         crate::error::check_rank(self.count, [longest, longest, shapes[0][2]])?;
@@ -93,14 +82,14 @@ impl BasesOptions {
             accuracy: T::PRECISION.sqrt(),
             tie: crate::kernel::ties::Purpose::Selection(self.count).tie::<T>(),
         };
-        let [rows, columns, _] = shapes[0];
-        let heights = match shapes[1..] {
-            [] => vec![rows, columns],
-            [y] => vec![rows, columns, y[0]],
-            [y, z, ..] => vec![rows, columns, y[1], z[0]],
+        let blank = |set: &IndexSet| {
+            Spectrum::zeros(
+                tensors[0].transform(),
+                shapes[set.owner()][set.axis.index()],
+                self.count,
+            )
         };
-        let blank = |&height: &usize| Spectrum::zeros(tensors[0].transform(), height, self.count);
-        let mut bases = heights.iter().map(blank).collect::<Result<Vec<_>, _>>()?;
+        let mut bases = grouping.index_sets().iter().map(blank).collect::<Result<Vec<_>, _>>()?;
         let writers: Vec<_> = bases.iter_mut().map(Spectrum::writer).collect();
         macro_rules! by_slices {
             ($stage:literal, $route:path, $spectra:expr) => {{
@@ -115,19 +104,21 @@ impl BasesOptions {
                 })?
             }};
         }
-        let in_x = match *tensors {
-            [x] => by_slices!("t-SVD", routes::single, [x]),
-            [x, y] => by_slices!("GTSVD", routes::pair, [x, y]),
-            [x, y, z, ..] => by_slices!("t-RSVD", routes::triplet, [x, y, z]),
-            [] => Vec::new(),
+        let in_x = match grouping {
+            Grouping::Single => by_slices!("t-SVD", routes::single, [tensors[0]]),
+            Grouping::Pair => by_slices!("GTSVD", routes::pair, [tensors[0], tensors[1]]),
+            Grouping::Triplet => {
+                by_slices!("t-RSVD", routes::triplet, [tensors[0], tensors[1], tensors[2]])
+            }
         };
         drop(writers);
-        if tensors.len() > 1 && in_x.iter().any(|&count| count != in_x[0]) {
-            for shared in &mut bases[..2] {
-                *shared = companions_last(shared, &in_x)?;
+        if grouping != Grouping::Single && in_x.iter().any(|&count| count != in_x[0]) {
+            for axis in [Axis::Horizontal, Axis::Lateral] {
+                let of_x = &mut bases[grouping.set_of(0, axis)];
+                *of_x = companions_last(of_x, &in_x)?;
             }
         }
-        Ok(Bases { bases })
+        Ok(Bases { grouping, bases })
     }
 }
 
@@ -165,7 +156,7 @@ struct Request {
     tie: f64,
 }
 
-/// One slice of each basis: X's horizontal and lateral ones, then each companion's own.
+/// One slice of each basis, in the order of [`Grouping::index_sets`].
 struct Leading<E> {
     bases: Vec<Mat<E>>,
     /// How many columns of the first two belong to X.
@@ -185,6 +176,7 @@ struct Leading<E> {
 /// round-off, and the others are right to about √ε or better.
 #[derive(Debug, Clone)]
 pub struct Bases<T: Scalar> {
+    grouping: Grouping,
     bases: Vec<Spectrum<T>>,
 }
 
@@ -192,16 +184,12 @@ impl<T: Scalar> Bases<T> {
     /// The basis with a row for each horizontal slice of a tensor (0 for X). Panics out of range.
     #[track_caller]
     pub fn horizontal(&self, tensor: usize) -> &Spectrum<T> {
-        let sets: &[usize] =
-            if self.bases.len() == 4 { &[0, 0, 3] } else { &[0, 2][..self.bases.len() - 1] };
-        &self.bases[sets[tensor]]
+        &self.bases[self.grouping.set_of(tensor, Axis::Horizontal)]
     }
 
     /// The basis with a row for each lateral slice of a tensor (0 for X). Panics out of range.
     #[track_caller]
     pub fn lateral(&self, tensor: usize) -> &Spectrum<T> {
-        let sets: &[usize] =
-            if self.bases.len() == 4 { &[1, 2, 1] } else { &[1, 1][..self.bases.len() - 1] };
-        &self.bases[sets[tensor]]
+        &self.bases[self.grouping.set_of(tensor, Axis::Lateral)]
     }
 }

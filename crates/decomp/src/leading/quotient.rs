@@ -114,7 +114,7 @@ pub(super) fn triplet<F: Scalar<Real = f64>>(
     let (by_b, by_c) = if a.nrows().min(a.ncols()) < 128 {
         (divisor(adjoint(b))?, divisor(c.operand())?)
     } else {
-        let (by_b, by_c) = rayon::join(|| divisor(adjoint(b)), || divisor(c.operand()));
+        let (by_b, by_c) = tubal_dense::join(|| divisor(adjoint(b)), || divisor(c.operand()));
         (by_b?, by_c?)
     };
     // Dividing by a companion without a null space leaves a pair.

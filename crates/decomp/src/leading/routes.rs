@@ -1,8 +1,8 @@
 //! Which route a slice takes.
 
-use tubal_dense::{AsMatrix, Complex, DenseError, Mat, MatRef, Scalar, adjoint, convert, mul};
+use tubal_dense::{AsMatrix, DenseError, Mat, MatRef, Scalar, adjoint, convert, mul};
 
-use super::{Leading, Request, disjoint, gram, quotient, stable};
+use super::{Leading, Request, SHORTCUT, disjoint, gram, quotient, stable};
 use crate::cutoff::Cutoff;
 use crate::kernel::compress::Compressed;
 use crate::sketch::compress_first;
@@ -31,15 +31,15 @@ pub(super) fn pair<E: Scalar>(
     cutoffs: [Cutoff; 2],
     request: Request,
 ) -> Found<E> {
-    let captured = capture(b, cutoffs[1], request)?;
-    if let Some(found) = captured.is_none().then(|| shortcut(&[a, b], &cutoffs, request)).flatten()
+    let sketched = sketch_exactly(b, cutoffs[1], request)?;
+    if let Some(found) = sketched.is_none().then(|| shortcut(&[a, b], &cutoffs, request)).flatten()
     {
         return Ok(found);
     }
     let a = compress_first(a, cutoffs[0], request.sampling)?;
     stable::pair(
         &a,
-        &or_whole(captured, b, cutoffs[1])?,
+        &or_whole(sketched, b, cutoffs[1])?,
         Cutoff::shared_floor(&cutoffs),
         request.count,
     )
@@ -50,35 +50,36 @@ pub(super) fn triplet<E: Scalar>(
     cutoffs: [Cutoff; 3],
     request: Request,
 ) -> Found<E> {
-    let captured = [capture(adjoint(b), cutoffs[1], request)?, capture(c, cutoffs[2], request)?];
-    let are_whole = captured.iter().all(Option::is_none);
+    let sketched =
+        [sketch_exactly(adjoint(b), cutoffs[1], request)?, sketch_exactly(c, cutoffs[2], request)?];
+    let are_whole = sketched.iter().all(Option::is_none);
     if let Some(found) = are_whole.then(|| shortcut(&[a, b, c], &cutoffs, request)).flatten() {
         return Ok(found);
     }
-    let [captured_b, captured_c] = captured;
+    let [sketched_b, sketched_c] = sketched;
     let operands = crate::kernel::triplet::Operands {
         a: &compress_first(a, cutoffs[0], request.sampling)?,
-        b_adjoint: &or_whole(captured_b, adjoint(b), cutoffs[1])?,
-        c: &or_whole(captured_c, c, cutoffs[2])?,
+        b_adjoint: &or_whole(sketched_b, adjoint(b), cutoffs[1])?,
+        c: &or_whole(sketched_c, c, cutoffs[2])?,
         floor: Cutoff::shared_floor(&cutoffs),
     };
     stable::triplet(operands, request.count)
 }
 
-fn capture<'a, E: Scalar>(
+fn sketch_exactly<'a, E: Scalar>(
     b: impl AsMatrix<'a, E>,
     cutoff: Cutoff,
     request: Request,
 ) -> Result<Option<Compressed<E>>, DenseError> {
-    request.sampling.map_or(Ok(None), |sampling| sampling.capture(b.operand(), cutoff))
+    request.sampling.map_or(Ok(None), |sampling| sampling.sketch_exactly(b.operand(), cutoff))
 }
 
 fn or_whole<'a, E: Scalar>(
-    captured: Option<Compressed<E>>,
+    sketched: Option<Compressed<E>>,
     b: impl AsMatrix<'a, E>,
     cutoff: Cutoff,
 ) -> Result<Compressed<E>, DenseError> {
-    captured.map_or_else(|| compress_first(b, cutoff, None), Ok)
+    sketched.map_or_else(|| compress_first(b, cutoff, None), Ok)
 }
 
 /// The shortcuts square condition numbers, so they work in double precision whatever `E` is.
@@ -87,30 +88,16 @@ pub(super) fn shortcut<E: Scalar>(
     cutoffs: &[Cutoff],
     request: Request,
 ) -> Option<Leading<E>> {
-    fn widened<E: Scalar, F: Scalar<Real = f64>>(
-        matrices: &[MatRef<'_, E>],
-        cutoffs: &[Cutoff],
-        request: Request,
-    ) -> Option<Leading<E>> {
-        let balanced: Vec<Mat<F>> =
-            matrices.iter().zip(cutoffs).map(|(&a, cutoff)| convert(a, cutoff.unit)).collect();
-        let floor = Cutoff::shared_floor(cutoffs);
-        let is_exact = request.sampling.is_none();
-        let low_rank = || is_exact.then(|| disjoint::bases(&balanced, floor, request)).flatten();
-        let Leading { bases, in_x } = match &balanced[..] {
-            [a] => gram::bases(a, floor, request),
-            [a, b] => quotient::pair(a, b, floor, request).or_else(low_rank),
-            [a, b, c] => quotient::triplet(a, b, c, floor, request).or_else(low_rank),
-            _ => None,
-        }?;
-        Some(Leading {
-            bases: bases.iter().map(|basis| convert(basis.as_ref(), 1.0)).collect(),
-            in_x,
-        })
-    }
-    if E::IS_COMPLEX {
-        widened::<E, Complex<f64>>(matrices, cutoffs, request)
-    } else {
-        widened::<E, f64>(matrices, cutoffs, request)
-    }
+    let balanced: Vec<Mat<E::Widened>> =
+        matrices.iter().zip(cutoffs).map(|(&a, cutoff)| convert(a, cutoff.unit)).collect();
+    let floor = Cutoff::shared_floor(cutoffs);
+    let is_exact = request.sampling.is_none();
+    let low_rank = || is_exact.then(|| disjoint::bases(&balanced, floor, request)).flatten();
+    let Leading { bases, in_x } = SHORTCUT.count(match &balanced[..] {
+        [a] => gram::bases(a, floor, request),
+        [a, b] => quotient::pair(a, b, floor, request).or_else(low_rank),
+        [a, b, c] => quotient::triplet(a, b, c, floor, request).or_else(low_rank),
+        _ => None,
+    })?;
+    Some(Leading { bases: bases.iter().map(|basis| convert(basis.as_ref(), 1.0)).collect(), in_x })
 }

@@ -1,12 +1,12 @@
 //! One order of pivots for all slices: each slice scores the candidates, and the totals decide.
 
-use rayon::prelude::*;
+use tubal_dense::parallel_map;
 use tubal_tensor_core::Scalar;
 use tubal_transform::Spectrum;
 
 /// The state of one transformed slice during a selection.
-pub(super) trait Voter: Send {
-    /// Prepares the next scores, after `chosen` won the last round.
+pub(super) trait Scorer: Send {
+    /// Prepares the next scores, once `chosen` has become the last pivot.
     fn advance(&mut self, chosen: Option<usize>);
     fn scores(&self) -> &[f64];
 }
@@ -16,56 +16,50 @@ pub(super) type Weighted<V> = Vec<(f64, Box<V>)>;
 /// Builds `$make` for the real or complex matrix of each stored slice, with the slice's weight.
 macro_rules! per_slice {
     ($spectrum:expr, $state:ty, |$matrix:ident| $make:expr) => {{
-        use rayon::prelude::*;
         use tubal_transform::SliceRef;
         let spectrum = $spectrum;
-        let kinds = spectrum.transform().slices();
-        let jobs =
-            kinds.par_iter().enumerate().with_min_len($crate::select::election::batch(spectrum));
-        jobs.map(|(k, kind)| {
+        let (kinds, grain) =
+            (spectrum.transform().slices(), $crate::select::pivoting::grain(spectrum));
+        tubal_dense::parallel_map(kinds, grain, &|k, kind| {
             let state: Box<$state> = match spectrum.slice(k) {
                 SliceRef::Real($matrix) => Box::new($make),
                 SliceRef::Complex($matrix) => Box::new($make),
             };
             (kind.weight() as f64, state)
         })
-        .collect::<Vec<_>>()
     }};
 }
 pub(super) use per_slice;
 
 /// How many slices make a job that is worth handing to another thread.
-pub(super) fn batch<T: Scalar>(spectrum: &Spectrum<T>) -> usize {
+pub(super) fn grain<T: Scalar>(spectrum: &Spectrum<T>) -> usize {
     (1 << 17) / (spectrum.shape()[0] * spectrum.shape()[1]).max(1) + 1
 }
 
-pub(crate) struct Outcome {
+pub(crate) struct Pivots {
     pub(crate) chosen: Vec<usize>,
-    /// Each candidate's scores, summed over the rounds.
-    pub(super) support: Vec<f64>,
+    /// Each candidate's scores, summed over the steps.
+    pub(super) totals: Vec<f64>,
 }
 
-/// Holds `count` rounds among `len` candidates, with voters made from slices like `spectrum`'s.
-pub(super) fn elect<T: Scalar>(
-    mut voters: Weighted<dyn Voter + '_>,
+/// Chooses `count` pivots among `len` candidates, with scorers made from slices like `spectrum`'s.
+pub(super) fn choose_pivots<T: Scalar>(
+    mut scorers: Weighted<dyn Scorer + '_>,
     spectrum: &Spectrum<T>,
     len: usize,
     count: usize,
-) -> Outcome {
-    let (mut chosen, mut support) = (Vec::new(), vec![0.0; len]);
+) -> Pivots {
+    let (mut chosen, mut totals) = (Vec::new(), vec![0.0; len]);
     for _ in 0..count {
         let last = chosen.last().copied();
-        voters
-            .par_iter_mut()
-            .with_min_len(batch(spectrum))
-            .for_each(|(_, voter)| voter.advance(last));
-        let totals =
-            weighted_sum(len, voters.iter().map(|(weight, voter)| (*weight, voter.scores())));
-        support.iter_mut().zip(&totals).for_each(|(sum, total)| *sum += total);
-        take_best::<T>(totals, 1, &mut chosen);
+        parallel_map(&mut scorers, grain(spectrum), &|_, (_, scorer)| scorer.advance(last));
+        let scores =
+            weighted_sum(len, scorers.iter().map(|(weight, scorer)| (*weight, scorer.scores())));
+        totals.iter_mut().zip(&scores).for_each(|(total, score)| *total += score);
+        take_best::<T>(scores, 1, &mut chosen);
         spectrum.transform().report_progress("selection", chosen.len(), count);
     }
-    Outcome { chosen, support }
+    Pivots { chosen, totals }
 }
 
 /// Summed in the order given, so that the totals do not depend on the threads.

@@ -1,0 +1,72 @@
+//! What stands between C and R: the middle tensor `U = C†∗X∗R†`, and its stable form.
+
+mod explicit;
+mod projection;
+mod stable;
+
+use tubal_dense::{Real, Scalar, column_norms};
+use tubal_tensor_core::Tensor;
+use tubal_transform::{Spectrum, slicewise};
+
+pub(crate) use self::explicit::TRIANGULAR;
+use self::projection::{Projection, Scaling, chosen_columns};
+pub use self::stable::StableForm;
+use crate::CurError;
+use crate::sides::Sides;
+
+/// What a CUR holds beside C and R.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) enum Form {
+    /// U alone.
+    #[default]
+    Explicit,
+    /// Its stable form too.
+    Stable,
+}
+
+pub(crate) struct Middle<T: Scalar> {
+    pub(crate) u: Tensor<T>,
+    pub(crate) stable: Option<StableForm<T>>,
+    /// The numerical ranks of C and R in each stored slice.
+    pub(crate) ranks: Vec<[usize; 2]>,
+}
+
+pub(crate) fn middle<T: Scalar>(
+    x: &Spectrum<T>,
+    indices: Sides<&[usize]>,
+    rank_cutoff: f64,
+    form: Form,
+) -> Result<Middle<T>, CurError> {
+    let lengths = slicewise!("chosen slices", [x], |_, [a]| {
+        let columns = chosen_columns(a, indices);
+        Ok::<_, CurError>(
+            columns.map(|side| column_norms(side).into_iter().map(Real::as_f64).collect()),
+        )
+    })?;
+    let scaling = |cutoff, is_equilibrated| Scaling::new(x, &lengths, cutoff, is_equilibrated);
+    let (uniform, equilibrated) = (scaling(rank_cutoff, false), scaling(rank_cutoff, true));
+    // The stable form divides by whatever it keeps, so it keeps no round-off.
+    let for_stable = (form == Form::Stable).then(|| scaling(rank_cutoff.max(T::PRECISION), true));
+
+    let (p, q) = (indices.lateral.len(), indices.horizontal.len());
+    let terms = if form == Form::Stable { p.min(x.shape()[0]) } else { 0 };
+    let zeros = |rows, columns| Spectrum::zeros(x.transform(), rows, columns);
+    let (mut u, mut v, mut w) = (zeros(p, q)?, zeros(p, terms)?, zeros(terms, q)?);
+    let (us, vs, ws) = (u.writer(), v.writer(), w.writer());
+    let ranks = slicewise!("middle tensor", [x], |k, [a]| {
+        let projection = Projection::new(a, indices, &uniform);
+        if let Some(scaling) = &for_stable {
+            let (v, w) = stable::factors(&projection, scaling).map_err(CurError::in_slice(k))?;
+            vs.write(k, v).and(ws.write(k, w))?;
+        }
+        let (u, ranks) =
+            explicit::solve(&projection, &uniform, &equilibrated).map_err(CurError::in_slice(k))?;
+        us.write(k, u)?;
+        Ok::<_, CurError>([ranks.lateral, ranks.horizontal])
+    })?;
+    let stable = match form {
+        Form::Explicit => None,
+        Form::Stable => Some(StableForm { v: v.into_tensor()?, w: w.into_tensor()? }),
+    };
+    Ok(Middle { u: u.into_tensor()?, stable, ranks })
+}

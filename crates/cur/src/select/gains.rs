@@ -1,0 +1,75 @@
+//! How much of the error each column would remove, for greedy selection and for swaps.
+//!
+//! With E what the chosen columns leave of a slice and `G = Eᴴ·E`, column j would remove
+//! `‖Gⱼ‖² / Gⱼⱼ` of the squared error. Choosing one takes a rank-one term `w·wᴴ` from G, so both
+//! numbers can be downdated for one product with G.
+
+use tubal_dense::{Mat, MatRef, Scalar, adjoint, convert, gram, mul};
+
+use super::leverage::squared_lengths;
+
+/// Keeps the gain of a column that is nearly spent from being a ratio of round-off.
+const DAMPING: f64 = 1e-9;
+
+/// A slice with a column for each candidate, read in double precision as a share of its tensor.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a, E> {
+    pub(super) matrix: MatRef<'a, E>,
+    pub(super) factor: f64,
+    /// A column whose squared length is at most this is round-off.
+    pub(super) blank: f64,
+}
+
+impl<E: Scalar> Source<'_, E> {
+    pub(super) fn load(&self) -> Mat<E::Widened> {
+        convert(self.matrix, self.factor)
+    }
+}
+
+/// `‖Gⱼ‖²` and `Gⱼⱼ` for every column.
+#[derive(Clone, Default)]
+pub(super) struct Gains {
+    pub(super) reach: Vec<f64>,
+    pub(super) lengths: Vec<f64>,
+}
+
+impl Gains {
+    /// Also returns G, if it is not much larger than `e`.
+    pub(super) fn new<F: Scalar<Real = f64>>(e: &Mat<F>) -> (Self, Option<Mat<F>>) {
+        let lengths = squared_lengths(e.as_ref(), 1.0);
+        if e.ncols() <= 2 * e.nrows() {
+            let whole = gram(e);
+            return (Self { reach: squared_lengths(whole.as_ref(), 1.0), lengths }, Some(whole));
+        }
+        let images = mul(&gram(adjoint(e)), e);
+        let dot = |j| {
+            e.col_as_slice(j)
+                .iter()
+                .zip(images.col_as_slice(j))
+                .map(|(x, &y)| (x.conj() * y).re())
+                .sum()
+        };
+        (Self { reach: (0..e.ncols()).map(dot).collect(), lengths }, None)
+    }
+
+    /// For `G + sign·w·wᴴ`, given `G·w`.
+    pub(super) fn update<F: Scalar<Real = f64>>(&mut self, sign: f64, w: &[F], image: &[F]) {
+        let energy: f64 = w.iter().map(|x| x.abs_squared()).sum();
+        for ((reach, length), (w, &image)) in
+            self.reach.iter_mut().zip(&mut self.lengths).zip(w.iter().zip(image))
+        {
+            *reach += sign * 2.0 * (w.conj() * image).re() + w.abs_squared() * energy;
+            *length += sign * w.abs_squared();
+        }
+    }
+
+    /// What each column would remove. `reference` holds the lengths that round-off is relative to.
+    pub(super) fn scores(&self, reference: &[f64], blank: f64) -> Vec<f64> {
+        let columns = self.reach.iter().zip(&self.lengths).zip(reference);
+        let gain = |((&reach, &length), &reference): ((&f64, &f64), &f64)| {
+            let is_spent = length <= blank.max(DAMPING * reference / 16.0);
+            if is_spent { 0.0 } else { reach.max(0.0) / (length + DAMPING * reference) }
+        };
+        columns.map(gain).collect()
+    }
+}

@@ -1,0 +1,32 @@
+//! What the GTSVD and the restricted t-SVD are both asked.
+
+use tubal_tensor_core::Scalar;
+use tubal_transform::Spectrum;
+
+use crate::cutoff::Cutoff;
+use crate::sketch::Sampling;
+use crate::{DecompError, check_related};
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Settings {
+    pub(crate) is_full: bool,
+    pub(crate) rank_cutoff: Option<f64>,
+    pub(crate) sampling: Option<Sampling>,
+}
+
+impl Settings {
+    /// Checks the shapes and the settings, and returns each tensor's cutoff.
+    pub(crate) fn cutoffs<T: Scalar, const N: usize>(
+        self,
+        spectra: [&Spectrum<T>; N],
+    ) -> Result<[Cutoff; N], DecompError> {
+        check_related(&spectra.map(Spectrum::shape))?;
+        self.sampling.map(|sampling| sampling.check(spectra[0].shape())).transpose()?;
+        Cutoff::of(spectra, self.rank_cutoff)
+    }
+
+    /// The columns of an orthonormal factor with so many rows, where the tensors share `shared` slices.
+    pub(crate) fn width(self, rows: usize, shared: usize) -> usize {
+        if self.is_full { rows } else { rows.min(shared) }
+    }
+}
