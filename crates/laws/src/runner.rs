@@ -1,6 +1,9 @@
 //! Running the laws on generated and on given inputs.
 
+use std::any::Any;
 use std::borrow::Borrow;
+use std::cell::OnceCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
 use tubal_tensor_core::{Scalar, Shape, Tensor};
@@ -86,7 +89,8 @@ impl<T: Scalar> Laws<T> {
     /// Checks one law on generated inputs.
     ///
     /// # Errors
-    /// If it fails on one, which is then shrunk.
+    /// If it fails on one, which is then shrunk. A panic in the transform is a violation too. Its
+    /// input is not shrunk, since each further panic would be printed.
     pub fn check(&self, law: Law) -> Result<(), Violation<T>> {
         let mut runner = TestRunner::new(Config {
             cases: self.cases,
@@ -95,19 +99,27 @@ impl<T: Scalar> Laws<T> {
             max_shrink_iters: 2048,
             ..Config::default()
         });
+        let panicked = OnceCell::new();
         let outcome = runner.run(&strategy::inputs(law, &self.transform), |inputs| {
-            self.judge(law, &inputs).map_err(|fault| TestCaseError::fail(fault.claim))
+            if panicked.get().is_some() {
+                return Ok(());
+            }
+            let verdict = catch_unwind(AssertUnwindSafe(|| self.judge(law, &inputs)));
+            let verdict = verdict.unwrap_or_else(|panic| {
+                let fault = Fault::new(format!("it panicked: {}", panic_message(&*panic)));
+                panicked.get_or_init(|| self.violation(law, &inputs, fault.clone()));
+                Err(fault)
+            });
+            verdict.map_err(|fault| TestCaseError::fail(fault.claim))
         });
-        let (reason, inputs) = match outcome {
-            Ok(()) => return Ok(()),
-            Err(TestError::Fail(reason, inputs)) => (reason, inputs),
-            Err(TestError::Abort(reason)) => (reason, Vec::new()),
+        let (reason, inputs) = match (panicked.into_inner(), outcome) {
+            (Some(violation), _) => return Err(violation),
+            (None, Ok(())) => return Ok(()),
+            (None, Err(TestError::Fail(reason, inputs))) => (reason, inputs),
+            (None, Err(TestError::Abort(reason))) => (reason, Vec::new()),
         };
-        // proptest keeps only the message, so the numbers are measured again. It also catches a
-        // panic in the transform, which must not escape from the second run.
-        let again = std::panic::AssertUnwindSafe(|| self.judge(law, &inputs).err());
-        let measured = std::panic::catch_unwind(again).ok().flatten();
-        let fault = measured.filter(|fault| fault.excess.is_some());
+        // proptest keeps only the message, so the numbers are measured again.
+        let fault = self.judge(law, &inputs).err().filter(|fault| fault.excess.is_some());
         Err(self.violation(law, &inputs, fault.unwrap_or_else(|| Fault::new(reason.message()))))
     }
 
@@ -140,4 +152,9 @@ impl<T: Scalar> Laws<T> {
             fault,
         }
     }
+}
+
+fn panic_message(panic: &(dyn Any + Send)) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }

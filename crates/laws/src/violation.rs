@@ -75,7 +75,8 @@ impl<T> Violation<T> {
 impl<T: Scalar> fmt::Display for Violation<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the law \"{}\" fails under {}: {}", self.law, self.transform, self.fault.claim)?;
-        if let Some([residual, tolerance]) = self.fault.excess {
+        if let Some([residual, tolerance]) = self.fault.excess.filter(|excess| !excess[0].is_nan())
+        {
             write!(f, "\nresidual {residual:.2e}, tolerance {tolerance:.2e}")?;
         }
         for (input, number) in self.inputs.iter().zip(1..) {

@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-use tubal_dense::{Mat, MatMut, MatRef, adjoint, column, mul, mul_into, to_owned};
+use tubal_dense::{
+    Mat, MatMut, MatRef, adjoint, column, mul, mul_into, parallel_map, precompiled, to_owned,
+};
 use tubal_tensor_core::{Scalar, Tensor};
 
+use crate::operand::Operand;
 use crate::slice::SliceMut;
 use crate::{IntoSpectrum, Slice, Spectrum, Transform, TransformError, slicewise};
 
@@ -15,6 +17,11 @@ impl<T: Scalar> Spectrum<T> {
     /// # Errors
     /// If the transforms differ, the shapes do not conform, or the result overflows.
     pub fn product(&self, other: &Self) -> Result<Self, TransformError> {
+        type Product<T> = fn(&Spectrum<T>, &Spectrum<T>) -> Result<Spectrum<T>, TransformError>;
+        precompiled!(Spectrum::multiply_slices, for<T> Product<T>)(self, other)
+    }
+
+    fn multiply_slices(&self, other: &Self) -> Result<Self, TransformError> {
         self.check_conformable(other)?;
         let mut result = Self::zeros(&self.transform, self.shape()[0], other.shape()[1])?;
         let size = self.shape()[1].max(other.shape()[1]) * self.shape()[0];
@@ -103,7 +110,16 @@ impl<T: Scalar> Transform<T> {
         a: impl IntoSpectrum<T>,
         b: impl IntoSpectrum<T>,
     ) -> Result<Tensor<T>, TransformError> {
-        let (a, b) = (a.into_operand(), b.into_operand());
+        type Product<T> =
+            fn(&Transform<T>, Operand<'_, T>, Operand<'_, T>) -> Result<Tensor<T>, TransformError>;
+        precompiled!(Transform::multiply, for<T> Product<T>)(
+            self,
+            a.into_operand(),
+            b.into_operand(),
+        )
+    }
+
+    fn multiply(&self, a: Operand<'_, T>, b: Operand<'_, T>) -> Result<Tensor<T>, TransformError> {
         if a.view().zip(b.view()).is_some_and(|(a, b)| self.suits_planes(a.shape(), b.shape())) {
             return self.product_by_planes(a, b);
         }
@@ -163,9 +179,9 @@ impl<T: Scalar> Transform<T> {
         };
         let tubes =
             Spectrum::from_slices(self, values.iter().map(padded).collect())?.into_tensor()?;
-        let planes = tensor.as_mut_slice().par_chunks_mut((rows * columns).max(1));
+        let planes = tensor.as_mut_slice().chunks_mut((rows * columns).max(1));
         let batch = 1 + (1 << 16) / (rows * columns).max(1);
-        planes.enumerate().with_min_len(batch).for_each(|(k, plane)| {
+        parallel_map(planes, batch, &|k, plane: &mut [T]| {
             (0..len).for_each(|i| plane[i * (rows + 1)] = tubes[[i, 0, k]]);
         });
         Ok(tensor)

@@ -2,8 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-use tubal_dense::MatRef;
+use tubal_dense::{MatRef, parallel_map};
 use tubal_tensor_core::{Complex, Scalar};
 
 use crate::{SliceRef, Spectrum, Transform, TransformError};
@@ -76,17 +75,14 @@ impl<T: Scalar> Transform<T> {
     ) -> Result<Vec<O>, E> {
         let (total, finished) = (jobs.len(), AtomicUsize::new(0));
         let report = |done| stage.iter().for_each(|stage| self.report_progress(stage, done, total));
-        let run = |(k, job)| {
+        let run = |k, job| {
             let result = work(k, job);
             report(finished.fetch_add(1, Ordering::Relaxed) + 1);
             result
         };
         report(0);
-        if size.saturating_mul(total) < PARALLEL_FROM {
-            return jobs.into_iter().enumerate().map(run).collect();
-        }
+        let grain = if size.saturating_mul(total) < PARALLEL_FROM { usize::MAX } else { 1 };
         // Collected before any error is picked, so that the error does not depend on timing.
-        let results: Vec<_> = jobs.into_par_iter().enumerate().with_max_len(1).map(run).collect();
-        results.into_iter().collect()
+        parallel_map(jobs, grain, &run).into_iter().collect()
     }
 }

@@ -1,6 +1,9 @@
 use tubal_dense::DenseError;
 use tubal_tensor_core::{Shape, TensorError};
 
+const NAMESAKES: &str = ". The two were made separately, and only standard transforms are known to \
+    be equal by their names; make the transform once, and clone it";
+
 /// Why a transform could not be made or applied.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -28,7 +31,7 @@ pub enum TransformError {
         right: Shape,
     },
     /// Spectra under two transforms were combined.
-    #[error("a spectrum under `{left}` cannot be used with another transform, `{right}`")]
+    #[error("a spectrum under `{left}` cannot be used with another transform, `{right}`{}", if left == right { NAMESAKES } else { "" })]
     MixedTransforms {
         /// The name of one transform.
         left: String,
@@ -89,6 +92,14 @@ pub enum TransformError {
         name: String,
         /// What is wrong.
         problem: &'static str,
+    },
+    /// [`Transform::checked`](crate::Transform::checked) found a mistake.
+    #[error("the transform `{name}` has a mistake: {mistake}")]
+    Faulty {
+        /// The transform's name.
+        name: String,
+        /// The method at fault, and what it does wrong.
+        mistake: String,
     },
     /// A slice given to a spectrum does not fit.
     #[error(

@@ -31,6 +31,7 @@ mod driver;
 mod error;
 mod operand;
 mod planar;
+mod probe;
 mod progress;
 mod slice;
 mod spectrum;

@@ -27,7 +27,7 @@ impl<T: Scalar> Transform<T> {
         a: Operand<'_, T>,
         b: Operand<'_, T>,
     ) -> Result<Tensor<T>, TransformError> {
-        let planes = |x| match x {
+        let planes = |x: Operand<'_, T>| match x {
             Operand::Tensor(x) => self.coefficients_in_place(x),
             x => self.coefficients(x.view().expect("neither operand is a spectrum")),
         };

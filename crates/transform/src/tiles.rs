@@ -1,7 +1,7 @@
 //! Whole tensors to spectra and back, in tiles of tubes that stay in cache.
 
 use rayon::prelude::*;
-use tubal_dense::vectorized;
+use tubal_dense::{precompiled, vectorized};
 use tubal_tensor_core::{AsView, Real, Scalar, Tensor, TensorRef};
 
 use crate::driver::PARALLEL_FROM;
@@ -13,7 +13,12 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// If the tubes have another length, an entry is NaN or infinite, or the result overflows.
     pub fn forward(&self, x: impl AsView<T>) -> Result<Spectrum<T>, TransformError> {
-        let x = x.as_view();
+        type Forward<T> =
+            fn(&Transform<T>, TensorRef<'_, T>) -> Result<Spectrum<T>, TransformError>;
+        precompiled!(Transform::forward_view, for<T> Forward<T>)(self, x.as_view())
+    }
+
+    fn forward_view(&self, x: TensorRef<'_, T>) -> Result<Spectrum<T>, TransformError> {
         if x.as_slice().is_none() {
             return self.forward_in_place(x.to_tensor());
         }
@@ -85,7 +90,12 @@ impl<T: Scalar> Transform<T> {
     }
 
     /// Runs `pack` or `unpack` on each conjugate pair where it lies.
-    fn rearrange_pairs(&self, mut entries: &mut [T], rearrange: fn(SliceKind, &[T], &mut [T])) {
+    fn rearrange_pairs(&self, entries: &mut [T], rearrange: Rearrange<T>) {
+        type Each<T> = fn(&Transform<T>, &mut [T], Rearrange<T>);
+        precompiled!(Transform::for_each_pair, for<T> Each<T>)(self, entries, rearrange);
+    }
+
+    fn for_each_pair(&self, mut entries: &mut [T], rearrange: Rearrange<T>) {
         let plane = entries.len() / self.tube_len();
         let slices = self
             .slices()
@@ -134,6 +144,8 @@ impl<T: Scalar> Spectrum<T> {
     }
 }
 
+type Rearrange<T> = fn(SliceKind, &[T], &mut [T]);
+type Map<'a, T> = &'a (dyn Fn(&[T], &mut [T]) + Sync);
 type Source<'a, T> = Option<(&'a [T], &'a [SliceKind])>;
 
 fn transform_back<T: Scalar>(
@@ -155,8 +167,17 @@ fn tile_width<T>(tube_len: usize) -> usize {
 /// all results are finite; a tile whose results are not is left as it was.
 fn map_tiles<T: Scalar>(
     source: Source<'_, T>,
+    target: (&mut [T], &[SliceKind]),
+    map: Map<'_, T>,
+) -> bool {
+    type Each<T> = fn(Source<'_, T>, (&mut [T], &[SliceKind]), Map<'_, T>) -> bool;
+    precompiled!(for_each_tile, for<T> Each<T>)(source, target, map)
+}
+
+fn for_each_tile<T: Scalar>(
+    source: Source<'_, T>,
     (mut target, target_kinds): (&mut [T], &[SliceKind]),
-    map: &(dyn Fn(&[T], &mut [T]) + Sync),
+    map: Map<'_, T>,
 ) -> bool {
     let tube_len: usize = target_kinds.iter().map(|kind| kind.weight()).sum();
     let (tubes, width) = (target.len() / tube_len, tile_width::<T>(tube_len));

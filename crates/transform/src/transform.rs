@@ -41,7 +41,8 @@ struct Plan<T: Scalar> {
 }
 
 impl<T: Scalar> Transform<T> {
-    /// Wraps a transform of your own.
+    /// Wraps a transform of your own, and trusts it. A mistake in it gives wrong results in silence,
+    /// so prefer [`checked`](Self::checked), unless the transform is meant for `tubal-laws` to judge.
     ///
     /// # Errors
     /// If its length is 0, or its declared slices or gain are impossible.

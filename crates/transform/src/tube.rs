@@ -50,7 +50,7 @@ impl SliceKind {
 ///     }
 /// }
 ///
-/// let transform = Transform::new(Differences(3))?;
+/// let transform = Transform::checked(Differences(3))?;
 /// assert_eq!(transform.identity(1)?.as_slice(), [1.0, 2.0, 3.0]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -58,10 +58,10 @@ pub trait TubeTransform<T: Scalar>: Send + Sync + 'static {
     /// The length of a tube, and of its coefficients.
     fn tube_len(&self) -> usize;
 
-    /// Overwrites `coefficients` with the transform of `tube`.
+    /// Overwrites `coefficients` with the transform of `tube`. They may hold anything before.
     fn forward(&self, tube: &[T], coefficients: &mut [T]);
 
-    /// Overwrites `tube` with the inverse transform of `coefficients`.
+    /// Overwrites `tube` with the inverse transform of `coefficients`. It may hold anything before.
     fn inverse(&self, coefficients: &[T], tube: &mut [T]);
 
     /// The name in tables and messages. By default, that of the type.

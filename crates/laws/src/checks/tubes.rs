@@ -19,7 +19,16 @@ fn unwritten<T: Scalar>(like: &Tensor<T>) -> Tensor<T> {
 }
 
 fn tube_by_tube<T: Scalar>(judge: &Judge<'_, T>, way: Way, x: &Tensor<T>) -> Tensor<T> {
-    let ([n1, n2, n3], map, mut image) = (x.shape(), judge.transform.tubes(), unwritten(x));
+    overwrite(judge, way, x, unwritten(x))
+}
+
+fn overwrite<T: Scalar>(
+    judge: &Judge<'_, T>,
+    way: Way,
+    x: &Tensor<T>,
+    mut image: Tensor<T>,
+) -> Tensor<T> {
+    let ([n1, n2, n3], map) = (x.shape(), judge.transform.tubes());
     for (i, j) in (0..n2).flat_map(|j| (0..n1).map(move |i| (i, j))) {
         let (from, mut to) = (x.tube(i, j).to_vec(), image.tube(i, j).to_vec());
         match way {
@@ -36,6 +45,15 @@ fn agree<T: Scalar>(judge: &Judge<'_, T>, claim: &str, a: &Tensor<T>, b: &Tensor
 }
 
 pub(super) fn round_trip<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>) -> Verdict {
+    for (way, name) in [(Way::Forward, "forward"), (Way::Inverse, "inverse")] {
+        let is_finite = |image: Tensor<T>| image.view().find_non_finite().is_none();
+        let is_overwritten = is_finite(tube_by_tube(judge, way, x))
+            || !is_finite(overwrite(judge, way, x, x.map(|_| T::ZERO)));
+        let claim = format!(
+            "`{name}` must overwrite its output, but it adds to what was there or skips an entry"
+        );
+        judge.small(&claim, if is_overwritten { 0.0 } else { f64::NAN }, 1.0)?;
+    }
     let both = |first, second| tube_by_tube(judge, second, &tube_by_tube(judge, first, x));
     agree(judge, "inverse(forward(x)) = x", &both(Way::Forward, Way::Inverse), x)?;
     agree(judge, "forward(inverse(x)) = x", &both(Way::Inverse, Way::Forward), x)

@@ -1,5 +1,7 @@
 //! The laws bite: each flaw fails the law that is meant to find it.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use tubal_tensor_core::{Complex, Scalar, Tensor};
 use tubal_transform::{SliceKind, Transform, TubeTransform};
 
@@ -39,6 +41,13 @@ impl<T: Scalar> Parts<T> {
 
     fn laws(&self) -> Laws<T> {
         Laws::new(&Transform::new(self.clone()).unwrap())
+    }
+
+    /// The probing constructor finds the flaw too.
+    #[track_caller]
+    fn is_refused(&self, mistake: &str) {
+        let message = Transform::checked(self.clone()).unwrap_err().to_string();
+        assert!(message.contains(mistake), "{message}");
     }
 
     #[track_caller]
@@ -97,13 +106,14 @@ fn fourier() -> Parts<f64> {
 
 #[test]
 fn the_parts_are_lawful_until_spoilt() {
-    assert_lawful(&Transform::new(fourier()).unwrap());
+    assert_lawful(&Transform::checked(fourier()).unwrap());
 }
 
 #[test]
 fn a_wrong_scale_fails_the_round_trip_on_a_single_entry() {
     let parts = Parts::new(|from, to| each(from, to, |x| x * (1.0 + 1e-12)), copy);
     let violation = parts.fails_first(Law::RoundTrip);
+    parts.is_refused("`inverse` does not undo `forward` (the relative error is 1.0e-12)");
     let [input] = violation.inputs() else { panic!("{violation}") };
     let entries: Vec<f64> = input.iter().copied().filter(|&x| x != 0.0).collect();
     assert_eq!((input.shape(), entries.len(), entries[0].fract()), ([1, 1, 3], 1, 0.0));
@@ -122,7 +132,12 @@ fn a_wrong_scale_fails_the_round_trip_on_a_single_entry() {
 #[test]
 fn output_that_is_added_to_fails_the_round_trip() {
     let add: Map<f64> = |from, to| to.iter_mut().zip(from).for_each(|(to, from)| *to += from);
-    assert!(Parts::new(add, add).fails_first(Law::RoundTrip).residual().unwrap().is_nan());
+    for (parts, name) in [(Parts::new(add, copy), "forward"), (Parts::new(copy, add), "inverse")] {
+        let violation = parts.fails_first(Law::RoundTrip);
+        assert!(violation.residual().unwrap().is_nan());
+        assert!(violation.to_string().contains(&format!("`{name}` must overwrite")), "{violation}");
+        parts.is_refused(&format!("`{name}` does not overwrite"));
+    }
 }
 
 #[test]
@@ -132,15 +147,20 @@ fn a_singular_map_earns_no_endless_tolerance() {
 }
 
 #[test]
-fn a_panic_in_the_transform_is_a_violation() {
-    let violation = Parts::new(copy, |from, to| copy(&from[1..], to)).fails_first(Law::RoundTrip);
-    assert_eq!((violation.residual(), violation.inputs()[0].shape()), (None, [1, 1, 3]));
+fn a_panic_in_the_transform_is_a_violation_and_happens_once() {
+    static PANICS: AtomicUsize = AtomicUsize::new(0);
+    let broken: Map<f64> = |_, _| panic!("number {}", PANICS.fetch_add(1, Ordering::Relaxed) + 1);
+    let violation = Parts::new(copy, broken).fails_first(Law::RoundTrip);
+    assert_eq!((violation.residual(), violation.inputs()[0].shape()[2]), (None, 3));
+    assert!(violation.to_string().contains("it panicked: number 1"), "{violation}");
+    assert_eq!(PANICS.load(Ordering::Relaxed), 1);
 }
 
 #[test]
 fn a_non_linear_map_fails_linearity_and_the_algebra() {
     let cubes = Parts::new(|x, to| each(x, to, |x: f64| x.powi(3)), |x, to| each(x, to, f64::cbrt));
     cubes.fails_first(Law::Linearity);
+    cubes.is_refused("`forward` is not linear");
     assert!(cubes.laws().check(Law::Distributivity).unwrap_err().residual().is_some());
 }
 
@@ -149,6 +169,7 @@ fn a_conjugation_fails_linearity() {
     let conjugate: Map<Complex<f64>> = |from, to| each(from, to, Scalar::conj);
     assert!(Parts::new(conjugate, conjugate).laws().check(Law::RoundTrip).is_ok());
     assert!(Parts::new(conjugate, conjugate).laws().check(Law::Linearity).is_err());
+    Parts::new(conjugate, conjugate).is_refused("not linear");
 }
 
 #[test]
@@ -159,6 +180,7 @@ fn a_batch_path_that_disagrees_fails_on_the_fewest_tubes_that_show_it() {
         let [n1, n2, _] = parts.fails_first(Law::Batches).inputs()[0].shape();
         assert!(n1 * n2 > 3 && (n1 - 1) * n2 <= 3 && n1 * (n2 - 1) <= 3, "{n1}×{n2}");
         assert!(parts.laws().check(Law::WholeTensors).is_err());
+        parts.is_refused(["`forward_batch` disagrees", "`inverse_batch` disagrees"][way]);
     }
 }
 
@@ -166,13 +188,17 @@ fn a_batch_path_that_disagrees_fails_on_the_fewest_tubes_that_show_it() {
 fn wrongly_declared_pairs_fail_the_declared_slices() {
     use SliceKind::{ConjugatePair, Single};
     for slices in [vec![Single; 3], vec![ConjugatePair, Single]] {
-        Parts { slices, ..fourier() }.fails_first(Law::DeclaredSlices);
+        let parts = Parts { slices, ..fourier() };
+        parts.fails_first(Law::DeclaredSlices);
+        parts.is_refused("declared `slices`");
     }
 }
 
 #[test]
 fn a_wrong_gain_fails_the_unitary_gain() {
-    Parts { gain: Some(1.0), ..fourier() }.fails_first(Law::UnitaryGain);
+    let parts = Parts { gain: Some(1.0), ..fourier() };
+    parts.fails_first(Law::UnitaryGain);
+    parts.is_refused("every tube by 1.732");
 }
 
 #[test]
@@ -184,6 +210,7 @@ fn a_falsely_unitary_map_fails_the_unitary_gain_and_eckart_young() {
     shear.laws().check_all().unwrap();
     let boastful = Parts { gain: Some(1.0), ..shear };
     boastful.fails_first(Law::UnitaryGain);
+    boastful.is_refused("return `None`");
     assert!(boastful.laws().check(Law::EckartYoung).unwrap_err().residual().is_some());
 }
 

@@ -1,8 +1,11 @@
 //! The transform learnt from the tensors themselves.
 
-use tubal_dense::{Mat, MatRef, Qr, Vectors, normalize_columns, scaled, stacked, svd, zeros};
+use tubal_dense::{
+    Mat, MatRef, Qr, Vectors, normalize_columns, precompiled, scaled, stacked, svd, zeros,
+};
 use tubal_tensor_core::{Real, Scalar, TensorRef};
 
+use super::Made;
 use super::matrix::{Dense, check_square_len};
 use crate::{Transform, TransformError};
 
@@ -27,6 +30,10 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// If there is no tensor, the tube lengths differ or are 0, or an entry is not finite.
     pub fn from_data(tensors: &[TensorRef<'_, T>]) -> Result<Self, TransformError> {
+        precompiled!(Transform::principal_tubes, for<T> fn(&[TensorRef<'_, T>]) -> Made<T>)(tensors)
+    }
+
+    fn principal_tubes(tensors: &[TensorRef<'_, T>]) -> Made<T> {
         let n = tensors.first().ok_or(TransformError::NoData)?.shape()[2];
         check_square_len::<T>(n)?;
         let mut triangles = zeros(0, n);
@@ -62,7 +69,7 @@ fn triangular_factor<T: Scalar>(a: MatRef<'_, T>, unit: T::Real) -> Mat<T> {
     }
     let (top, bottom) = a.split_at_row(a.nrows() / 2);
     let (top, bottom) =
-        rayon::join(|| triangular_factor(top, unit), || triangular_factor(bottom, unit));
+        tubal_dense::join(|| triangular_factor(top, unit), || triangular_factor(bottom, unit));
     Qr::new(stacked(top.as_ref(), bottom.as_ref())).r()
 }
 

@@ -1,11 +1,14 @@
 //! Transforms given by their matrix.
 
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+
 use tubal_dense::{
-    Lu, Mat, MatMut, MatRef, Vectors, adjoint, convert, gaussian, identity, largest_part, mul_into,
-    scale_columns, scaled, svd, thin_qr, to_owned,
+    Lu, Mat, MatMut, MatRef, Vectors, adjoint, convert, gaussian, gram, identity, largest_part,
+    mul, mul_into, scaled, subtract_product, svd, thin_qr, to_owned,
 };
 use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
 
+use super::conjugates::{real_form, weigh_pairs};
 use super::{real, tubes_as_batches};
 use crate::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
@@ -54,23 +57,23 @@ impl<T: Scalar> Dense<T> {
 
     fn inverting(forward: Mat<T>, slices: Vec<SliceKind>) -> Result<Self, TransformError> {
         let n = forward.nrows();
-        // With a pair's two rows weighted by √2, the singular values are those of the complex M.
-        let weight = |kind: &SliceKind| {
-            std::iter::repeat_n(T::Real::of((kind.weight() as f64).sqrt()), kind.weight())
-        };
-        let mut weighted = to_owned(adjoint(&forward));
-        scale_columns(&mut weighted, &slices.iter().flat_map(weight).collect::<Vec<_>>());
-        let values = svd(&weighted, Vectors::None)?.into_parts().1;
-        let (condition_number, round_off) =
-            (condition_number(&values), 4.0 * n as f64 * T::PRECISION);
-        if condition_number * round_off >= 1.0 {
-            return Err(TransformError::Singular { condition_number });
-        }
+        let values = svd(&weigh_pairs(&forward, &slices, SQRT_2), Vectors::None)?.into_parts().1;
+        let condition_number = check_invertible::<T>(condition_number(&values), n)?;
         let unit = largest_part(&forward).normalizer();
         let inverse = scaled(&Lu::new(scaled(&forward, unit)).solve(&identity(n, n)), unit);
-        let gain = (condition_number <= 1.0 + round_off).then(|| values[n / 2].as_f64());
+        let gain = (condition_number <= 1.0 + round_off::<T>(n)).then(|| values[n / 2].as_f64());
         Ok(Self { forward, inverse, slices, gain, stored_numbers: n * n })
     }
+}
+
+/// How far the singular values of a matrix of order n are known, relative to the largest.
+fn round_off<T: Scalar>(n: usize) -> f64 {
+    4.0 * n as f64 * T::PRECISION
+}
+
+fn check_invertible<T: Scalar>(condition_number: f64, n: usize) -> Result<f64, TransformError> {
+    let is_invertible = condition_number * round_off::<T>(n) < 1.0;
+    is_invertible.then_some(condition_number).ok_or(TransformError::Singular { condition_number })
 }
 
 fn apply<T: Scalar>(matrix: &Mat<T>, input: &[T], output: &mut [T]) {
@@ -110,6 +113,7 @@ impl<T: Scalar> TubeTransform<T> for Dense<T> {
 impl<T: Scalar> Transform<T> {
     /// The transform `tube ↦ M·tube`, named `matrix`. A multiple of a unitary matrix is recognised,
     /// and [`condition_number`](Self::condition_number) tells how safe any other is.
+    /// [`nearest_unitary`](Self::nearest_unitary) mends one that rounding has spoilt.
     ///
     /// ```
     /// use tubal_transform::{Mat, Transform};
@@ -142,30 +146,54 @@ impl<T: Scalar> Transform<T> {
             return Self::from_matrix(convert(matrix, 1.0).as_ref());
         }
         check_matrix(matrix)?;
-        let n = matrix.nrows();
-        let row = |i: usize| matrix.subrows(i, 1);
-        let are_conjugate = |i: usize, j: usize| {
-            let allowed = T::Real::of(8.0 * n as f64 * T::PRECISION) * tubal_dense::norm(row(i));
-            tubal_dense::distance(row(i).transpose(), adjoint(row(j))) <= allowed
+        let (packed, slices) = real_form(matrix, 2.0 * round_off::<T>(matrix.nrows()))?;
+        let map = Dense::inverting(convert(packed.as_ref(), 1.0), slices)?;
+        Self::plan("matrix".into(), false, Box::new(map))
+    }
+
+    /// The transform, named `matrix`, of the multiple of a unitary matrix that is nearest to M in the
+    /// Frobenius norm. M may have any scalar type.
+    ///
+    /// A unitary matrix that was printed to a few digits, or stored in single precision, is no longer
+    /// one. [`from_matrix`](Self::from_matrix) takes it as it is, so it has no
+    /// [gain](Self::unitary_gain), and the nuclear norm and all that rests on Eckart and Young's
+    /// theorem change or are lost. This restores them. For real tensors, rows that are real or
+    /// conjugate to within 1% are first made exactly so.
+    ///
+    /// ```
+    /// use tubal_transform::{Mat, Transform};
+    ///
+    /// let typed = [[0.8660, -0.5], [0.5, 0.8661]];
+    /// let typed = Mat::from_fn(2, 2, |i, j| typed[i][j]);
+    /// assert_eq!(Transform::<f64>::from_matrix(typed.as_ref())?.unitary_gain(), None);
+    /// let gain = Transform::<f64>::nearest_unitary(typed.as_ref())?.unitary_gain();
+    /// assert!(gain.is_some_and(|gain| (gain - 1.0).abs() < 1e-4));
+    /// # Ok::<(), tubal_transform::TransformError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`from_complex_matrix`](Self::from_complex_matrix). A singular M has no one nearest.
+    pub fn nearest_unitary<E: Scalar>(matrix: MatRef<'_, E>) -> Result<Self, TransformError> {
+        check_matrix(matrix)?;
+        let (n, wide) = (matrix.nrows(), convert::<E, Complex<f64>>(matrix, 1.0));
+        let (packed, slices): (Mat<T::Widened>, _) = if T::IS_COMPLEX {
+            (convert(wide.as_ref(), 1.0), vec![SliceKind::Single; n])
+        } else {
+            let (packed, slices) = real_form(wide.as_ref(), 0.01)?;
+            (convert(packed.as_ref(), 1.0), slices)
         };
-        let (mut slices, mut parts) = (Vec::new(), Vec::new());
-        let mut left: Vec<usize> = (0..n).rev().collect();
-        while let Some(i) = left.pop() {
-            parts.push((i, false));
-            if are_conjugate(i, i) {
-                slices.push(SliceKind::Single);
-                continue;
-            }
-            let partner = left.iter().position(|&j| are_conjugate(i, j));
-            left.remove(partner.ok_or(TransformError::LeavesTheReals { row: i })?);
-            parts.push((i, true));
-            slices.push(SliceKind::ConjugatePair);
-        }
-        let packed = Mat::from_fn(n, n, |k, j| match parts[k] {
-            (i, false) => T::from_real(matrix[(i, j)].re),
-            (i, true) => T::from_real(matrix[(i, j)].im),
-        });
-        Self::plan("matrix".into(), false, Box::new(Dense::inverting(packed, slices)?))
+        let (u, values, v) =
+            svd(&weigh_pairs(&packed, &slices, SQRT_2), Vectors::Thin)?.into_parts();
+        check_invertible::<E>(condition_number(&values), n)?;
+        // A step of Newton and Schulz removes the SVD's round-off, so that a stored copy of the
+        // matrix is recognised as unitary again.
+        let rough = mul(&u, adjoint(&v));
+        let mut polar = scaled(&rough, 1.5);
+        subtract_product(polar.as_mut(), &rough, &scaled(&gram(&rough), 0.5));
+        let gain = values.iter().map(|value| value / n as f64).sum();
+        let forward = convert(weigh_pairs(&polar, &slices, FRAC_1_SQRT_2).as_ref(), gain);
+        let map = Dense { gain: Some(gain), ..Dense::inverting(forward, slices)? };
+        Self::plan("matrix".into(), false, Box::new(map))
     }
 
     /// A real orthogonal transform drawn uniformly, the same for the same seed; named `random`.

@@ -1,20 +1,21 @@
 //! The transforms that come with the crate.
 
-mod abreast;
+mod batched_fft;
 mod butterflies;
 mod composed;
+mod conjugates;
 mod data;
 mod folded;
 mod fourier;
-mod lanes;
 mod matrix;
 mod plans;
 mod trigonometric;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use tubal_dense::precompiled;
 use tubal_tensor_core::Scalar;
 
-use self::abreast::Abreast;
+use self::batched_fft::BatchedFft;
 use self::butterflies::Butterflies;
 use self::folded::Mirror::{AboutFirst, AboutMiddle};
 use self::folded::{Folded, Mirror};
@@ -28,6 +29,8 @@ use crate::{SliceKind, Transform, TransformError, TubeTransform};
 /// The names that [`Transform::named`] knows.
 pub const STANDARD_TRANSFORMS: &[&str] =
     &["dft", "dct", "cosine", "dst", "hartley", "hadamard", "haar", "identity"];
+
+type Made<T> = Result<Transform<T>, TransformError>;
 
 /// From this length, halving a matrix product repays the sums and differences.
 const FOLDED_FROM: usize = 32;
@@ -52,11 +55,15 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// If the name is unknown, or the transform does not exist for this length. None exists for 0.
     pub fn named(name: &str, tube_len: usize) -> Result<Self, TransformError> {
+        precompiled!(Transform::standard, for<T> fn(&str, usize) -> Made<T>)(name, tube_len)
+    }
+
+    fn standard(name: &str, tube_len: usize) -> Made<T> {
         check_len::<T>(tube_len)?;
         let n = tube_len;
         let map: Box<dyn TubeTransform<T>> = match name {
             "dft" if T::IS_COMPLEX => fastest(ComplexDft::new(n), None, 24),
-            "dft" => real(match Abreast::new(n) {
+            "dft" => real(match BatchedFft::new(n) {
                 Some(map) => Box::new(map),
                 None => fastest(RealFourier::new(Fourier::Dft, n), Some(AboutFirst), 120),
             }),

@@ -9,17 +9,20 @@
 use std::f64::consts::TAU;
 
 use pulp::{Simd, WithSimd};
+use tubal_dense::SplitComplex;
 use tubal_tensor_core::{Complex, Real};
 
 use super::fourier::half_spectrum;
-use super::lanes::{Lanes, load, store};
 use super::tubes_as_batches;
 use crate::{SliceKind, TubeTransform};
+
+/// One complex number of each of several tubes.
+type Entries<S> = SplitComplex<Complex<f64>, S>;
 
 /// Below, a matrix product is quicker. Above, a register of tubes leaves the cache.
 const LENGTHS: std::ops::RangeInclusive<usize> = 16..=2048;
 
-pub(super) struct Abreast {
+pub(super) struct BatchedFft {
     radices: Vec<usize>,
     /// Where each entry of the complex tube starts, so that the passes leave its DFT in order.
     places: Vec<usize>,
@@ -27,7 +30,7 @@ pub(super) struct Abreast {
     roots: Vec<Complex<f64>>,
 }
 
-impl Abreast {
+impl BatchedFft {
     /// `None` unless the length is even and moderate, with no prime factor above 7.
     pub(super) fn new(n: usize) -> Option<Self> {
         (n.is_multiple_of(2) && LENGTHS.contains(&n)).then_some(())?;
@@ -65,7 +68,7 @@ impl Abreast {
 
     /// The DFT of the complex tube, from its entries at their places.
     #[inline(always)]
-    fn complex_dft<S: Simd>(&self, x: &mut [Lanes<S>]) {
+    fn complex_dft<S: Simd>(&self, x: &mut [Entries<S>]) {
         let mut done = 1;
         for &radix in &self.radices {
             match radix {
@@ -81,7 +84,7 @@ impl Abreast {
 
     /// Merges each `N` neighbouring DFTs of length `done`.
     #[inline(always)]
-    fn pass<S: Simd, const N: usize>(&self, x: &mut [Lanes<S>], done: usize) {
+    fn pass<S: Simd, const N: usize>(&self, x: &mut [Entries<S>], done: usize) {
         let step = self.roots.len() / (done * N);
         let units: [_; N] = std::array::from_fn(|q| self.roots[q * done * step]);
         for block in x.chunks_exact_mut(done * N) {
@@ -90,7 +93,7 @@ impl Abreast {
                 for q in 1..N {
                     terms[q] = block[j + q * done];
                     if j > 0 {
-                        terms[q] = terms[q].turned(self.roots[q * j * step]);
+                        terms[q] = terms[q].times(self.roots[q * j * step]);
                     }
                 }
                 for (q, sum) in butterfly(terms, &units).into_iter().enumerate() {
@@ -103,16 +106,16 @@ impl Abreast {
     /// From the DFT of the complex tube to that of the real one, or back with its entries at their
     /// places and divided by their number.
     #[inline(always)]
-    fn untangle<S: Simd>(&self, x: &mut [Lanes<S>], is_inverse: bool) {
+    fn untangle<S: Simd>(&self, x: &mut [Entries<S>], is_inverse: bool) {
         let place = |k: usize| if is_inverse { self.places[k] } else { k };
         let share = if is_inverse { 0.5 / x.len() as f64 } else { 0.5 };
-        x[0] = x[0].conj().turned(Complex::new(1.0, 1.0) * if is_inverse { share } else { 1.0 });
+        x[0] = x[0].conj().times(Complex::new(1.0, 1.0) * if is_inverse { share } else { 1.0 });
         for k in 1..=x.len() / 2 {
             let root = self.roots[k] * share;
             let twiddle = Complex::new(root.im, if is_inverse { root.re } else { -root.re });
             let (low, high) = (place(k), place(x.len() - k));
             let (a, b) = (x[low], x[high].conj());
-            let (even, odd) = ((a + b) * share, (a - b).turned(twiddle));
+            let (even, odd) = ((a + b) * share, (a - b).times(twiddle));
             (x[high], x[low]) = ((even - odd).conj(), even + odd);
         }
     }
@@ -121,9 +124,9 @@ impl Abreast {
 /// The DFT of length `N`, which is 4 or a prime; `units` are its roots of unity.
 #[inline(always)]
 fn butterfly<S: Simd, const N: usize>(
-    x: [Lanes<S>; N],
+    x: [Entries<S>; N],
     units: &[Complex<f64>; N],
-) -> [Lanes<S>; N] {
+) -> [Entries<S>; N] {
     let mut y = x;
     if N == 2 {
         (y[0], y[1]) = (x[0] + x[1], x[0] - x[1]);
@@ -147,7 +150,7 @@ fn butterfly<S: Simd, const N: usize>(
 }
 
 struct Batch<'a, R> {
-    plan: &'a Abreast,
+    plan: &'a BatchedFft,
     is_inverse: bool,
     input: &'a [R],
     output: &'a mut [R],
@@ -160,13 +163,13 @@ impl<R: Real> WithSimd for Batch<'_, R> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { plan, is_inverse, input, output } = self;
         let (count, zero) = (input.len() / plan.roots.len(), simd.splat_f64s(0.0));
-        let mut x = vec![Lanes::new(simd, [zero; 2]); plan.places.len()];
-        for first in (0..count).step_by(Lanes::<S>::COUNT) {
+        let mut x = vec![Entries::new(simd, zero, zero); plan.places.len()];
+        for first in (0..count).step_by(Entries::<S>::LANES) {
             let width = count - first;
             for (j, &place) in plan.places.iter().enumerate() {
                 let [re, im] = plan.planes(j, is_inverse).map(|plane| plane * count + first);
                 let parts = [load::<R, S>(&input[re..], width), load::<R, S>(&input[im..], width)];
-                x[place] = Lanes::new(simd, parts);
+                x[place] = Entries::new(simd, parts[0], parts[1]);
             }
             // An inverse DFT is a forward one between two conjugations.
             if is_inverse {
@@ -189,7 +192,7 @@ impl<R: Real> WithSimd for Batch<'_, R> {
     }
 }
 
-impl<R: Real> TubeTransform<R> for Abreast {
+impl<R: Real> TubeTransform<R> for BatchedFft {
     tubes_as_batches!(R);
 
     fn tube_len(&self) -> usize {
@@ -210,5 +213,36 @@ impl<R: Real> TubeTransform<R> for Abreast {
 
     fn inverse_batch(&self, input: &[R], output: &mut [R]) {
         pulp::Arch::new().dispatch(Batch { plan: self, is_inverse: true, input, output });
+    }
+}
+
+/// A register of the first entries, or of `most` and then zeros.
+#[inline(always)]
+fn load<R: Real, S: Simd>(entries: &[R], most: usize) -> S::f64s {
+    let widen = |entries: &[R]| {
+        let mut register = [<S::f64s as bytemuck::Zeroable>::zeroed()];
+        let lanes: &mut [f64] = bytemuck::cast_slice_mut(&mut register);
+        lanes.iter_mut().zip(entries).for_each(|(lane, x)| *lane = x.as_f64());
+        register[0]
+    };
+    // A length that is known when compiling makes one instruction of it.
+    if most < Entries::<S>::LANES {
+        widen(&entries[..most])
+    } else {
+        widen(&entries[..Entries::<S>::LANES])
+    }
+}
+
+/// The inverse of [`load`].
+#[inline(always)]
+fn store<R: Real, S: Simd>(register: S::f64s, entries: &mut [R], most: usize) {
+    let narrow = |entries: &mut [R]| {
+        let lanes: &[f64] = bytemuck::cast_slice(std::slice::from_ref(&register));
+        entries.iter_mut().zip(lanes).for_each(|(x, &lane)| *x = R::of(lane));
+    };
+    if most < Entries::<S>::LANES {
+        narrow(&mut entries[..most]);
+    } else {
+        narrow(&mut entries[..Entries::<S>::LANES]);
     }
 }
