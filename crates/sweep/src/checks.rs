@@ -1,5 +1,6 @@
 //! What is measured. Each ratio is an error over `n·ε·cond(M)`, for the longest axis n.
 
+use tubal::decomp::Trsvd;
 use tubal::prelude::*;
 
 use crate::generate::{Decay, Fallible, Generator, Relation};
@@ -10,6 +11,7 @@ pub(crate) fn run<T: Scalar>(seed: u64) -> Tally {
     let outcome = Generator::<T>::new(seed).and_then(|generator| {
         let mut case = Case { generator, tally: &mut tally, seed, unit: 0.0 };
         let outcome = match seed / 4 % 8 {
+            _ if seed / 32 % 4 == 3 => case.patterned(),
             0 => case.tsvd(),
             1 | 2 => case.gtsvd(),
             3 => case.generalized_values(),
@@ -24,7 +26,7 @@ pub(crate) fn run<T: Scalar>(seed: u64) -> Tally {
 }
 
 /// The ratio of a property that holds or does not.
-fn demand(holds: bool) -> f64 {
+pub(crate) fn demand(holds: bool) -> f64 {
     if holds { 0.0 } else { f64::INFINITY }
 }
 
@@ -36,32 +38,37 @@ fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |a, b| if b > a || b.is_nan() { b } else { a })
 }
 
+/// How much larger than X the terms of its restricted t-SVD are.
+fn growth<T: Scalar>(factors: &Trsvd<T>, x: &Tensor<T>) -> f64 {
+    (factors.d1().norm().as_f64() / x.norm().as_f64()).max(1.0)
+}
+
 /// A triplet, of which (X, Z) is a pair, with each tensor's decay and units.
 type Drawn<T> = ([Tensor<T>; 3], [Decay; 3], [f64; 3]);
 
-struct Case<'a, T: Scalar> {
-    generator: Generator<T>,
+pub(crate) struct Case<'a, T: Scalar> {
+    pub(crate) generator: Generator<T>,
     tally: &'a mut Tally,
-    seed: u64,
+    pub(crate) seed: u64,
     unit: f64,
 }
 
 impl<T: Scalar> Case<'_, T> {
-    fn transform(&self) -> Transform<T> {
+    pub(crate) fn transform(&self) -> Transform<T> {
         self.generator.transform.clone()
     }
 
-    fn set_unit(&mut self, tensors: &[&Tensor<T>]) -> Fallible<()> {
+    pub(crate) fn set_unit(&mut self, tensors: &[&Tensor<T>]) -> Fallible<()> {
         let n = tensors.iter().flat_map(|x| x.shape()).fold(1, usize::max);
         self.unit = n as f64 * T::PRECISION * self.transform().condition_number()?;
         Ok(())
     }
 
-    fn measure(&mut self, measure: &str, error: f64) {
+    pub(crate) fn measure(&mut self, measure: &str, error: f64) {
         self.tally.record(measure, error / self.unit, self.seed, &self.generator.story);
     }
 
-    fn residual(
+    pub(crate) fn residual(
         &mut self,
         measure: &str,
         rebuilt: &[Tensor<T>],
@@ -73,13 +80,30 @@ impl<T: Scalar> Case<'_, T> {
         Ok(())
     }
 
-    fn orthogonality(&mut self, measure: &str, factors: [&Tensor<T>; 2]) -> Fallible<()> {
+    pub(crate) fn orthogonality(&mut self, measure: &str, factors: &[&Tensor<T>]) -> Fallible<()> {
         let transform = self.transform();
-        for q in factors {
+        for &q in factors {
             let gram = transform.product(transform.adjoint(q)?, q)?;
             self.measure(measure, gram.relative_distance(transform.identity(q.shape()[1])?)?);
         }
         Ok(())
+    }
+
+    /// Keeps the worst of a figure that has no threshold, for each precision.
+    pub(crate) fn observe(&mut self, subject: &str, measure: &str, figure: f64) {
+        let bits = 8 * size_of::<T::Real>();
+        self.tally.observe(&format!("{subject} in f{bits}, {measure}"), figure, self.seed);
+    }
+
+    /// A t-RSVD may be no worse than the growth of its terms and its own report say.
+    pub(crate) fn admitted_residual(
+        &mut self,
+        measure: &str,
+        factors: &Trsvd<T>,
+        inputs: [&Tensor<T>; 3],
+    ) -> Fallible<()> {
+        let admitted = growth(factors, inputs[0]) + factors.residual() / self.unit;
+        self.residual(measure, &factors.reconstruct()?, &inputs, admitted)
     }
 
     fn tsvd(&mut self) -> Fallible<()> {
@@ -95,7 +119,7 @@ impl<T: Scalar> Case<'_, T> {
             if self.generator.one_in(3) { SvdOptions::new().full() } else { SvdOptions::new() };
         let svd = options.compute(&x, &self.transform())?;
         self.residual("t-SVD: residual", &[svd.reconstruct()?], &[&x], 1.0)?;
-        self.orthogonality("t-SVD: orthogonality", [svd.u(), svd.v()])?;
+        self.orthogonality("t-SVD: orthogonality", &[svd.u(), svd.v()])?;
         let slices = svd.values().slices().iter().zip(&prescribed);
         let errors = slices.flat_map(|(got, want)| {
             got.iter()
@@ -149,7 +173,7 @@ impl<T: Scalar> Case<'_, T> {
                 1.0,
             )?;
         }
-        self.orthogonality("GTSVD: orthogonality", [factors.u(), factors.v()])?;
+        self.orthogonality("GTSVD: orthogonality", &[factors.u(), factors.v()])?;
         let [a, b] = factors.weights();
         for (values, &[.., joint]) in factors.values().iter().zip(factors.ranks()) {
             let values: Vec<_> =
@@ -175,7 +199,7 @@ impl<T: Scalar> Case<'_, T> {
             "GTSVD: prescribed values",
             largest(pairs.map(|([c, s], angle)| (s.as_f64().atan2(c.as_f64()) - angle).abs())),
         );
-        self.orthogonality("GTSVD: orthogonality", [factors.u(), factors.v()])?;
+        self.orthogonality("GTSVD: orthogonality", &[factors.u(), factors.v()])?;
         let balanced = GsvdOptions::new().balanced().compute(&x, &y, &self.transform())?;
         self.residual(
             "GTSVD: residual, units apart, balanced",
@@ -192,7 +216,7 @@ impl<T: Scalar> Case<'_, T> {
             if self.generator.one_in(3) { RsvdOptions::new().full() } else { RsvdOptions::new() };
         let factors = options.compute(&x, &y, &z, &self.transform())?;
         let (rebuilt, inputs) = (factors.reconstruct()?, [&x, &y, &z]);
-        let growth = (factors.d1().norm().as_f64() / x.norm().as_f64()).max(1.0);
+        let growth = growth(&factors, &x);
         let conditions = [decays[1].condition(), decays[2].condition()];
         let is_nonsingular = |side: usize| {
             let has_full_rank = |ranks: &[usize; 3]| ranks[side + 1] == x.shape()[side];
@@ -205,16 +229,12 @@ impl<T: Scalar> Case<'_, T> {
             }
             1.0 => ("t-RSVD: residual ÷ growth, singular but well-conditioned", growth),
             condition => {
-                let bits = 8 * size_of::<T::Real>();
                 let errors = rebuilt.iter().zip(inputs).map(|(a, x)| a.relative_distance(x));
                 let error = largest(errors.collect::<Result<Vec<_>, _>>()?);
-                self.tally.observe(
-                    &format!(
-                        "t-RSVD in f{bits}, condition 10^{:04.1}: residual",
-                        condition.log10()
-                    ),
+                self.observe(
+                    "t-RSVD",
+                    &format!("condition 10^{:04.1}: residual", condition.log10()),
                     error,
-                    self.seed,
                 );
                 (
                     "t-RSVD: residual ÷ min(growth × cond, ε^−⅔), ill-conditioned",
@@ -223,14 +243,12 @@ impl<T: Scalar> Case<'_, T> {
             }
         };
         self.residual(measure, &rebuilt, &inputs, allowance)?;
-        let admitted = (growth + factors.residual() / self.unit).max(1.0);
-        self.residual(
+        self.admitted_residual(
             "t-RSVD: residual ÷ (growth + the residual it reports)",
-            &rebuilt,
-            &inputs,
-            admitted,
+            &factors,
+            inputs,
         )?;
-        self.orthogonality("t-RSVD: orthogonality", [factors.u(), factors.v()])?;
+        self.orthogonality("t-RSVD: orthogonality", &[factors.u(), factors.v()])?;
         let descends =
             |values: &Vec<f64>| values.is_sorted_by(|a, b| *a >= b * (1.0 - 4.0 * T::PRECISION));
         self.measure("t-RSVD: values descend", demand(factors.values().iter().all(descends)));
@@ -268,6 +286,8 @@ impl<T: Scalar> Case<'_, T> {
         let finds_the_range = ["tdeim", "qdeim", "maxvol"].contains(&name)
             || (name.starts_with("greedy") && tensors.len() == 1);
         if finds_the_range && rank >= singular_values(&x, &transform)?.tubal_rank() {
+            let stable = options.clone().stable().compute(&views, &transform)?;
+            self.measure("stable CUR: error at full rank", stable[0].relative_error(&x)?);
             if is_graded {
                 self.measure(
                     "CUR: error at full rank × √ε, ill-conditioned",

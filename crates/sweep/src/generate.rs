@@ -42,7 +42,7 @@ pub(crate) enum Relation {
 }
 
 pub(crate) struct Generator<T: Scalar> {
-    rng: Xoshiro256PlusPlus,
+    pub(crate) rng: Xoshiro256PlusPlus,
     pub(crate) transform: Transform<T>,
     largest_side: usize,
     /// What has been drawn, for the report of a failure.
@@ -108,7 +108,7 @@ impl<T: Scalar> Generator<T> {
         self.rng.random_range(least..=self.largest_side)
     }
 
-    fn note<D: std::fmt::Debug>(&mut self, drawn: D) -> D {
+    pub(crate) fn note<D: std::fmt::Debug>(&mut self, drawn: D) -> D {
         self.story += &format!(" {drawn:?}");
         drawn
     }

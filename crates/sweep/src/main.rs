@@ -1,10 +1,12 @@
-//! The accuracy sweep, in the manner of LAPACK's tests: seeded tensors with prescribed spectra, and
-//! errors as ratios to n·ε against a fixed threshold.
+//! The accuracy sweep, in the manner of LAPACK's tests: seeded tensors with prescribed spectra or
+//! patterns, and errors as ratios to n·ε against a fixed threshold.
 //!
 //! Usage: `tubal-sweep [CASES [FIRST_SEED]]`. A seed decides everything about its case.
 
 mod checks;
 mod generate;
+mod patterned_checks;
+mod patterns;
 mod tally;
 
 use std::error::Error;
@@ -26,13 +28,24 @@ fn sweep(seeds: Range<u64>) -> Tally {
     seeds.into_par_iter().map(run).reduce(Tally::default, Tally::merged)
 }
 
+fn print_fallbacks() {
+    println!("{:<64} {:>10} {:>10}", "quick route to fallback", "tried", "fell back");
+    for fallback in
+        [tubal::dense::FALLBACKS, tubal::decomp::FALLBACKS, tubal::cur::FALLBACKS].concat()
+    {
+        let (name, tried, taken) = fallback.counts();
+        println!("{name:<64} {tried:>10} {taken:>10}");
+    }
+}
+
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let number = |position, default| {
         std::env::args().nth(position).map_or(Ok(default), |text| text.parse::<u64>())
     };
-    let (cases, first) = (number(1, 200_000)?, number(2, 0)?);
+    let (cases, first) = (number(1, 1_000_000)?, number(2, 0)?);
     let tally = sweep(first..first.saturating_add(cases));
-    println!("{tally}");
+    print_fallbacks();
+    println!("\n{tally}");
     Ok(if tally.is_clean() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
