@@ -54,6 +54,8 @@ pub use images::{BitDepth, PixelFormat, encode_png, write_png};
 pub use info::ArrayInfo;
 pub use numpy::write_npy;
 pub use reader::{Reader, read};
+#[doc(hidden)]
+pub use results::stores_matrix_of;
 pub use results::{
     RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,
     load_result,

@@ -7,8 +7,13 @@ use tubal_tensor_core::Shape;
 
 use crate::error::Lengths;
 
-/// The version of the format that is written, and the latest that is read.
-pub const RESULT_FORMAT_VERSION: i64 = 1;
+/// The latest version of the format that is read and written. Each result is written in the earliest
+/// version that can hold it.
+pub const RESULT_FORMAT_VERSION: i64 = 2;
+
+/// The first version, and the one that added stable CURs and Haar transforms without a matrix.
+pub(super) const VERSION_1: i64 = 1;
+pub(super) const VERSION_2: i64 = 2;
 
 pub(super) const VERSION: &str = "format_version";
 pub(super) const KIND: &str = "kind";
@@ -24,7 +29,8 @@ pub(super) const WEIGHTS: &str = "weights";
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ResultKind {
-    /// `X ≈ x_c∗x_u∗x_r`, and likewise for Y and Z if they are there.
+    /// `X ≈ x_c∗x_u∗x_r`, and likewise for Y and Z if they are there. A CUR with a
+    /// [stable form](tubal_cur::StableForm) has `x_v` and `x_w` too.
     Cur,
     /// `X = u∗s∗vᴴ`.
     Svd,
@@ -83,6 +89,11 @@ impl Product {
     /// The names of a CUR's lateral and horizontal indices.
     pub(super) fn index_names(self) -> [String; 2] {
         ["lateral", "horizontal"].map(|axis| format!("{}_{axis}", self.name))
+    }
+
+    /// The names of V and W in a CUR's stable form.
+    pub(super) fn stable_names(self) -> [String; 2] {
+        ["v", "w"].map(|factor| format!("{}_{factor}", self.name))
     }
 
     /// The names of an image's value of white, and of its number of channels.

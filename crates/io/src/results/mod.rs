@@ -11,4 +11,5 @@ pub use layout::{RESULT_FORMAT_VERSION, ResultKind};
 pub use reader::{ResultReader, load_result};
 pub use scalar_type::ScalarType;
 pub use stored::StoredResult;
+pub use transform::stores_matrix_of;
 pub use writer::ResultWriter;

@@ -5,7 +5,8 @@ use tubal_cur::Cur;
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 
 use super::layout::{
-    KIND, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, WEIGHTS, factor_names,
+    KIND, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, VERSION_1, VERSION_2, WEIGHTS,
+    factor_names,
 };
 use super::{RESULT_FORMAT_VERSION, ResultKind, ScalarType, StoredResult, transform};
 use crate::{ArchiveReader, BitDepth, FileError, FileErrorKind, PixelFormat};
@@ -81,7 +82,7 @@ impl ResultReader {
             return Err(FileErrorKind::NewerVersion { found: version, supported }.at(path));
         }
         let impossible = |name| damaged(path, format_args!("'{name}' has an impossible value"));
-        if version < 1 {
+        if version < VERSION_1 {
             return Err(impossible(VERSION));
         }
         let kind = ResultKind::named(&archive.text(KIND)?).ok_or_else(|| impossible(KIND))?;
@@ -166,18 +167,37 @@ impl ResultReader {
     /// As the getters of [`ArchiveReader`], or if an entry is not finite, the indices do not fit the
     /// factors, or the transform cannot be made in `T`.
     pub fn load<T: Scalar>(self) -> Result<StoredResult<T>, FileError> {
-        let Self { mut archive, kind, transform_name, products, shapes, pixel_formats, .. } = self;
+        let Self {
+            mut archive,
+            version,
+            kind,
+            transform_name,
+            products,
+            shapes,
+            pixel_formats,
+            ..
+        } = self;
         let names = factor_names(&products);
-        archive.check_room::<T>(&names)?;
+        let stable_names = |product: &Product| {
+            let has_any = |names: &[String; 2]| names.iter().any(|name| archive.contains(name));
+            Some(product.stable_names()).filter(|names| version >= VERSION_2 && has_any(names))
+        };
+        let stable: Vec<_> = products.iter().map(stable_names).collect();
+        let more = stable.iter().flatten().flatten().map(String::as_str);
+        archive.check_room::<T>(&names.iter().copied().chain(more).collect::<Vec<_>>())?;
         let mut factors = Vec::new();
         let mut curs = Vec::new();
         let transform = transform::read(&mut archive, &transform_name, shapes[0][2])?;
         if kind == ResultKind::Cur {
-            for product in &products {
+            for (product, stable) in products.iter().zip(stable) {
                 let [c, u, r] = [0, 1, 2].map(|at| finite(&mut archive, product.factors[at]));
                 let [lateral, horizontal] =
                     product.index_names().map(|name| archive.indices(&name));
-                let cur = Cur::from_parts([c?, u?, r?], lateral?, horizontal?, &transform);
+                let mut cur = Cur::from_parts([c?, u?, r?], lateral?, horizontal?, &transform);
+                if let Some([v, w]) = stable {
+                    let factors = [finite(&mut archive, &v)?, finite(&mut archive, &w)?];
+                    cur = cur.and_then(|cur| cur.with_stable_form(factors));
+                }
                 curs.push(cur.map_err(|why| damaged(archive.path(), why))?);
             }
         } else {

@@ -53,7 +53,12 @@ impl<T: Scalar> StoredResult<T> {
             product.factors.iter().copied().zip([cur.c(), cur.u(), cur.r()])
         });
         let mut all = self.factors.iter().map(|(name, factor)| (*name, factor)).chain(of_curs);
-        all.find(|&(known, _)| known == name).map(|(_, factor)| factor)
+        let in_stable_form = |(product, at): (&Product, usize)| {
+            let ([v, w], form) = (product.stable_names(), self.curs.get(at)?.stable_form()?);
+            (name == v).then(|| form.v()).or((name == w).then(|| form.w()))
+        };
+        let found = all.find(|&(known, _)| known == name).map(|(_, factor)| factor);
+        found.or_else(|| self.products.iter().zip(0..).find_map(in_stable_form))
     }
 
     /// The CURs, in order from X. Other kinds have none.
@@ -81,6 +86,9 @@ impl<T: Scalar> StoredResult<T> {
     /// # Errors
     /// If there is no memory for them, or an entry overflows.
     pub fn reconstruct(&self) -> Result<Vec<Tensor<T>>, CurError> {
+        if self.kind == ResultKind::Cur {
+            return self.curs.iter().map(Cur::reconstruct).collect();
+        }
         self.products.iter().map(|product| self.multiply_out(product)).collect()
     }
 
@@ -91,8 +99,6 @@ impl<T: Scalar> StoredResult<T> {
         };
         let spectrum = |name| self.transform.forward(factor(name));
         let first = spectrum(left)?.product(&spectrum(middle)?)?;
-        let last = spectrum(right)?;
-        let last = if product.last_is_adjoint { last.adjoint()? } else { last };
-        Ok(self.transform.product(first, last)?)
+        Ok(self.transform.product(first, spectrum(right)?.adjoint()?)?)
     }
 }

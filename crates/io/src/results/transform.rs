@@ -3,19 +3,37 @@
 use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
 use tubal_transform::{MatRef, STANDARD_TRANSFORMS, Transform};
 
-use super::layout::{TRANSFORM, TRANSFORM_MATRIX};
-use crate::limits::zero_tensor;
+use super::layout::{TRANSFORM, TRANSFORM_MATRIX, VERSION_1, VERSION_2};
+use crate::limits::{product, zero_tensor};
 use crate::{ArchiveReader, ArchiveWriter, FileError, FileErrorKind};
 
-/// Its matrix is stored although it is standard: programs differ on it off the powers of two.
 const HAAR: &str = "haar";
+
+/// The most bytes of a Haar matrix that is stored. Making and storing one takes seven times its
+/// size, so this is the most that fits in 8 GiB.
+const LARGEST_HAAR_MATRIX: u64 = (8 << 30) / 7;
+
+/// Whether a result under the standard transform of this name holds its matrix. Haar's is stored
+/// while that is affordable, because programs differ on it off the powers of two.
+pub fn stores_matrix_of<T: Scalar>(name: &str, tube_len: usize) -> bool {
+    name == HAAR && product(&[tube_len, tube_len, size_of::<T>()]) <= LARGEST_HAAR_MATRIX
+}
+
+fn is_stored_by_name<T: Scalar>(transform: &Transform<T>) -> bool {
+    transform.is_standard() && !stores_matrix_of::<T>(transform.name(), transform.tube_len())
+}
+
+/// The earliest version of the format that can hold this transform.
+pub(super) fn version<T: Scalar>(transform: &Transform<T>) -> i64 {
+    if is_stored_by_name(transform) && transform.name() == HAAR { VERSION_2 } else { VERSION_1 }
+}
 
 pub(super) fn write<T: Scalar>(
     archive: ArchiveWriter,
     transform: &Transform<T>,
 ) -> Result<ArchiveWriter, FileError> {
     let archive = archive.text(TRANSFORM, transform.name())?;
-    if transform.is_standard() && transform.name() != HAAR {
+    if is_stored_by_name(transform) {
         return Ok(archive);
     }
     let n = transform.tube_len();

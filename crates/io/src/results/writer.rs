@@ -5,8 +5,8 @@ use tubal_decomp::{Gtsvd, Trsvd, Tsvd};
 use tubal_tensor_core::{Scalar, Tensor, TensorRef};
 use tubal_transform::Transform;
 
-use super::layout::{KIND, Product, SCALAR, TENSOR_COUNT, VERSION, WEIGHTS};
-use super::{RESULT_FORMAT_VERSION, ResultKind, ScalarType, transform};
+use super::layout::{KIND, Product, SCALAR, TENSOR_COUNT, VERSION, VERSION_1, VERSION_2, WEIGHTS};
+use super::{ResultKind, ScalarType, transform};
 use crate::{ArchiveWriter, FileError, FileErrorKind, PixelFormat};
 
 /// Saves CURs, a factorisation or a plain tensor as `.npz` or `.mat`, with the transform, so that
@@ -98,8 +98,10 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         let transform = self
             .check(&products)
             .map_err(|problem| FileErrorKind::NotStorable { problem }.at(path))?;
+        let stable = self.stable_factors(&products);
+        let version = if stable.is_empty() { VERSION_1 } else { VERSION_2 };
         let mut archive = ArchiveWriter::create(path)?
-            .integer(VERSION, RESULT_FORMAT_VERSION)?
+            .integer(VERSION, version.max(transform::version(transform)))?
             .text(KIND, &self.kind.to_string())?
             .text(SCALAR, &ScalarType::of::<T>().to_string())?
             .integer(TENSOR_COUNT, products.len() as i64)?;
@@ -111,6 +113,9 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         }
         for &(name, factor) in &self.factors {
             archive = archive.tensor(name, factor)?;
+        }
+        for (name, factor) in stable {
+            archive = archive.tensor(&name, factor)?;
         }
         if let Some(weights) = &self.weights {
             let row = TensorRef::from_column_major([1, 2, 1], weights).expect("two entries fit");
@@ -134,6 +139,14 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         products
     }
 
+    fn stable_factors(&self, products: &[Product]) -> Vec<(String, &Tensor<T>)> {
+        let named = products.iter().zip(self.curs).filter_map(|(product, cur)| {
+            let form = cur.stable_form()?;
+            Some(product.stable_names().into_iter().zip([form.v(), form.w()]))
+        });
+        named.flatten().collect()
+    }
+
     fn check(&self, products: &[Product]) -> Result<&Transform<T>, String> {
         let transform = self.transform.filter(|_| self.curs.len() <= products.len());
         let transform = transform
@@ -142,7 +155,9 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         if !self.curs.iter().skip(1).all(|cur| transform::are_same(transform, cur.transform())) {
             return Err("the CURs have different transforms; save each on its own".into());
         }
-        for (name, factor) in &self.factors {
+        let stable = self.stable_factors(products);
+        let stable = stable.iter().map(|(name, factor)| (name.as_str(), *factor));
+        for (name, factor) in self.factors.iter().copied().chain(stable) {
             if factor.shape()[2] != tube_len {
                 return Err(format!("the tubes of '{name}' do not have the transform's length"));
             }
