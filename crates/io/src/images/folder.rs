@@ -1,6 +1,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::natural_order;
 use crate::FileErrorKind;
 use crate::error::Outcome;
 use crate::format::has_image_ending;
@@ -16,32 +17,9 @@ pub(super) fn frame_files(folder: &Path) -> Outcome<Vec<PathBuf>> {
             files.push(path);
         }
     }
-    files.sort_by_cached_key(|path| {
-        (natural_key(path.file_stem().unwrap_or_default().as_encoded_bytes()), path.clone())
-    });
-    Ok(files)
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Piece {
-    /// Without leading zeros, so that a longer number is a larger one, however long.
-    Number {
-        length: usize,
-        digits: Vec<u8>,
-    },
-    Text(Vec<u8>),
-}
-
-fn natural_key(name: &[u8]) -> Vec<Piece> {
-    name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
-        .map(|piece| {
-            if piece[0].is_ascii_digit() {
-                let digits =
-                    Vec::from_iter(piece.iter().copied().skip_while(|&digit| digit == b'0'));
-                Piece::Number { length: digits.len(), digits }
-            } else {
-                Piece::Text(piece.to_ascii_lowercase())
-            }
-        })
-        .collect()
+    let stems = files.iter().map(|path| path.file_stem().unwrap_or_default().as_encoded_bytes());
+    let mut keyed =
+        Vec::from_iter(natural_order::keys(&Vec::from_iter(stems)).into_iter().zip(files));
+    keyed.sort();
+    Ok(keyed.into_iter().map(|(_, path)| path).collect())
 }

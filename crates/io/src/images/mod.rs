@@ -3,6 +3,7 @@
 mod folder;
 mod frame;
 mod lanczos;
+mod natural_order;
 mod picture;
 mod pixels;
 mod png;
