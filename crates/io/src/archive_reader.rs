@@ -45,7 +45,10 @@ impl ArchiveReader {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
         let container = Input::open(path).and_then(|input| match input.format {
-            Format::Npz | Format::Mat => Container::open(path, input),
+            Format::Npz | Format::Mat => {
+                let container = Container::open(path, input)?;
+                container.check_names().map(|()| container)
+            }
             _ => Err(FileErrorKind::unsupported("it as an archive", "give a .npz or .mat file")),
         });
         let container = container.map_err(|kind| kind.at(path))?;

@@ -11,7 +11,7 @@ use crate::fill::fill;
 use crate::format::{Format, Input};
 use crate::limits::{check_memory, zero_tensor};
 use crate::rounding::Rounding;
-use crate::{ArrayInfo, FileErrorKind, matlab, numpy};
+use crate::{ArrayInfo, FileErrorKind, FileWarning, matlab, numpy};
 
 /// Which parts of the entries a run of numbers holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +37,37 @@ pub(crate) enum Content {
     Text,
     /// Something that is not read, in words such as "a struct".
     Other(&'static str),
+    /// An entry whose header is at fault. It does not stand in the way of the others.
+    Unreadable(Fault),
+}
+
+/// An error of one entry, kept to be raised whenever that entry is asked for.
+pub(crate) enum Fault {
+    CutOff,
+    Damaged(String),
+    Unsupported(String, &'static str),
+}
+
+impl Fault {
+    fn error(&self) -> FileErrorKind {
+        match self {
+            Self::CutOff => FileErrorKind::CutOff,
+            Self::Damaged(detail) => FileErrorKind::damaged(detail),
+            Self::Unsupported(feature, remedy) => FileErrorKind::unsupported(feature, remedy),
+        }
+    }
+}
+
+impl Content {
+    /// Confines an error to its entry, unless the system is to blame.
+    pub(crate) fn unreadable(error: FileErrorKind) -> Outcome<Self> {
+        Ok(Self::Unreadable(match error {
+            FileErrorKind::CutOff => Fault::CutOff,
+            FileErrorKind::Damaged { detail } => Fault::Damaged(detail),
+            FileErrorKind::Unsupported { feature, remedy } => Fault::Unsupported(feature, remedy),
+            error => return Err(error),
+        }))
+    }
 }
 
 pub(crate) struct Entry {
@@ -44,6 +75,8 @@ pub(crate) struct Entry {
     pub(crate) content: Content,
     /// Where the backend finds it again.
     pub(crate) place: u64,
+    /// Whether some of its entries were never written, and stand for a fill value.
+    pub(crate) is_unwritten: bool,
 }
 
 impl Entry {
@@ -51,13 +84,28 @@ impl Entry {
         if let Content::Numbers(info) = &mut content {
             info.name.clone_from(&name);
         }
-        Self { name, content, place }
+        Self { name, content, place, is_unwritten: false }
     }
 
     pub(crate) fn numbers(&self) -> Option<&ArrayInfo> {
         match &self.content {
             Content::Numbers(info) => Some(info),
             _ => None,
+        }
+    }
+
+    fn error(&self) -> Option<FileErrorKind> {
+        match &self.content {
+            Content::Unreadable(fault) => Some(fault.error()),
+            _ => None,
+        }
+    }
+
+    fn warning(&self) -> Option<FileWarning> {
+        let name = self.name.clone();
+        match self.error() {
+            Some(error) => Some(FileWarning::Unreadable { name, cause: error.to_string() }),
+            None => name.filter(|_| self.is_unwritten).map(|name| FileWarning::Unwritten { name }),
         }
     }
 
@@ -68,6 +116,7 @@ impl Entry {
             }
             Content::Text => "text".to_owned(),
             Content::Other(what) => (*what).to_owned(),
+            Content::Unreadable(fault) => return fault.error(),
         };
         match &self.name {
             Some(name) => FileErrorKind::WrongKind { name: name.clone(), found, expected },
@@ -109,9 +158,33 @@ impl Container {
         self.entries.iter().filter_map(Entry::numbers).cloned().collect()
     }
 
+    /// The numeric arrays. Without any, an entry that cannot be read is the file's error.
+    pub(crate) fn list(&self) -> Outcome<(Vec<ArrayInfo>, Vec<FileWarning>)> {
+        let arrays = self.arrays();
+        match self.entries.iter().find_map(Entry::error) {
+            Some(error) if arrays.is_empty() => Err(error),
+            _ => Ok((arrays, self.warnings(None))),
+        }
+    }
+
+    /// Those of the named entry, or else of all: one that cannot be read may be the one meant.
+    pub(crate) fn warnings(&self, name: Option<&str>) -> Vec<FileWarning> {
+        let entries = self.entries.iter().filter(|it| name.is_none() || it.name.as_deref() == name);
+        entries.filter_map(Entry::warning).collect()
+    }
+
+    /// Fails if an entry's name cannot be read, since no name is then known to be absent.
+    pub(crate) fn check_names(&self) -> Outcome<()> {
+        let mut nameless = self.entries.iter().filter(|entry| entry.name.is_none());
+        nameless.find_map(Entry::error).map_or(Ok(()), Err)
+    }
+
     pub(crate) fn find(&self, name: &str) -> Outcome<&Entry> {
         // Of two variables with one name, MATLAB keeps the later.
         let found = self.entries.iter().rfind(|entry| entry.name.as_deref() == Some(name));
+        if found.is_none() {
+            self.check_names()?;
+        }
         found
             .ok_or_else(|| FileErrorKind::NoSuchEntry { name: name.into(), choices: self.arrays() })
     }
@@ -126,7 +199,7 @@ impl Container {
                 return Err(FileErrorKind::SeveralArrays { choices: self.arrays() });
             }
             (None, None, _) if self.format == Format::Npy => &self.entries[0],
-            (None, None, _) => return Err(FileErrorKind::NoArrays),
+            (None, None, _) => return self.list().and(Err(FileErrorKind::NoArrays)),
         };
         let info = entry.numbers().ok_or_else(|| entry.is_not("a full numeric array"))?;
         info.tensor_shape()?;

@@ -4,6 +4,7 @@ use tubal_tensor_core::Shape;
 
 use crate::error::{Lengths, Outcome};
 use crate::limits::product;
+use crate::no_data::NoData;
 use crate::{BitDepth, ElementType, FileErrorKind, PixelFormat};
 
 /// What a file's headers say of one numeric array or image.
@@ -18,11 +19,12 @@ pub struct ArrayInfo {
     pub(crate) complex: bool,
     /// Of each frame of an image.
     pub(crate) channels: Option<usize>,
+    pub(crate) no_data: Option<NoData>,
 }
 
 impl ArrayInfo {
     pub(crate) fn new(lengths: Vec<usize>, element: ElementType, complex: bool) -> Self {
-        Self { name: None, lengths, element, complex, channels: None }
+        Self { name: None, lengths, element, complex, channels: None, no_data: None }
     }
 
     /// The name within a `.npz` or `.mat` file.
@@ -72,6 +74,13 @@ impl ArrayInfo {
         };
         let format = if self.channels? == 3 { PixelFormat::rgb } else { PixelFormat::grey };
         Some(format(depth))
+    }
+
+    /// The value that marks a gap in a GeoTIFF, exactly as it is read in `f64`. It may be NaN, and
+    /// no entry need have it. `None` if frames differ in it, or if they are resized, which blends
+    /// gaps with their neighbours.
+    pub fn no_data(&self) -> Option<f64> {
+        self.no_data.map(NoData::value)
     }
 
     pub(crate) fn tensor_shape(&self) -> Outcome<Shape> {

@@ -2,8 +2,8 @@
 //!
 //! [`read`] takes a `.npy`, `.npz` or `.mat` file, a PNG, JPEG, BMP or TIFF image, or a folder of
 //! frames. Axes are (rows, columns, tubes): an image is height × width × channels in its stored
-//! range, and a 2-D array has `n3 = 1`. A [`Reader`] adds options, and describes a file without
-//! decoding it.
+//! range, and a 2-D array has `n3 = 1`. A [`Reader`] adds options, describes a file without
+//! decoding it, and tells in [`FileWarning`]s what a tensor leaves out.
 //!
 //! ```
 //! use tubal_tensor_core::Tensor;
@@ -33,6 +33,7 @@ mod images;
 mod info;
 mod limits;
 mod matlab;
+mod no_data;
 mod numpy;
 mod outgoing;
 mod reader;
@@ -41,6 +42,7 @@ mod rounding;
 mod source;
 #[cfg(test)]
 mod tests;
+mod warning;
 
 pub use archive_reader::ArchiveReader;
 pub use archive_writer::ArchiveWriter;
@@ -60,6 +62,7 @@ pub use results::{
 };
 pub use source::Source;
 pub use tubal_transform::{Complex, Scalar, Tensor, Transform};
+pub use warning::FileWarning;
 
 /// The examples of the README and the manual.
 #[cfg(doctest)]

@@ -5,7 +5,7 @@ use tubal_tensor_core::{Scalar, Tensor};
 use crate::container::Container;
 use crate::format::{Format, Input};
 use crate::images::Stack;
-use crate::{ArrayInfo, FileError, FileErrorKind, Source};
+use crate::{ArrayInfo, FileError, FileErrorKind, FileWarning, Source};
 
 /// Reads a tensor from a file, a folder of frames or `PATH:NAME`, with [`Reader`]'s defaults.
 ///
@@ -79,15 +79,29 @@ impl Reader {
     }
 
     /// Describes every numeric array of a file, in its order, from the headers alone. An image or
-    /// a folder is one array. Text, structs, cells and the like are left out.
+    /// a folder is one array. Text, structs, cells and the like are left out, and so are
+    /// entries that cannot be read, if others can.
     ///
     /// # Errors
     /// If the file is missing, of an unknown format, cut off or damaged, or if frames differ.
     pub fn list(&self, path: impl AsRef<Path>) -> Result<Vec<ArrayInfo>, FileError> {
-        Ok(match self.open(&Source::new(path.as_ref()))? {
-            Opened::Arrays(container) => container.arrays(),
-            Opened::Images(stack) => vec![stack.info()],
-        })
+        self.list_with_warnings(path).map(|(arrays, _)| arrays)
+    }
+
+    /// As [`list`](Self::list), with the warnings that the headers give. They name the entries that
+    /// cannot be read.
+    ///
+    /// # Errors
+    /// As [`list`](Self::list).
+    pub fn list_with_warnings(
+        &self,
+        path: impl AsRef<Path>,
+    ) -> Result<(Vec<ArrayInfo>, Vec<FileWarning>), FileError> {
+        let path = path.as_ref();
+        match self.open(&Source::new(path))? {
+            Opened::Arrays(container) => container.list().map_err(|kind| kind.at(path)),
+            Opened::Images(stack) => Ok((vec![stack.info()], stack.warnings.into_vec())),
+        }
     }
 
     /// Describes the array that [`read`](Self::read) would return, from the headers alone.
@@ -107,17 +121,39 @@ impl Reader {
     }
 
     /// Reads a tensor, rounding each entry to `T`. NaN and infinite entries pass through.
+    /// Warnings are discarded: see [`read_with_warnings`](Self::read_with_warnings).
     ///
     /// # Errors
     /// As [`inspect`](Self::inspect), and if the data is damaged, is complex while `T` is real,
     /// overflows or wholly underflows `T`, or would pass the memory limit.
     pub fn read<T: Scalar>(&self, source: impl Into<Source>) -> Result<Tensor<T>, FileError> {
+        self.read_with_warnings(source).map(|(tensor, _)| tensor)
+    }
+
+    /// As [`read`](Self::read), and tells what the tensor leaves out or may misrepresent.
+    ///
+    /// ```no_run
+    /// let (heights, warnings) = tubal_io::Reader::new().read_with_warnings::<f64>("terrain.tif")?;
+    /// warnings.iter().for_each(|warning| eprintln!("terrain.tif: {warning}"));
+    /// # Ok::<(), tubal_io::FileError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn read_with_warnings<T: Scalar>(
+        &self,
+        source: impl Into<Source>,
+    ) -> Result<(Tensor<T>, Vec<FileWarning>), FileError> {
         let source = source.into();
         match self.open(&source)? {
             Opened::Arrays(mut container) => container
                 .tensor(source.name(), self.memory_limit)
+                .map(|tensor| (tensor, container.warnings(source.name())))
                 .map_err(|kind| kind.at(source.path())),
-            Opened::Images(stack) => stack.tensor(self.memory_limit),
+            Opened::Images(stack) => {
+                let mut warnings = stack.warnings.clone();
+                Ok((stack.tensor(self.memory_limit, &mut warnings)?, warnings.into_vec()))
+            }
         }
     }
 

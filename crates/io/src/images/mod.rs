@@ -2,6 +2,7 @@
 
 mod folder;
 mod frame;
+mod jpeg;
 mod lanczos;
 mod natural_order;
 mod picture;

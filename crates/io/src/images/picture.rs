@@ -1,29 +1,44 @@
 //! Reads the formats that hold one picture: PNG, JPEG and BMP.
 
-use std::io::{BufRead, Read, Seek};
+use std::io::Read;
 
-use image::codecs::{bmp::BmpDecoder, jpeg::JpegDecoder, png::PngDecoder};
+use image::codecs::{bmp::BmpDecoder, png::PngDecoder};
 use image::{ImageDecoder, ImageError, Limits};
 
 use super::frame::{Frame, FrameSink};
+use super::jpeg::Jpeg;
 use crate::error::Outcome;
 use crate::format::{Format, Input};
 use crate::limits::{DEFLATE_RATIO, check_claim, product, zero_bytes};
 use crate::{ElementType, FileErrorKind};
 
 pub(super) fn frame(input: Input) -> Outcome<Frame> {
-    Ok(open(input)?.0)
+    match input.format {
+        Format::Jpeg => Jpeg::parse(&whole(input)?)?.frame(),
+        _ => Ok(open(input)?.0),
+    }
 }
 
 pub(super) fn decode(input: Input, sink: FrameSink<'_>) -> Outcome<()> {
+    if input.format == Format::Jpeg {
+        let bytes = whole(input)?;
+        let jpeg = Jpeg::parse(&bytes)?;
+        return sink(jpeg.frame()?, &jpeg.decode()?);
+    }
     let (frame, decoder) = open(input)?;
     let mut samples = zero_bytes(frame.decoded_size())?;
     decoder.read_image_boxed(&mut samples).map_err(explain)?;
     sink(frame, &samples)
 }
 
+fn whole(mut input: Input) -> Outcome<Vec<u8>> {
+    let mut bytes = zero_bytes(input.size)?;
+    input.file.read_exact(&mut bytes).map_err(FileErrorKind::reading)?;
+    Ok(bytes)
+}
+
 fn open(input: Input) -> Outcome<(Frame, Box<dyn ImageDecoder>)> {
-    let Input { mut file, size, format, start } = input;
+    let Input { file, size, format, start } = input;
     let mut has_grey_palette = false;
     let mut decoder: Box<dyn ImageDecoder> = match format {
         Format::Png => {
@@ -33,12 +48,6 @@ fn open(input: Input) -> Outcome<(Frame, Box<dyn ImageDecoder>)> {
                 return Err(FileErrorKind::unsupported("an animated PNG", remedy));
             }
             Box::new(decoder)
-        }
-        Format::Jpeg if start.starts_with(&[0xff, 0xd8]) => {
-            find_jpeg_end(&mut file)
-                .and_then(|()| file.rewind())
-                .map_err(FileErrorKind::reading)?;
-            Box::new(JpegDecoder::new(file).map_err(explain)?)
         }
         Format::Bmp => {
             // A palette of greys is how BMP stores a grey picture.
@@ -51,14 +60,12 @@ fn open(input: Input) -> Outcome<(Frame, Box<dyn ImageDecoder>)> {
     };
     let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
     let is_deep = colour.bytes_per_pixel() > colour.channel_count();
+    let shape = [height as usize, width as usize, colour.channel_count().into()];
     let frame = Frame {
-        height: height as usize,
-        width: width as usize,
-        samples: colour.channel_count().into(),
         channels: if colour.has_color() && !has_grey_palette { 3 } else { 1 },
-        element: if is_deep { ElementType::U16 } else { ElementType::U8 },
-        planar: false,
+        alphas: colour.has_alpha().into(),
         orientation: decoder.orientation().map_err(explain)?.to_exif(),
+        ..Frame::plain(shape, if is_deep { ElementType::U16 } else { ElementType::U8 })
     };
     let (bits, ratio) = densest_packing(format, &start);
     check_claim(product(&[frame.height, frame.width, bits]) / 8, size, ratio)?;
@@ -71,36 +78,11 @@ fn densest_packing(format: Format, start: &[u8]) -> (usize, u64) {
     match format {
         // The bit depth.
         Format::Png => (byte(24), DEFLATE_RATIO),
-        // Every block of 8 × 8 pixels takes a bit.
-        Format::Jpeg => (1, 64),
         // The oldest, 12-byte header keeps the depth elsewhere and has no compression.
         _ if byte(14) == 12 => (byte(24), 1),
         // Run-length codes, of which the densest skips up to 255 rows.
         _ if matches!(byte(30), 1 | 2) => (1, DEFLATE_RATIO),
         _ => (byte(28), 1),
-    }
-}
-
-/// Walks the markers up to the last. The decoder would paint the rest of a cut-off file grey.
-fn find_jpeg_end(file: &mut (impl BufRead + Seek)) -> std::io::Result<()> {
-    fn next<const N: usize>(file: &mut impl Read) -> std::io::Result<[u8; N]> {
-        let mut bytes = [0; N];
-        file.read_exact(&mut bytes).map(|()| bytes)
-    }
-    loop {
-        file.skip_until(0xff)?;
-        let mut marker = 0xff;
-        while marker == 0xff {
-            [marker] = next(file)?;
-        }
-        match marker {
-            0xd9 => return Ok(()),
-            0x00 | 0x01 | 0xd0..=0xd8 => {}
-            _ => {
-                let length = u16::from_be_bytes(next(file)?);
-                file.seek_relative(length.saturating_sub(2).into())?;
-            }
-        }
     }
 }
 

@@ -1,3 +1,4 @@
+use std::iter::repeat_n;
 use std::path::{Path, PathBuf};
 
 use tubal_tensor_core::{Scalar, Tensor};
@@ -10,15 +11,19 @@ use crate::error::Outcome;
 use crate::format::{Format, Input};
 use crate::limits::{check_memory, product, zero_tensor};
 use crate::rounding::Rounding;
-use crate::{ArrayInfo, FileError, FileErrorKind};
+use crate::warning::Warnings;
+use crate::{ArrayInfo, FileError, FileErrorKind, FileWarning};
 
 /// The frames of an image or a folder. Their channels, in turn, are the frontal slices.
 pub(crate) struct Stack {
     path: PathBuf,
-    files: Vec<(PathBuf, Vec<Frame>)>,
+    /// Each file's frames, with how many times each comes in a row.
+    files: Vec<(PathBuf, Vec<(Frame, usize)>)>,
     first: Frame,
     /// The height and width that every frame has, or is brought to.
     size: [usize; 2],
+    /// Those that the headers give.
+    pub(crate) warnings: Warnings,
 }
 
 impl Stack {
@@ -28,30 +33,46 @@ impl Stack {
             return Err(FileErrorKind::EmptyResize.at(path));
         }
         let paths = if path.is_dir() { frame_files(path) } else { Ok(vec![path.to_owned()]) };
-        let mut files = Vec::new();
+        let (mut files, mut warnings) = (Vec::new(), Warnings::default());
         for path in paths.map_err(|kind| kind.at(path))? {
-            let frames = frames(&path).map_err(|kind| kind.at(&path))?;
+            let frames = frames(&path, &mut warnings).map_err(|kind| kind.at(&path))?;
             files.push((path, frames));
         }
-        let mut all = files.iter().flat_map(|(path, frames)| frames.iter().map(move |f| (path, f)));
-        let (_, &first) = all.next().ok_or_else(|| FileErrorKind::NoFrames.at(path))?;
+        let all = files.iter().flat_map(|(path, frames)| frames.iter().map(move |f| (path, f)));
+        let (_, &(first, _)) =
+            all.clone().next().ok_or_else(|| FileErrorKind::NoFrames.at(path))?;
         let traits =
             |frame: &Frame| (resize.unwrap_or(frame.size()), frame.channels, frame.element);
-        if let Some(((path, frame), number)) =
-            all.zip(2..).find(|((_, frame), _)| traits(frame) != traits(&first))
-        {
-            let (found, first) = (frame.info().into(), first.info().into());
-            return Err(FileErrorKind::FramesDiffer { number, found, first }.at(path));
+        let mut number = 1_usize;
+        for (path, (frame, count)) in all {
+            if traits(frame) != traits(&first) {
+                let (found, first) = (frame.info().into(), first.info().into());
+                return Err(FileErrorKind::FramesDiffer { number, found, first }.at(path));
+            }
+            number = number.saturating_add(*count);
         }
-        Ok(Self { path: path.to_owned(), files, first, size: resize.unwrap_or(first.size()) })
+        let size = resize.unwrap_or(first.size());
+        Ok(Self { path: path.to_owned(), files, first, size, warnings })
     }
 
     pub(crate) fn info(&self) -> ArrayInfo {
-        let slices = self.frames().count() * self.first.channels;
-        ArrayInfo { lengths: vec![self.size[0], self.size[1], slices], ..self.first.info() }
+        let counts = self.files.iter().flat_map(|(_, frames)| frames).map(|&(_, count)| count);
+        let slices = counts.fold(0, usize::saturating_add).saturating_mul(self.first.channels);
+        let is_shared = |&value: &_| {
+            self.frames().all(|frame| frame.no_data == Some(value) && frame.size() == self.size)
+        };
+        ArrayInfo {
+            lengths: vec![self.size[0], self.size[1], slices],
+            no_data: self.first.no_data.filter(is_shared),
+            ..self.first.info()
+        }
     }
 
-    pub(crate) fn tensor<T: Scalar>(&self, memory_limit: u64) -> Result<Tensor<T>, FileError> {
+    pub(crate) fn tensor<T: Scalar>(
+        &self,
+        memory_limit: u64,
+        warnings: &mut Warnings,
+    ) -> Result<Tensor<T>, FileError> {
         let info = self.info();
         let scratch = self.frames().map(|frame| self.scratch_size(frame)).max().unwrap_or(0);
         let mut tensor =
@@ -62,11 +83,18 @@ impl Stack {
         let mut rounding = Rounding::default();
         for (path, frames) in &self.files {
             let changed = || FileErrorKind::damaged("it changed while it was read");
-            let mut expected = frames.iter();
+            let mut expected = frames.iter().flat_map(|(frame, count)| repeat_n(frame, *count));
             let decoded = decode(path, &mut |frame, samples| {
                 expected.next().filter(|&&expected| expected == frame).ok_or_else(changed)?;
+                if !frame.is_opaque(samples) {
+                    warnings.add(FileWarning::AlphaDropped);
+                }
                 (0..frame.channels).zip(&mut slices).try_for_each(|(channel, slice)| {
-                    let plane = self.fit(frame.plane(samples, channel)?, info.peak())?;
+                    let plane = frame.plane(samples, channel)?;
+                    if let Some(no_data) = frame.no_data {
+                        warnings.count_gaps(no_data, plane.as_slice());
+                    }
+                    let plane = self.fit(plane, info.peak())?;
                     rounding.store(plane.as_slice(), Parts::Real, slice)
                 })
             });
@@ -78,16 +106,16 @@ impl Stack {
     }
 
     fn frames(&self) -> impl Iterator<Item = &Frame> {
-        self.files.iter().flat_map(|(_, frames)| frames)
+        self.files.iter().flat_map(|(_, frames)| frames).map(|(frame, _)| frame)
     }
 
-    /// The bytes of a decoded frame, of one plane, and of that plane's stages in resizing.
+    /// The bytes to decode a frame, of one plane, and of that plane's stages in resizing.
     fn scratch_size(&self, frame: &Frame) -> u64 {
         let planes = [frame.size(), [frame.size()[0], self.size[1]], self.size];
         planes[..if frame.size() == self.size { 1 } else { 3 }]
             .iter()
             .map(|&[height, width]| product(&[height, width, size_of::<f64>()]))
-            .fold(frame.decoded_size(), u64::saturating_add)
+            .fold(frame.decoded_size().saturating_add(frame.decoder_size), u64::saturating_add)
     }
 
     fn fit(&self, plane: Tensor<f64>, peak: Option<f64>) -> Outcome<Tensor<f64>> {
@@ -102,13 +130,13 @@ impl Stack {
     }
 }
 
-fn frames(path: &Path) -> Outcome<Vec<Frame>> {
+fn frames(path: &Path, warnings: &mut Warnings) -> Outcome<Vec<(Frame, usize)>> {
     let input = Input::open(path)?;
     let frames = match input.format {
-        Format::Tiff => tiff::frames(input)?,
-        _ => vec![picture::frame(input)?],
+        Format::Tiff => tiff::frames(input, warnings)?,
+        _ => vec![(picture::frame(input)?, 1)],
     };
-    if frames.iter().any(|frame| frame.decoded_size() == 0) {
+    if frames.iter().any(|(frame, _)| frame.decoded_size() == 0) {
         return Err(FileErrorKind::damaged("the image has no pixels"));
     }
     Ok(frames)

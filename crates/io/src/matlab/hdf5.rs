@@ -5,7 +5,7 @@
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, FormatError};
+use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, FormatError, Layout};
 
 use super::SAVE_AGAIN;
 use crate::container::{Backend, Container, Content, Entry, Parts, Run, Sink};
@@ -29,6 +29,7 @@ struct Array {
     /// The length of the dataset's first axis, and how much of it to fetch at a time.
     rows: u64,
     window: u64,
+    is_unwritten: bool,
 }
 
 pub(super) fn open(path: &Path, size: u64) -> Outcome<Container> {
@@ -36,8 +37,12 @@ pub(super) fn open(path: &Path, size: u64) -> Outcome<Container> {
     let (mut entries, mut arrays) = (Vec::new(), Vec::new());
     for (name, dataset) in file.root().iter_datasets().map_err(explain)? {
         let place = arrays.len() as u64;
-        let (content, array) = describe(&name, &dataset, size)?;
-        entries.push(Entry::new(Some(name), content, place));
+        let (content, array) = match describe(&name, &dataset, size) {
+            Ok(described) => described,
+            Err(error) => (Content::unreadable(error)?, None),
+        };
+        let is_unwritten = array.as_ref().is_some_and(|array| array.is_unwritten);
+        entries.push(Entry { is_unwritten, ..Entry::new(Some(name), content, place) });
         arrays.extend(array);
     }
     for name in file.root().groups().map_err(explain)? {
@@ -63,15 +68,8 @@ fn describe(name: &str, dataset: &Dataset, file_size: u64) -> Outcome<(Content, 
 
     let mut lengths = reversed(dataset.shape().map_err(explain)?);
     let chunk = dataset.chunk_shape().map_err(explain)?.map(reversed);
-    let ratio = if chunk.is_some() { DEFLATE_RATIO } else { 1 };
-    check_claim(stored(lengths.clone()), file_size, ratio)?;
-    check_claim(chunk.clone().map_or(0, stored), file_size, ratio)?;
-    if chunk.is_some() {
-        // The HDF5 reader allocates a chunk's stated size before it reads the chunk.
-        for chunk in dataset.chunks().map_err(explain)? {
-            check_claim(chunk.address.saturating_add(chunk.storage_size), file_size, 1)?;
-        }
-    }
+    let is_unwritten =
+        check_storage(dataset, &lengths, chunk.as_deref(), stored(vec![]), file_size)?;
     let mut run = Run { encoding, parts, row_major: false, size: stored(lengths.clone()) };
     if attributes.get("MATLAB_empty").and_then(AttrValue::as_u64).is_some_and(|flag| flag != 0) {
         // An empty array stores its shape in place of its entries.
@@ -87,13 +85,44 @@ fn describe(name: &str, dataset: &Dataset, file_size: u64) -> Outcome<(Content, 
     let chunk_rows = chunk.and_then(|chunk| chunk.last().copied()).unwrap_or(1).max(1);
     let row_size = run.size.checked_div(rows).unwrap_or(1);
     // A window of whole chunks inflates each of them once.
-    let window = WINDOW.div_ceil(row_size).next_multiple_of(chunk_rows as u64);
+    let window = WINDOW.div_ceil(row_size.max(1)).next_multiple_of(chunk_rows as u64);
     let content = match (class, &lengths[..]) {
         ("char", [0 | 1, _]) => Content::Text,
         ("char", _) => Content::Other("several lines of text"),
         _ => Content::Numbers(ArrayInfo::new(lengths, element, complex)),
     };
-    Ok((content, Some(Array { name: name.into(), run, rows, window })))
+    Ok((content, Some(Array { name: name.into(), run, rows, window, is_unwritten })))
+}
+
+/// Holds what is stored to the file's size, and tells whether any part was never written.
+fn check_storage(
+    dataset: &Dataset,
+    lengths: &[usize],
+    chunk: Option<&[usize]>,
+    entry_size: u64,
+    file_size: u64,
+) -> Outcome<bool> {
+    let size = |lengths| product(lengths).saturating_mul(entry_size);
+    let Some(chunk) = chunk else {
+        return match dataset.layout().map_err(explain)? {
+            Layout::Contiguous { address: None, size: planned, .. } if planned == size(lengths) => {
+                // Data in an external file looks the same, until a read refuses it.
+                dataset.read_raw_rows(0, 0).map_err(explain).map(|_| planned > 0)
+            }
+            Layout::Virtual | Layout::Contiguous { address: None, .. } => {
+                Err(FileErrorKind::unsupported("a virtual or null dataset", SAVE_AGAIN))
+            }
+            _ => check_claim(size(lengths), file_size, 1).map(|()| false),
+        };
+    };
+    let written = dataset.chunks().map_err(explain)?;
+    check_claim(size(chunk).saturating_mul(written.len() as u64), file_size, DEFLATE_RATIO)?;
+    // The HDF5 reader allocates a chunk's stated size before it reads the chunk.
+    for chunk in &written {
+        check_claim(chunk.address.saturating_add(chunk.storage_size), file_size, 1)?;
+    }
+    let counts = lengths.iter().zip(chunk).map(|(length, &side)| length.div_ceil(side.max(1)));
+    Ok((written.len() as u64) < product(&Vec::from_iter(counts)))
 }
 
 fn length(stored: u64) -> usize {
@@ -149,7 +178,9 @@ impl Backend for Hdf5 {
     fn stream(&mut self, place: u64, sink: Sink<'_>) -> Outcome<()> {
         let array = &self.arrays[place as usize];
         let dataset = self.file.dataset(&array.name).map_err(explain)?;
-        sink(array.run, &mut Windows { dataset, array, next_row: 0, bytes: Cursor::default() })
+        let mut windows =
+            Windows { dataset, array, next_row: 0, bytes: Cursor::default(), refusal: None };
+        sink(array.run, &mut windows).map_err(|error| windows.refusal.unwrap_or(error))
     }
 }
 
@@ -159,6 +190,8 @@ struct Windows<'a> {
     array: &'a Array,
     next_row: u64,
     bytes: Cursor<Vec<u8>>,
+    /// A cause that an I/O error would turn into damage.
+    refusal: Option<FileErrorKind>,
 }
 
 impl Read for Windows<'_> {
@@ -168,6 +201,12 @@ impl Read for Windows<'_> {
             // Frees the old window before the new one is allocated.
             self.bytes = Cursor::default();
             let window = self.dataset.read_raw_rows(self.next_row, self.array.window);
+            if let Err(hdf5_pure::Error::Format(error @ FormatError::UnsupportedFilter(_))) =
+                &window
+            {
+                let feature = format!("'{}' ({error})", self.array.name.escape_debug());
+                self.refusal = Some(FileErrorKind::unsupported(feature, SAVE_AGAIN));
+            }
             self.bytes = Cursor::new(window.map_err(io::Error::other)?);
             self.next_row += self.array.window;
         }

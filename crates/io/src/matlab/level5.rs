@@ -30,14 +30,18 @@ pub(super) fn open(input: Input, big_endian: bool) -> Outcome<Container> {
     let mut entries = Vec::new();
     let mut place = HEADER_SIZE as u64;
     while place < file.input.size {
-        let (mut variable, next) = file.variable(place)?;
-        let (name, content) = variable.header()?;
-        if let Content::Numbers(info) = &content {
-            variable.data_tag(Some(info))?;
-        }
+        // Without its size the variables that follow cannot be found, so this fails the whole file.
+        let next = place + TAG_SIZE + file.outer_tag(place)?.size;
+        let (name, content) = match file.variable(place).and_then(|mut variable| {
+            let (name, content) = variable.header()?;
+            Ok((name, variable.confirm(content).or_else(Content::unreadable)?))
+        }) {
+            Ok((name, content)) => (Some(name), content),
+            Err(error) => (None, Content::unreadable(error)?),
+        };
         // The nameless variable is MATLAB's own store for the insides of objects.
-        if !name.is_empty() {
-            entries.push(Entry::new(Some(name), content, place));
+        if name.as_deref() != Some("") {
+            entries.push(Entry::new(name, content, place));
         }
         place = next;
     }
@@ -45,13 +49,37 @@ pub(super) fn open(input: Input, big_endian: bool) -> Outcome<Container> {
 }
 
 impl Level5 {
-    /// The variable at `place`, and the place of the next.
-    fn variable(&mut self, place: u64) -> Outcome<(Variable<'_>, u64)> {
+    /// The tag at `place`, which spans one variable as it is stored.
+    fn outer_tag(&mut self, place: u64) -> Outcome<Tag> {
+        let mut tag = self.tag_at(place)?;
+        // Octave counts four bytes too many in some uncompressed text.
+        let end = place + TAG_SIZE + tag.size;
+        if tag.code == TYPE_MATRIX && tag.size % TAG_SIZE == 4 {
+            if !self.is_boundary(end) && self.is_boundary(end - 4) {
+                tag.size -= 4;
+            }
+            self.tag_at(place)?;
+        }
+        check_claim(place + TAG_SIZE + tag.size, self.input.size, 1)?;
+        if !tag.is_variable() {
+            return Err(no_variable(place));
+        }
+        Ok(tag)
+    }
+
+    fn tag_at(&mut self, place: u64) -> Outcome<Tag> {
+        self.input.file.seek(SeekFrom::Start(place)).map_err(FileErrorKind::reading)?;
+        Tag::read(&mut self.input.file, self.big_endian)
+    }
+
+    /// Whether the file ends or a variable starts at `place`.
+    fn is_boundary(&mut self, place: u64) -> bool {
+        place == self.input.size || self.tag_at(place).is_ok_and(|tag| tag.is_variable())
+    }
+
+    fn variable(&mut self, place: u64) -> Outcome<Variable<'_>> {
+        let mut tag = self.outer_tag(place)?;
         let Self { input, big_endian } = self;
-        input.file.seek(SeekFrom::Start(place)).map_err(FileErrorKind::reading)?;
-        let mut tag = Tag::read(&mut input.file, *big_endian)?;
-        let next = place + TAG_SIZE + tag.size;
-        check_claim(next, input.size, 1)?;
         let stored = (&mut input.file).take(tag.size);
         let stream: Box<dyn Read> = if tag.code == TYPE_COMPRESSED {
             let (held, mut inflated) = (tag.size, ZlibDecoder::new(stored));
@@ -62,22 +90,27 @@ impl Level5 {
             Box::new(stored)
         };
         if tag.code != TYPE_MATRIX {
-            return Err(FileErrorKind::damaged(format!("no variable starts at byte {place}")));
+            return Err(no_variable(place));
         }
-        Ok((Variable { stream: stream.take(tag.size), big_endian: *big_endian }, next))
+        Ok(Variable { stream: stream.take(tag.size), big_endian: *big_endian })
     }
+}
+
+fn no_variable(place: u64) -> FileErrorKind {
+    FileErrorKind::damaged(format!("no variable starts at byte {place}"))
 }
 
 impl Backend for Level5 {
     fn stream(&mut self, place: u64, sink: Sink<'_>) -> Outcome<()> {
-        let (mut variable, _) = self.variable(place)?;
+        let mut variable = self.variable(place)?;
         let info = match variable.header()?.1 {
             Content::Numbers(info) => Some(info),
             _ => None,
         };
         let count = if info.as_ref().is_some_and(ArrayInfo::is_complex) { 2 } else { 1 };
         for parts in [Parts::Real, Parts::Imaginary].into_iter().take(count) {
-            let (tag, element) = variable.data_tag(info.as_ref())?;
+            let tag = variable.tag()?;
+            let element = tag.element(info.as_ref())?;
             let encoding = Encoding { element, big_endian: variable.big_endian };
             let run = Run { encoding, parts, row_major: false, size: tag.size };
             variable.with_data(&tag, |data| sink(run, data))?;
@@ -105,6 +138,20 @@ impl Tag {
             }
             _ => Err(FileErrorKind::damaged("an element has a malformed tag")),
         }
+    }
+
+    fn is_variable(&self) -> bool {
+        matches!(self.code, TYPE_MATRIX | TYPE_COMPRESSED)
+    }
+
+    /// The type of an array's data, which MATLAB often makes narrower than the class.
+    fn element(&self, info: Option<&ArrayInfo>) -> Outcome<ElementType> {
+        let element = element_of_type(self.code)
+            .ok_or_else(|| FileErrorKind::damaged(format!("unknown data type {}", self.code)))?;
+        if info.is_some_and(|info| info.size_at(element.size()) != self.size) {
+            return Err(FileErrorKind::damaged("a variable's data does not match its shape"));
+        }
+        Ok(element)
     }
 }
 
@@ -142,15 +189,15 @@ impl Variable<'_> {
         Ok((name, content))
     }
 
-    /// The tag of the next data and its type, which MATLAB often makes narrower than the class.
-    fn data_tag(&mut self, info: Option<&ArrayInfo>) -> Outcome<(Tag, ElementType)> {
+    /// Holds what the header said against the data that follows it.
+    fn confirm(&mut self, content: Content) -> Outcome<Content> {
+        let Content::Numbers(info) = &content else { return Ok(content) };
         let tag = self.tag()?;
-        let element = element_of_type(tag.code)
-            .ok_or_else(|| FileErrorKind::damaged(format!("unknown data type {}", tag.code)))?;
-        if info.is_some_and(|info| info.size_at(element.size()) != tag.size) {
-            return Err(FileErrorKind::damaged("a variable's data does not match its shape"));
+        // Octave gives a sparse logical matrix the class of a full one. Its row indices come first.
+        if info.element == ElementType::Bool && tag.code == TYPE_I32 {
+            return Ok(Content::Other("a sparse matrix"));
         }
-        Ok((tag, element))
+        tag.element(Some(info)).map(|_| content)
     }
 
     fn tag(&mut self) -> Outcome<Tag> {

@@ -8,11 +8,13 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 use super::header::Header;
 use super::npy;
 use crate::FileErrorKind;
-use crate::container::{Backend, Container, Entry, Sink, drain};
+use crate::container::{Backend, Container, Content, Entry, Sink, drain};
 use crate::error::Outcome;
 use crate::format::{Format, Input};
 use crate::limits::{DEFLATE_RATIO, check_claim};
 use crate::outgoing::Outgoing;
+
+const SAVE_AGAIN: &str = "save it with numpy.savez or numpy.savez_compressed";
 
 struct Npz(ZipArchive<BufReader<File>>);
 
@@ -26,16 +28,31 @@ pub(crate) fn open_npz(input: Input) -> Outcome<Container> {
     })?;
     let mut entries = Vec::new();
     for index in 0..archive.len() {
-        let mut member = archive.by_index(index).map_err(explain)?;
-        let name = member.name().map_err(explain)?;
+        let Some(name) = archive.name_for_index(index).transpose().map_err(explain)? else { break };
         let Some(name) = name.strip_suffix(".npy").map(str::to_owned) else { continue };
-        let (size, stored) = (member.size(), member.compression() == CompressionMethod::Stored);
-        check_claim(member.compressed_size(), input.size, 1)?;
-        check_claim(size, member.compressed_size(), if stored { 1 } else { DEFLATE_RATIO })?;
-        let content = Header::read(&mut member, size)?.content();
+        let content = describe(&mut archive, index, input.size).or_else(Content::unreadable)?;
         entries.push(Entry::new(Some(name), content, index as u64));
     }
     Ok(Container { format: Format::Npz, entries, backend: Box::new(Npz(archive)) })
+}
+
+fn describe(
+    archive: &mut ZipArchive<BufReader<File>>,
+    index: usize,
+    file_size: u64,
+) -> Outcome<Content> {
+    let method = archive.by_index_raw(index).map_err(explain)?.compression();
+    if ![CompressionMethod::STORE, CompressionMethod::DEFLATE].contains(&method) {
+        return Err(FileErrorKind::unsupported(
+            "an array compressed otherwise than by Deflate",
+            SAVE_AGAIN,
+        ));
+    }
+    let mut member = archive.by_index(index).map_err(explain)?;
+    let (size, stored) = (member.size(), method == CompressionMethod::STORE);
+    check_claim(member.compressed_size(), file_size, 1)?;
+    check_claim(size, member.compressed_size(), if stored { 1 } else { DEFLATE_RATIO })?;
+    Ok(Header::read(&mut member, size)?.content())
 }
 
 impl Backend for Npz {
@@ -51,10 +68,7 @@ fn explain(error: ZipError) -> FileErrorKind {
     match error {
         ZipError::Io(error) => FileErrorKind::reading(error),
         ZipError::InvalidArchive(why) => FileErrorKind::damaged(why),
-        error => FileErrorKind::unsupported(
-            format!("this zip archive ({error})"),
-            "save it with numpy.savez or numpy.savez_compressed",
-        ),
+        error => FileErrorKind::unsupported(format!("this zip archive ({error})"), SAVE_AGAIN),
     }
 }
 

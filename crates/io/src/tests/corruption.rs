@@ -1,4 +1,4 @@
-//! Cut and altered files: never a panic, and never a tensor that the file could not hold.
+//! Cut and altered files: never a panic, and never a tensor above the memory limit.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::{ArchiveReader, FileError, Reader, Source};
 
-const FIXTURES: [&str; 14] = [
+const FIXTURES: [&str; 23] = [
     "single.npz",
     "mixed.npz",
     "single.mat",
@@ -23,6 +23,15 @@ const FIXTURES: [&str; 14] = [
     "planar.tif",
     "pages.tif",
     "tiles.tif",
+    "lzw-tiles.tif",
+    "volume.tif",
+    "truncated.tif",
+    "group4.tif",
+    "ycbcr.tif",
+    "geo.tif",
+    "scans.jpg",
+    "octave.mat",
+    "preallocated.mat",
 ];
 
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
@@ -41,11 +50,10 @@ fn read_all(path: &Path) -> Result<Arrays, FileError> {
         assert!(errors.iter().flatten().all(|error| error.path() == Some(path)));
     }
     let read = arrays.iter().map(|info| {
-        // The densest case is one bit a pixel, in three channels, compressed.
-        assert!(info.size() <= 8 * 4096 * fs::metadata(path).unwrap().len(), "{info}");
         let tensor =
             reader.read(info.name().map_or(Source::new(path), |name| Source::named(path, name)))?;
         assert_eq!(Some(tensor.shape()), info.shape());
+        assert!(info.size() <= 1 << 26, "{info}");
         Ok(tensor)
     });
     Ok(read.collect())

@@ -4,7 +4,7 @@ use image::{DynamicImage, ExtendedColorType, GrayImage, ImageEncoder};
 
 use super::*;
 use crate::FileErrorKind::*;
-use crate::{BitDepth, Reader, encode_png, read, write_png};
+use crate::{BitDepth, FileWarning, Reader, encode_png, read, write_png};
 
 fn flat_png(shape: Shape, value: f64) -> Vec<u8> {
     encode_png(Tensor::from_fn(shape, |_, _, _| value).unwrap(), BitDepth::Eight).unwrap()
@@ -73,6 +73,58 @@ fn frames_come_in_natural_order() {
     folder.file("._f1.png", "hidden");
     folder.file("notes.txt", "no frame");
     assert_eq!(read::<f64>(folder.path("")).unwrap(), counting([1, 1, 4]));
+}
+
+#[test]
+fn numbers_in_names_keep_their_points_and_signs() {
+    for order in [
+        "t0 t0.05 t0.1 t0.15 t0.2 t1 t1.5 t10",
+        "t0.0 t0.25 t0.5 t1.0",
+        "t0.05 t0.10 t0.2",
+        "t1e-05 t2.5e-05 t0.0001 t0.5 t1e+16",
+        "z-10 z-1.5 z-1.25 z0 z2",
+        "z-2 z-1 z+0 z+1",
+        "-2 -1 0 1",
+        "z_-3 z_-2 z_-1",
+        "z--2 z--1 z-0 z-1",
+        "x1_y-2 x1_y-1 x1_y0 x2_y-1",
+        // Here points and hyphens only separate.
+        "frame-1 frame-2 frame-10",
+        "-000 -001 -002",
+        "scan1.1 scan1.2 scan1.9 scan1.10 scan1.11 scan2.1",
+        "2024.1.5 2024.1.15 2024.2.1 2024.11.1",
+        "2024-01-05 2024-01-15 2024-02-01",
+        "well2e-01 well2e-02 well3e-01",
+        "f.2 f.010 f.11",
+        "f99999999999999999999998 f99999999999999999999999 f100000000000000000000000",
+    ] {
+        let folder = Folder::new();
+        for (name, value) in order.split(' ').zip(1..) {
+            folder.file(format!("{name}.png"), flat_png([1, 1, 1], value.into()));
+        }
+        let expected = counting([1, 1, order.split(' ').count()]);
+        assert_eq!(read::<f64>(folder.path("")).unwrap(), expected, "{order}");
+    }
+}
+
+#[test]
+fn alpha_is_dropped_with_a_warning_unless_it_is_opaque() {
+    let warnings = |path| Reader::new().read_with_warnings::<f64>(path).unwrap().1;
+    for file in ["transparent.png", "alpha.bmp"] {
+        assert_eq!(warnings(fixture(file)), [FileWarning::AlphaDropped], "{file}");
+    }
+    for file in ["alpha.png", "grey-alpha.png", "alpha.tif", "grey.bmp"] {
+        assert_eq!(warnings(fixture(file)), [], "{file}");
+    }
+    let folder = Folder::new();
+    for (last, count) in [(255, 0), (254, 1)] {
+        let (mut png, mut pixels) = (Vec::new(), [9, 255].repeat(300));
+        pixels[599] = last;
+        PngEncoder::new(&mut png).write_image(&pixels, 20, 15, ExtendedColorType::La8).unwrap();
+        folder.file("1.png", &png);
+        folder.file("2.png", &png);
+        assert_eq!(warnings(folder.path("")).len(), count);
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use super::*;
 use crate::FileErrorKind::*;
-use crate::{ArchiveReader, ElementType, Reader, Source, read};
+use crate::{ArchiveReader, ElementType, FileWarning, Reader, Source, read};
 
 #[test]
 fn other_variables_are_not_candidates() {
@@ -34,7 +34,62 @@ fn an_hdf5_chunk_must_lie_within_the_file() {
     // The first chunk's size follows the 24-byte header of a node of the chunk index.
     let node = bytes.windows(5).position(|start| start == b"TREE\x01").unwrap();
     bytes[node + 27] = 0xff;
-    refused!(Reader::new().list(Folder::new().file("x.mat", bytes)), CutOff);
+    let folder = Folder::new();
+    let mut archive = ArchiveReader::open(folder.file("x.mat", bytes)).unwrap();
+    refused!(archive.inspect("cube"), CutOff);
+    assert_eq!(archive.tensor("mask").ok(), Some(mask([4, 3, 2])));
+}
+
+#[test]
+fn octaves_sparse_logicals_and_miscounted_text_are_passed_over() {
+    let read = Reader::new().read_with_warnings(fixture("octave.mat")).unwrap();
+    assert_eq!(read, (counting([4, 3, 2]), vec![]));
+    // `full` has as many row indices as entries, so that its size gives no sign.
+    for name in ["diagonal", "full"] {
+        let source = Source::named(fixture("octave.mat"), name);
+        refused!(Reader::new().inspect(source), WrongKind { found, .. } if found.contains("sparse"));
+    }
+}
+
+#[test]
+fn preallocated_arrays_are_read_as_their_fill_value() {
+    let read = |name| {
+        Reader::new().read_with_warnings::<f64>(Source::named(fixture("preallocated.mat"), name))
+    };
+    assert_eq!(read("cube").unwrap(), (counting([4, 3, 2]), vec![]));
+    let part = Tensor::from_fn([40, 30, 20], |_, _, k| if k == 1 { 5.0 } else { -1.0 }).unwrap();
+    for (name, expected) in [("never", Tensor::zeros([40, 30, 20]).unwrap()), ("part", part)] {
+        assert_eq!(
+            read(name).unwrap(),
+            (expected, vec![FileWarning::Unwritten { name: name.into() }])
+        );
+    }
+    refused!(read("vast"), MemoryLimit { .. });
+    let outside = Reader::new().inspect(Source::named(fixture("preallocated.mat"), "outside"));
+    refused!(outside, Unsupported { feature, .. } if feature.contains("external"));
+}
+
+#[test]
+fn a_damaged_variable_blocks_only_itself() {
+    let folder = Folder::new();
+    let fields = [words(6, &[6, 0]), words(5, &[9, 9]), element(1, b"bad"), element(2, &[1])];
+    for (variable, expected) in
+        [(element(14, &fields.concat()), Some("bad")), (element(15, &[7; 8]), None)]
+    {
+        let path = folder.file("x.mat", [big_endian_file(&[1, 2]), variable].concat());
+        let (x, warnings) = Reader::new().read_with_warnings::<f64>(&path).unwrap();
+        assert_eq!(x.as_slice(), [256.0, -2.0]);
+        assert!(
+            matches!(&warnings[..], [FileWarning::Unreadable { name, .. }] if name.as_deref() == expected)
+        );
+        assert_eq!(Reader::new().list_with_warnings(&path).unwrap().1, warnings);
+        assert_eq!(
+            Reader::new().read_with_warnings(Source::named(&path, "x")).unwrap(),
+            (x, vec![])
+        );
+        refused!(read::<f64>(Source::named(&path, "bad")), Damaged { .. });
+        assert_eq!(ArchiveReader::open(&path).is_ok(), expected.is_some());
+    }
 }
 
 #[test]

@@ -15,10 +15,13 @@ macro_rules! refused {
 
 mod corruption;
 mod images;
+mod jpeg;
 mod matlab;
 mod numpy;
 mod results;
 mod sources;
+mod tiff;
+mod tiff_writer;
 mod version_1;
 mod writing;
 

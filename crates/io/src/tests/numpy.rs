@@ -1,7 +1,7 @@
 use super::*;
 use crate::FileErrorKind::*;
 use crate::fill::fill_row_major;
-use crate::{ElementType, Reader, Source, read};
+use crate::{ElementType, FileWarning, Reader, Source, read};
 
 fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let text = format!("{{\"shape\": {shape}, 'descr': '{descr}', 'fortran_order': False, }}\n");
@@ -47,6 +47,19 @@ fn the_choice_of_array_is_explained() {
     refused!(read::<f64>(mixed("note")), WrongKind { .. });
     refused!(read::<f64>(mixed("records")), WrongKind { .. });
     refused!(Reader::new().inspect(mixed("video")), TooManyAxes { lengths } if lengths == &[2; 4]);
+}
+
+#[test]
+fn an_unreadable_member_blocks_only_itself() {
+    let (x, warnings) = Reader::new().read_with_warnings(fixture("foreign.npz")).unwrap();
+    assert_eq!(x, counting([4, 3, 2]));
+    assert!(matches!(
+        warnings[..],
+        [FileWarning::Unreadable { .. }, FileWarning::Unreadable { .. }]
+    ));
+    let member = |name| read::<f64>(Source::named(fixture("foreign.npz"), name));
+    refused!(member("bzip2"), Unsupported { feature, .. } if feature.contains("compressed"));
+    refused!(member("short"), CutOff);
 }
 
 #[test]
