@@ -1,6 +1,8 @@
 //! An input, from its header to its numbers.
 
-use tubal_io::{ArrayInfo, Reader, Source};
+use std::fmt::Display;
+
+use tubal_io::{ArrayInfo, FileWarning, Reader, Source};
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 
 use crate::failure::{Failure, Outcome};
@@ -24,8 +26,13 @@ impl Input {
     }
 
     /// The library checks for NaN too, but cannot always tell which input has one.
-    pub(crate) fn read<T: Scalar>(&self, reader: &Reader) -> Outcome<Tensor<T>> {
-        let (source, tensor) = (&self.source, reader.read::<T>(&self.source)?);
+    pub(crate) fn read<T: Scalar>(
+        &self,
+        reader: &Reader,
+        warnings: &mut Vec<String>,
+    ) -> Outcome<Tensor<T>> {
+        let (source, (tensor, found)) = (&self.source, reader.read_with_warnings(&self.source)?);
+        warn(warnings, source, &found);
         if tensor.shape() != self.shape {
             return Err(Failure::input(format!(
                 "{source}: it changed while it was read; try again"
@@ -57,6 +64,15 @@ impl Input {
             .cell("relative error", figure(error))
             .optional("psnr", psnr)
             .cell("PSNR", psnr.map(decibels))
+    }
+}
+
+/// Adds a file's warnings, each once however often the file is read.
+pub(crate) fn warn(warnings: &mut Vec<String>, file: impl Display, found: &[FileWarning]) {
+    for warning in found.iter().map(|warning| format!("{file}: {warning}")) {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
     }
 }
 

@@ -198,7 +198,8 @@ impl Job {
         let as_stored = inputs::reader(self.memory_limit, None);
         let recipes = transforms.iter().map(|choice| choice.prepare(self.tube_len(), &as_stored));
         let recipes = recipes.collect::<Outcome<_>>()?;
-        let tensors = self.inputs.iter().map(|input| input.read(&self.reader));
+        let tensors =
+            self.inputs.iter().map(|input| input.read(&self.reader, &mut self.summary.warnings));
         let tensors = tensors.collect::<Outcome<_>>()?;
         self.summary.seconds.read += start.elapsed();
         self.summary.word("scalar", ScalarType::of::<T>());

@@ -70,7 +70,7 @@ impl Choice {
                     joined(matrix.info.lengths(), "×")
                 )));
             }
-            matrix.read(reader)
+            matrix.read(reader, &mut Vec::new())
         };
         Ok(Recipe { choice: self, tube_len, matrix: self.file().map(read).transpose()? })
     }

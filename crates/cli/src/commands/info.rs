@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use clap::Args;
-use tubal_io::{ArrayInfo, FileError, FileErrorKind, Reader, ResultReader, Source};
+use tubal_io::{ArrayInfo, FileError, FileErrorKind, FileWarning, Reader, ResultReader, Source};
 use tubal_tensor_core::{Complex, Scalar};
 
 use crate::arguments::Global;
@@ -38,7 +38,10 @@ impl InfoCommand {
             (ProgressLine::start(), Instant::now(), Summary::default());
         progress.stage("reading");
         let (reader, path) = (inputs::reader(global.memory_limit, self.resize), self.file.path());
-        let mut arrays = reader.list(path)?;
+        let (mut arrays, warnings) = reader.list_with_warnings(path)?;
+        if self.file.name().is_none() {
+            inputs::warn(&mut summary.warnings, path.display(), &warnings);
+        }
         inputs::check_resize(self.resize, arrays.iter().any(ArrayInfo::is_image))?;
         summary.word("file", path.display());
         if let Some(name) = self.file.name() {
@@ -67,8 +70,12 @@ impl InfoCommand {
         for array in &arrays {
             let source = array.name().map_or(Source::new(path), |name| Source::named(path, name));
             let range = match Range::read(&reader, &source, array) {
-                Ok(range) => Some(range),
-                Err(error) if is_too_large(&error) => {
+                Ok((range, warnings)) => {
+                    inputs::warn(&mut summary.warnings, path.display(), &warnings);
+                    Some(range)
+                }
+                // One array that cannot be read does not hide the others.
+                Err(error) if is_too_large(&error) || arrays.len() > 1 => {
                     summary.warnings.push(format!("no range for {array}: {}", error.kind()));
                     None
                 }
@@ -95,11 +102,17 @@ struct Range {
 }
 
 impl Range {
-    fn read(reader: &Reader, source: &Source, array: &ArrayInfo) -> Result<Self, FileError> {
+    fn read(
+        reader: &Reader,
+        source: &Source,
+        array: &ArrayInfo,
+    ) -> Result<(Self, Vec<FileWarning>), FileError> {
         Ok(if array.is_complex() {
-            Self::of(reader.read::<Complex<f64>>(source)?.iter().map(|entry| entry.modulus()))
+            let (tensor, warnings) = reader.read_with_warnings::<Complex<f64>>(source)?;
+            (Self::of(tensor.iter().map(|entry| entry.modulus())), warnings)
         } else {
-            Self::of(reader.read::<f64>(source)?.iter().copied())
+            let (tensor, warnings) = reader.read_with_warnings::<f64>(source)?;
+            (Self::of(tensor.iter().copied()), warnings)
         })
     }
 

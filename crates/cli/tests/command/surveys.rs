@@ -11,6 +11,26 @@ fn results(desk: &Desk, line: &str) -> Vec<Value> {
 }
 
 #[test]
+fn a_files_warnings_are_shown_once() {
+    let desk = Desk::new();
+    let mut archive = ArchiveWriter::create(desk.path("two.npz")).unwrap();
+    for name in ["good", "lost"] {
+        archive = archive.tensor(name, noise(1, [4, 3, 2])).unwrap();
+    }
+    archive.finish().unwrap();
+    let mut bytes = std::fs::read(desk.path("two.npz")).unwrap();
+    let magic = bytes.windows(5).rposition(|start| start == b"NUMPY").unwrap();
+    bytes[magic] = 0;
+    std::fs::write(desk.path("two.npz"), bytes).unwrap();
+    for line in ["info two.npz --json", "svd two.npz --json", "gsvd two.npz two.npz --json"] {
+        let (code, text, errors) = desk.call(line);
+        assert_eq!((code, errors.matches("two.npz: 'lost' is passed over").count()), (Some(0), 1));
+        let said: Value = serde_json::from_str(&text).unwrap();
+        assert!(said["warnings"][0].as_str().unwrap().contains("'lost'"), "{line}");
+    }
+}
+
+#[test]
 fn a_comparison_is_ranked_and_agrees_with_cur() {
     let desk = Desk::new();
     let table = results(&desk, "compare x.npy z.npy --rank 4,2");
