@@ -2,7 +2,9 @@
 
 mod folder;
 mod frame;
+mod jpeg;
 mod lanczos;
+mod natural_order;
 mod picture;
 mod pixels;
 mod png;
