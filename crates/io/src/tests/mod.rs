@@ -23,6 +23,7 @@ mod sources;
 mod tiff;
 mod tiff_writer;
 mod version_1;
+mod version_2;
 mod writing;
 
 fn fixture(name: &str) -> PathBuf {

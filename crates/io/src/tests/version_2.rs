@@ -1,0 +1,85 @@
+//! Files of format version 2 must open, with these values, in every release.
+
+use tubal_cur::CurOptions;
+use tubal_tensor_core::Tensor;
+use tubal_transform::Transform;
+
+use super::{Folder, fixture};
+use crate::FileErrorKind::{Damaged, MemoryLimit, NoSuchEntry};
+use crate::{ArchiveReader, ArchiveWriter, ResultReader, ResultWriter, load_result};
+
+fn smooth(rows: usize, shift: usize) -> Tensor<f64> {
+    Tensor::from_fn([rows, 12, 3], |i, j, k| 1.0 / (shift + i + j + k) as f64).unwrap()
+}
+
+#[test]
+fn stable_curs_of_a_pair() {
+    for path in ["npz", "mat"].map(|ending| fixture(&format!("version-2/stable.{ending}"))) {
+        let reader = ResultReader::open(path).unwrap();
+        assert_eq!(reader.format_version(), 2);
+        let stored = reader.load::<f64>().unwrap();
+        assert_eq!(stored.factor("y_w"), stored.curs()[1].stable_form().map(|form| form.w()));
+        assert_eq!(stored.factor("x_v").unwrap().shape(), [12, 12, 3]);
+        for (found, x) in stored.reconstruct().unwrap().iter().zip([smooth(14, 1), smooth(13, 2)]) {
+            assert!(found.relative_distance(&x).unwrap() < 8.0 * 29.0 * f64::EPSILON);
+        }
+    }
+}
+
+#[test]
+fn an_svd_under_a_long_haar_transform() {
+    let reader = ResultReader::open(fixture("version-2/haar.npz")).unwrap();
+    assert_eq!((reader.format_version(), reader.transform_name()), (2, "haar"));
+    let x = Tensor::from_fn([1, 1, 17_601], |_, _, k| (k * k % 11) as f32).unwrap();
+    let found = reader.load::<f32>().unwrap().reconstruct().unwrap().remove(0);
+    assert!(found.relative_distance(&x).unwrap() < 100.0 * f64::from(f32::EPSILON));
+}
+
+#[test]
+fn only_what_is_new_takes_version_2() {
+    let (folder, x) = (Folder::new(), smooth(14, 1));
+    let (path, haar) = (folder.path("result.npz"), Transform::haar(3).unwrap());
+    let saved = |writer: ResultWriter<'_, f64>| {
+        writer.save(&path).unwrap();
+        let has_matrix = ArchiveReader::open(&path).unwrap().contains("transform_matrix");
+        (ResultReader::open(&path).unwrap().format_version(), has_matrix)
+    };
+    let [usual, stable] = [CurOptions::rank(9), CurOptions::rank(9).stable()]
+        .map(|options| [options.single(&x, &haar).unwrap()]);
+    assert_eq!(saved(ResultWriter::curs(&usual)), (1, true));
+    assert_eq!(saved(ResultWriter::curs(&stable)), (2, true));
+    let again = load_result::<f64>(&path).unwrap().reconstruct().unwrap().remove(0);
+    assert_eq!(again, stable[0].reconstruct().unwrap());
+    let bytes = 8 * stable[0].stored_numbers() as u64;
+    let limited = ResultReader::open(&path).unwrap().memory_limit(bytes - 1);
+    refused!(limited.load::<f64>(), MemoryLimit { needed, .. } if *needed == bytes);
+
+    let long = Tensor::zeros([1, 1, 100_000]).unwrap();
+    for (name, version) in [("haar", 2), ("dct", 1)] {
+        let transform = Transform::named(name, 100_000).unwrap();
+        assert_eq!(saved(ResultWriter::tensor(&long, &transform)), (version, false));
+    }
+}
+
+#[test]
+fn a_stable_form_must_be_whole_and_belongs_to_version_2() {
+    let (folder, one) = (Folder::new(), Tensor::from_column_major([1, 1, 1], vec![1.0]).unwrap());
+    let load = |version: i64, extra: &[(&str, &Tensor<f64>)]| {
+        let mut archive = ArchiveWriter::create(folder.path("cur.npz"))?
+            .integer("format_version", version)?
+            .text("kind", "cur")?
+            .text("scalar", "float64")?
+            .integer("tensor_count", 1)?
+            .text("transform", "dft")?
+            .indices("x_lateral", &[0])?
+            .indices("x_horizontal", &[0])?;
+        for &(name, factor) in [("x_c", &one), ("x_u", &one), ("x_r", &one)].iter().chain(extra) {
+            archive = archive.tensor(name, factor)?;
+        }
+        archive.finish()?;
+        load_result::<f64>(folder.path("cur.npz"))
+    };
+    assert!(load(1, &[("x_v", &one), ("x_w", &one)]).unwrap().curs()[0].stable_form().is_none());
+    refused!(load(2, &[("x_v", &one)]), NoSuchEntry { name, .. } if name == "x_w");
+    refused!(load(2, &[("x_v", &one), ("x_w", &smooth(1, 1))]), Damaged { .. });
+}
