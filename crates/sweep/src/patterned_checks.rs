@@ -16,7 +16,7 @@ struct Known<T> {
 impl<T: Scalar> Case<'_, T> {
     pub(crate) fn patterned(&mut self) -> Fallible<()> {
         // The rare largest cases go by the seed, so that a short sweep has none.
-        if self.seed / 128 % 800 == 799 && self.seed / 4 % 8 == 0 {
+        if self.seed / 128 % 800 == 799 && (self.seed / 4).is_multiple_of(8) {
             self.generator.transform = Transform::dft(1)?;
             let sides = [(); 2].map(|()| 1000 + self.generator.up_to(1100));
             return self.patterned_tsvd(sides);

@@ -3,6 +3,7 @@
 mod bad_input;
 mod ranks;
 mod repeatability;
+mod repeats;
 mod scales;
 mod shapes;
 
