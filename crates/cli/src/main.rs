@@ -1,32 +1,47 @@
 //! The `tubal` command: arguments, tables and reports over the library. No mathematics lives here.
+//!
+//! The folders use each other in one direction: `commands` run the steps of a `job`, which takes
+//! `arguments`, and all of them speak through `output`.
 
 mod arguments;
 mod commands;
 mod failure;
-mod inputs;
 mod job;
-mod memory;
-mod outputs;
-mod progress;
-mod report;
-mod summary;
-mod table;
-mod transforms;
-mod values;
+mod output;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::arguments::Arguments;
+use crate::arguments::Global;
+use crate::commands::Command;
 use crate::failure::{Failure, Outcome};
-use crate::summary::Summary;
-use crate::table::printable;
+use crate::output::{Summary, tell};
+
+/// Third-order tensor algebra under any invertible tube transform.
+///
+/// An input is a .npy, .npz or .mat file, an image, or a folder of frames; PATH:NAME picks one
+/// array of several. Axes are (rows, columns, tubes).
+#[derive(Debug, Parser)]
+#[command(name = "tubal", bin_name = "tubal", version, max_term_width = 100, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  tubal info scene.mat
+  tubal cur photo.png --rank 60 --images out --report cur.html
+  tubal compare scene.mat:cube --rank 10,20
+  tubal cur --help";
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    match run(&arguments).and_then(|summary| print(&summary, arguments.global.json)) {
+    match run(&arguments).and_then(|summary| print(summary, arguments.global.json)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             tell("error", &failure.message);
@@ -46,8 +61,8 @@ fn run(arguments: &Arguments) -> Outcome<Summary> {
     pool.install(|| arguments.command.run(&arguments.global))
 }
 
-fn print(summary: &Summary, as_json: bool) -> Outcome<()> {
-    summary.warnings.iter().for_each(|warning| tell("warning", warning));
+fn print(mut summary: Summary, as_json: bool) -> Outcome<()> {
+    summary.tell_warnings();
     let text = if as_json { summary.to_json() } else { summary.to_text() };
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
@@ -57,9 +72,4 @@ fn print(summary: &Summary, as_json: bool) -> Outcome<()> {
         }
         _ => Ok(()),
     }
-}
-
-fn tell(label: &str, message: &str) {
-    // If standard error is closed, there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
 }

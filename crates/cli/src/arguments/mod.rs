@@ -1,34 +1,16 @@
 //! The groups of options that several subcommands share.
 
+mod tensors;
+mod transform;
+pub(crate) mod values;
+
 use std::path::PathBuf;
 
-use clap::{Args, Parser, value_parser};
-use tubal_cur::CompareOptions;
+use clap::{Args, value_parser};
 use tubal_decomp::Sketch;
 
-use crate::commands::Command;
-use crate::transforms::Choice;
-use crate::values;
-
-/// Third-order tensor algebra under any invertible tube transform.
-///
-/// An input is a .npy, .npz or .mat file, an image, or a folder of frames; PATH:NAME picks one
-/// array of several. Axes are (rows, columns, tubes).
-#[derive(Debug, Parser)]
-#[command(name = "tubal", bin_name = "tubal", version, max_term_width = 100, after_help = EXAMPLES)]
-pub(crate) struct Arguments {
-    #[command(subcommand)]
-    pub(crate) command: Command,
-    #[command(flatten)]
-    pub(crate) global: Global,
-}
-
-const EXAMPLES: &str = "\
-Examples:
-  tubal info scene.mat
-  tubal cur photo.png --rank 60 --images out --report cur.html
-  tubal compare scene.mat:cube --rank 10,20
-  tubal cur --help";
+pub(crate) use self::tensors::{First, Related};
+pub(crate) use self::transform::Choice;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "General")]
@@ -40,10 +22,10 @@ pub(crate) struct Global {
     #[arg(long, global = true, value_name = "N", display_order = 101)]
     #[arg(value_parser = value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
-    /// Refuse a job that is estimated to need more memory
+    /// Refuse a job that is estimated to need more memory [default: 8GiB, or more on a larger machine]
     #[arg(long, global = true, value_name = "SIZE", display_order = 102)]
-    #[arg(default_value = "8GiB", value_parser = values::bytes)]
-    pub(crate) memory_limit: u64,
+    #[arg(value_parser = values::bytes)]
+    pub(crate) memory_limit: Option<u64>,
 }
 
 /// How the inputs become numbers.
@@ -59,6 +41,9 @@ pub(crate) struct Numbers {
     /// Treat real inputs as complex, as most complex transform matrices need
     #[arg(long)]
     pub(crate) complex: bool,
+    /// Replace a transform's matrix file by the nearest multiple of a unitary matrix
+    #[arg(long)]
+    pub(crate) nearest_unitary: bool,
     /// The seed of sketches, sampling selectors and the random transform [default: 0]
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
@@ -79,6 +64,31 @@ pub(crate) struct Algebra {
     pub(crate) out: Option<PathBuf>,
 }
 
+/// The options of every subcommand that factorises its inputs under one transform.
+#[derive(Debug, Args)]
+pub(crate) struct Factorizing {
+    #[command(flatten)]
+    pub(crate) algebra: Algebra,
+    #[command(flatten)]
+    pub(crate) cutoff: RankCutoff,
+    #[command(flatten)]
+    pub(crate) sketching: Sketching,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Images {
+    /// With image inputs: write each approximation into this folder as PNG
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    pub(crate) images: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Report {
+    /// Write one self-contained HTML page
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(crate) report: Option<PathBuf>,
+}
+
 #[derive(Debug, Args)]
 pub(crate) struct RankCutoff {
     /// Singular values up to this fraction of the tensor's scale count as zero [default:
@@ -91,11 +101,6 @@ impl RankCutoff {
     /// Hands the cutoff, if one was given, to a builder of the library.
     pub(crate) fn apply<O>(&self, options: O, rank_cutoff: impl Fn(O, f64) -> O) -> O {
         self.rank_cutoff.into_iter().fold(options, rank_cutoff)
-    }
-
-    pub(crate) fn for_comparisons(&self, sketch: Option<Sketch>) -> CompareOptions {
-        let options = self.apply(CompareOptions::new(), CompareOptions::rank_cutoff);
-        sketch.into_iter().fold(options, CompareOptions::randomized)
     }
 }
 

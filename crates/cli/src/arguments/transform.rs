@@ -4,13 +4,10 @@ use std::ffi::OsStr;
 use std::fmt;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use tubal_io::{Reader, Source};
-use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
-use tubal_transform::{MatRef, STANDARD_TRANSFORMS, Transform, TransformError};
+use tubal_io::Source;
+use tubal_transform::STANDARD_TRANSFORMS;
 
-use crate::failure::{Failure, Outcome};
-use crate::inputs::Input;
-use crate::table::joined;
+use crate::output::table::joined;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Choice {
@@ -44,43 +41,13 @@ impl Choice {
         if let Self::File(source) = self { Some(source) } else { None }
     }
 
+    /// Whether it is applied as an n3×n3 matrix, and not by a formula.
     pub(crate) fn is_dense(&self) -> bool {
         !matches!(self, Self::Standard(_))
     }
 
     pub(crate) fn exists_for(&self, tube_len: usize) -> bool {
         *self != Self::Standard("hadamard") || tube_len.is_power_of_two()
-    }
-
-    /// Checks what can be checked without the inputs, and reads the matrix if there is one.
-    pub(crate) fn prepare<T: Scalar>(
-        &self,
-        tube_len: usize,
-        reader: &Reader,
-    ) -> Outcome<Recipe<'_, T>> {
-        if !self.exists_for(tube_len) {
-            return Err(self.failure(&TransformError::NotPowerOfTwo { tube_len }));
-        }
-        let read = |source: &Source| {
-            let matrix = Input::inspect(reader, source)?;
-            if matrix.shape != [tube_len, tube_len, 1] {
-                return Err(Failure::input(format!(
-                    "--transform {source}: its shape is {} but the tubes have length {tube_len}; \
-                     give a square {tube_len}×{tube_len} matrix",
-                    joined(matrix.info.lengths(), "×")
-                )));
-            }
-            matrix.read(reader, &mut Vec::new())
-        };
-        Ok(Recipe { choice: self, tube_len, matrix: self.file().map(read).transpose()? })
-    }
-
-    fn failure(&self, cause: &TransformError) -> Failure {
-        let remedy = match cause {
-            TransformError::LeavesTheReals { .. } => " by adding --complex",
-            _ => "",
-        };
-        Failure::input(format!("--transform {self}: {cause}{remedy}"))
     }
 }
 
@@ -92,28 +59,5 @@ impl fmt::Display for Choice {
             Self::Random => f.write_str("random"),
             Self::File(source) => source.fmt(f),
         }
-    }
-}
-
-/// A choice with all that it needs from the disk, so that making it is computation alone.
-pub(crate) struct Recipe<'a, T: Scalar> {
-    choice: &'a Choice,
-    tube_len: usize,
-    matrix: Option<Tensor<Complex<T::Real>>>,
-}
-
-impl<T: Scalar> Recipe<'_, T> {
-    pub(crate) fn make(&self, inputs: &[TensorRef<'_, T>], seed: u64) -> Outcome<Transform<T>> {
-        let n = self.tube_len;
-        let made =
-            match (self.choice, &self.matrix) {
-                (_, Some(matrix)) => Transform::from_complex_matrix(
-                    MatRef::from_column_major_slice(matrix.as_slice(), n, n),
-                ),
-                (Choice::Standard(name), _) => Transform::named(name, n),
-                (Choice::Random, _) => Transform::random_orthogonal(n, seed),
-                _ => Transform::from_data(inputs),
-            };
-        made.map_err(|cause| self.choice.failure(&cause))
     }
 }

@@ -1,24 +1,23 @@
 //! `tubal compare`.
 
 use std::ffi::OsStr;
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use tubal_cur::{Comparison, select};
-use tubal_tensor_core::Scalar;
+use tubal_tensor_core::{Scalar, Tensor};
 
-use super::{BOTH_AXES, Related, cur};
-use crate::arguments::{Global, Numbers, RankCutoff, Sketching};
-use crate::failure::Outcome;
-use crate::job::{Job, Task, views};
-use crate::report::{self, Method};
-use crate::summary::{Record, Summary};
-use crate::table::{figure, joined};
-use crate::transforms::Choice;
-use crate::values;
+use super::shared::BOTH_AXES;
+use super::shared::curs::{self, Method, compare_options, report_sections};
+use crate::arguments::{Choice, Numbers, RankCutoff, Related, Report, Sketching, values};
+use crate::failure::{Failure, Outcome};
+use crate::job::memory::Estimate;
+use crate::job::{Job, Setup, Task, views};
+use crate::output::table::{figure, joined};
+use crate::output::{Phase, Record, report};
 
 const ALL: &str = "all";
 
@@ -41,7 +40,7 @@ pub(crate) struct CompareCommand {
     #[arg(long, value_name = "R,…", required = true, value_delimiter = ',')]
     #[arg(value_parser = values::count)]
     rank: Vec<usize>,
-    /// Names as for `cur`, and matrix files; `all` is every named one that exists for these tubes
+    /// Names as for `cur`, and matrix files; `all` is every named one that exists for these tubes and fits in memory
     #[arg(long, value_name = "NAME,…", default_value = ALL)]
     #[arg(value_parser = OsStringValueParser::new().try_map(|text| TransformList::parse(&text)))]
     transform: Vec<TransformList>,
@@ -55,9 +54,8 @@ pub(crate) struct CompareCommand {
     cutoff: RankCutoff,
     #[command(flatten)]
     sketching: Sketching,
-    /// Write one self-contained HTML page
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    report: Option<PathBuf>,
+    #[command(flatten)]
+    report: Report,
 }
 
 /// One value of `--transform`, in which `None` stands for `all`.
@@ -85,16 +83,38 @@ struct Line {
 }
 
 impl CompareCommand {
-    pub(super) fn start(&self, global: &Global) -> Outcome<Summary> {
-        let named: Vec<_> =
-            self.transform.iter().flat_map(|list| &list.0).flatten().cloned().collect();
-        Job::run(self, self.tensors.sources(), &named, &self.numbers, global)
+    fn named_transforms(&self) -> impl Iterator<Item = &Choice> {
+        self.transform.iter().flat_map(|list| &list.0).flatten()
     }
 
-    fn choices(&self, tube_len: usize) -> Vec<Choice> {
-        let all = || Choice::all().filter(|choice| choice.exists_for(tube_len)).collect();
+    /// The transforms to try, and `estimate` with their matrices. Those that only `all` asks for are
+    /// left out if their matrices do not fit.
+    fn choices<T: Scalar>(&self, job: &mut Job, estimate: Estimate) -> (Vec<Choice>, Estimate) {
+        let (shapes, n) = (job.inputs.shapes(), job.inputs.tube_len());
+        let all = || Choice::all().filter(|choice| choice.exists_for(n)).collect();
         let listed = self.transform.iter().flat_map(|list| list.0.clone());
-        distinct(listed.flat_map(|choice| choice.map_or_else(all, |choice| vec![choice])))
+        let mut choices =
+            distinct(listed.flat_map(|choice| choice.map_or_else(all, |choice| vec![choice])));
+        let with_matrices = |choices: &[Choice]| {
+            choices
+                .iter()
+                .filter(|it| it.is_dense())
+                .fold(estimate, |sum, _| sum.transform_matrix(n))
+        };
+        if !job.memory.allows::<T>(with_matrices(&choices).with_spectra(&shapes)) {
+            let is_optional = |choice: &mut Choice| {
+                choice.is_dense() && !self.named_transforms().any(|it| it == choice)
+            };
+            let left_out = joined(choices.extract_if(.., is_optional), " and ");
+            if !left_out.is_empty() {
+                job.summary().warn(format!(
+                    "left out of the transforms: {left_out}, since the {n}×{n} matrix of each \
+                     takes more memory than --memory-limit leaves"
+                ));
+            }
+        }
+        let estimate = with_matrices(&choices);
+        (choices, estimate)
     }
 
     fn selector_names(&self) -> Vec<&str> {
@@ -107,59 +127,62 @@ impl CompareCommand {
 }
 
 impl Task for CompareCommand {
-    fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
-        let (ranks, names) = (distinct(self.rank.iter().copied()), self.selector_names());
-        let (choices, highest) =
-            (self.choices(job.tube_len()), ranks.iter().fold(1, |a, &b| b.max(a)));
-        job.check_related()?;
-        job.check_count("--rank", highest, BOTH_AXES, job.inputs.len())?;
-        job.outputs.claim_report(self.report.as_deref())?;
-        let dense = choices.iter().filter(|choice| choice.is_dense());
-        let estimate = cur::estimate(&job.shapes(), Some([highest; 2]), true);
-        job.check_memory::<T>(dense.fold(estimate, |sum, _| sum.transform_matrix(job.tube_len())))?;
-        let seed = job.seed;
-        let selectors = names.iter().map(|name| select::named::<T>(name, seed));
-        let selectors = job.blame(selectors.collect::<Result<Vec<_>, _>>())?;
-        let sketch = self.sketching.sketch(seed);
-        job.note_sketch(sketch);
-        job.note_seed_used(
-            choices.contains(&Choice::Random) || selectors.iter().any(|it| it.is_random()),
-        );
-        let options = self.cutoff.for_comparisons(sketch);
-        let (tensors, recipes) = job.read::<T>(&choices)?;
-        let views = views(&tensors);
+    fn setup(&self) -> Setup<'_> {
+        let (sources, transforms) =
+            (self.tensors.sources().collect(), self.named_transforms().collect());
+        Setup { sources, transforms, numbers: &self.numbers }
+    }
 
-        // A bad matrix is refused before any CUR is made.
-        let (start, mut transforms, mut lines) = (Instant::now(), Vec::new(), Vec::new());
-        for recipe in &recipes {
-            let start = Instant::now();
-            transforms.push((job.progress.watch(recipe.make(&views, seed)?), start.elapsed()));
-        }
-        for (at, (transform, making)) in transforms.iter().enumerate() {
-            let table =
-                options.compute(&views, &ranks, std::slice::from_ref(transform), &selectors);
-            lines.extend(job.blame(table)?.into_iter().map(|comparison| Line {
-                transform: at,
-                time: comparison.time() + *making,
-                comparison,
-            }));
-        }
-        job.summary.seconds.compute = start.elapsed();
-        for (choice, (transform, _)) in choices.iter().zip(&transforms) {
-            job.judge_matrix(choice, transform)?;
+    fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
+        let ranks = distinct(self.rank.iter().copied());
+        let highest = ranks.iter().fold(1, |a, &b| b.max(a));
+        job.inputs.grouping()?;
+        job.inputs.check_count("--rank", highest, BOTH_AXES, job.inputs.len())?;
+        job.targets.claim_report(self.report.report.as_deref())?;
+        let estimate = curs::estimate(&job.inputs.shapes(), Some([highest; 2]), true);
+        let (choices, estimate) = self.choices::<T>(job, estimate);
+        let selectors = self
+            .selector_names()
+            .into_iter()
+            .map(|name| select::named::<T>(name, job.seed.value()));
+        let selectors = job.inputs.explain(selectors.collect::<Result<Vec<_>, _>>())?;
+        job.seed.note_use(selectors.iter().any(|it| it.is_random()));
+        let options = compare_options(&self.cutoff, job.sketch(&self.sketching, true));
+        let (tensors, recipes) = job.read::<T>(estimate, &choices, &self.numbers)?;
+
+        let (views, mut transforms, mut lines) = (views(&tensors), Vec::new(), Vec::new());
+        job.journal.timed(Phase::Compute, |journal| {
+            // A bad matrix is refused before any CUR is made.
+            for recipe in &recipes {
+                let start = Instant::now();
+                transforms.push((journal.progress.watch(recipe.make(&views)?), start.elapsed()));
+            }
+            for (at, (transform, making)) in transforms.iter().enumerate() {
+                let table =
+                    options.compute(&views, &ranks, std::slice::from_ref(transform), &selectors);
+                lines.extend(job.inputs.explain(table)?.into_iter().map(|comparison| Line {
+                    transform: at,
+                    time: comparison.time() + *making,
+                    comparison,
+                }));
+            }
+            Ok::<_, Failure>(())
+        })?;
+        for (recipe, (transform, _)) in recipes.iter().zip(&transforms) {
+            recipe.condition_number(transform, job.summary())?;
         }
         lines.sort_by(|Line { comparison: a, .. }, Line { comparison: b, .. }| {
             a.rank().cmp(&b.rank()).then(a.relative_error().total_cmp(&b.relative_error()))
         });
 
-        job.summary.records("tensors", 1, job.inputs.iter().map(|input| input.record()).collect());
+        job.journal.summary.records("tensors", 1, job.inputs.records());
         let inputs =
             job.inputs.iter().map(|it| format!("{} ({})", it.source, joined(it.shape, "×")));
-        job.summary.facts.insert(0, ("inputs", joined(inputs, ", ")));
+        job.journal.summary.facts.insert(0, ("inputs", joined(inputs, ", ")));
         let records = lines.iter().map(|line| record(line, &choices[line.transform]));
-        job.summary.records("results", 3, records.collect());
+        job.summary().records("results", 3, records.collect());
 
-        let Some(path) = &self.report else { return Ok(()) };
+        let Some(path) = &self.report.report else { return Ok(()) };
         let best = lines.iter().filter(|line| line.comparison.rank() == highest).take(CHARTED);
         let methods = best.filter_map(|Line { transform, comparison, .. }| {
             let selector = selectors.iter().find(|it| it.name() == comparison.selector())?;
@@ -170,11 +193,30 @@ impl Task for CompareCommand {
                 transform: transforms[*transform].0.clone(),
             })
         });
-        let methods: Vec<_> = methods.collect();
-        job.write(|job| {
-            report::write_comparison(path, job, &tensors, highest, &methods).map(|()| vec![path])
-        })
+        write_report(job, path, &tensors, highest, &methods.collect::<Vec<_>>())
     }
+}
+
+/// `methods` are the best few at `rank`, best first.
+fn write_report<T: Scalar>(
+    Job { inputs, journal, .. }: &mut Job,
+    path: &Path,
+    tensors: &[Tensor<T>],
+    rank: usize,
+    methods: &[Method<T>],
+) -> Outcome<()> {
+    journal.write(&[path], |summary| {
+        let best = &methods[0];
+        let options = best.options.cur_options(rank, Arc::clone(&best.selector));
+        let curs = inputs.explain(options.compute(&views(tensors), &best.transform))?;
+        let lead = format!(
+            "Within each rank the best method comes first. The pictures show the best at rank {rank}, {}.",
+            best.label()
+        );
+        let sections = report_sections(inputs, tensors, &curs, methods)?;
+        let words = ["Transforms and selectors", &inputs[0].source.to_string(), &lead];
+        Ok(tubal_io::write_atomic(path, report::page(words, summary, &sections))?)
+    })
 }
 
 fn record(Line { comparison: line, time, .. }: &Line, transform: &Choice) -> Record {

@@ -1,18 +1,16 @@
 //! `tubal info`.
 
-use std::time::Instant;
-
 use clap::Args;
 use tubal_io::{ArrayInfo, FileError, FileErrorKind, FileWarning, Reader, ResultReader, Source};
 use tubal_tensor_core::{Complex, Scalar};
 
-use crate::arguments::Global;
+use super::Run;
+use crate::arguments::{Global, values};
 use crate::failure::Outcome;
-use crate::inputs::{self, with_shape};
-use crate::progress::ProgressLine;
-use crate::summary::{Record, Summary};
-use crate::table::short_figure;
-use crate::values;
+use crate::job::inputs;
+use crate::job::memory::MemoryLimit;
+use crate::output::table::short_figure;
+use crate::output::{Journal, Phase, Record, Summary};
 
 /// A stored result's text, which a `.npz` file holds as arrays of bytes.
 const TEXT_ENTRIES: [&str; 3] = ["kind", "scalar", "transform"];
@@ -32,15 +30,20 @@ pub(crate) struct InfoCommand {
     resize: Option<[usize; 2]>,
 }
 
+impl Run for InfoCommand {
+    fn run(&self, global: &Global) -> Outcome<Summary> {
+        let (memory, mut journal) = (MemoryLimit::new(global.memory_limit), Journal::start());
+        journal.timed(Phase::Read, |journal| self.describe(memory, &mut journal.summary))?;
+        Ok(journal.summary)
+    }
+}
+
 impl InfoCommand {
-    pub(super) fn run(&self, global: &Global) -> Outcome<Summary> {
-        let (progress, start, mut summary) =
-            (ProgressLine::start(), Instant::now(), Summary::default());
-        progress.stage("reading");
-        let (reader, path) = (inputs::reader(global.memory_limit, self.resize), self.file.path());
+    fn describe(&self, memory: MemoryLimit, summary: &mut Summary) -> Outcome<()> {
+        let (reader, path) = (inputs::reader(memory, self.resize), self.file.path());
         let (mut arrays, warnings) = reader.list_with_warnings(path)?;
         if self.file.name().is_none() {
-            inputs::warn(&mut summary.warnings, path.display(), &warnings);
+            inputs::warn(summary, path.display(), &warnings);
         }
         inputs::check_resize(self.resize, arrays.iter().any(ArrayInfo::is_image))?;
         summary.word("file", path.display());
@@ -60,7 +63,7 @@ impl InfoCommand {
                     summary.word("scalar", result.scalar_type());
                     arrays.retain(|array| !TEXT_ENTRIES.contains(&array.name().unwrap_or("")));
                 }
-                Err(error) => summary.warnings.push(format!("as a stored result, {error}")),
+                Err(error) => summary.warn(format!("as a stored result, {error}")),
             }
         }
         if arrays.is_empty() {
@@ -71,12 +74,12 @@ impl InfoCommand {
             let source = array.name().map_or(Source::new(path), |name| Source::named(path, name));
             let range = match Range::read(&reader, &source, array) {
                 Ok((range, warnings)) => {
-                    inputs::warn(&mut summary.warnings, path.display(), &warnings);
+                    inputs::warn(summary, path.display(), &warnings);
                     Some(range)
                 }
                 // One array that cannot be read does not hide the others.
                 Err(error) if is_too_large(&error) || arrays.len() > 1 => {
-                    summary.warnings.push(format!("no range for {array}: {}", error.kind()));
+                    summary.warn(format!("no range for {array}: {}", error.kind()));
                     None
                 }
                 Err(error) => return Err(error.into()),
@@ -84,8 +87,7 @@ impl InfoCommand {
             records.push(record(array, range));
         }
         summary.records("arrays", 3, records);
-        summary.seconds.read = start.elapsed();
-        Ok(summary)
+        Ok(())
     }
 }
 
@@ -137,7 +139,9 @@ fn record(array: &ArrayInfo, range: Option<Range>) -> Record {
     let complex = if array.is_complex() { "complex " } else { "" };
     let image = if array.is_image() { " image" } else { "" };
     let record = Record::default().field("name", array.name());
-    with_shape(record.cell("name", array.name().map(str::to_owned)), array.lengths())
+    record
+        .cell("name", array.name().map(str::to_owned))
+        .shape(array.lengths())
         .field("type", array.element_type().to_string())
         .field("complex", array.is_complex())
         .field("image", array.is_image())

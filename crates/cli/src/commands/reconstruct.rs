@@ -1,19 +1,17 @@
 //! `tubal reconstruct`.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use clap::Args;
 use tubal_io::{ArchiveWriter, Reader, ResultReader, ScalarType, Source};
 use tubal_tensor_core::{Complex, Scalar, Tensor};
 
+use super::Run;
 use crate::arguments::Global;
 use crate::failure::{Failure, Outcome};
-use crate::inputs::with_shape;
-use crate::memory::Estimate;
-use crate::outputs::{Outputs, has_ending};
-use crate::progress::ProgressLine;
-use crate::summary::{Record, Summary};
+use crate::job::memory::{Estimate, MemoryLimit};
+use crate::job::targets::{Targets, has_ending};
+use crate::output::{Journal, Phase, Record, Summary};
 
 /// Multiply out a result that --out saved
 #[derive(Debug, Args)]
@@ -32,10 +30,10 @@ pub(crate) struct ReconstructCommand {
     images: Option<PathBuf>,
 }
 
-impl ReconstructCommand {
-    pub(super) fn run(&self, global: &Global) -> Outcome<Summary> {
-        let limit = global.memory_limit;
-        let reader = ResultReader::open(&self.file)?.memory_limit(limit);
+impl Run for ReconstructCommand {
+    fn run(&self, global: &Global) -> Outcome<Summary> {
+        let limit = MemoryLimit::new(global.memory_limit);
+        let reader = ResultReader::open(&self.file)?.memory_limit(limit.bytes);
         match reader.scalar_type() {
             ScalarType::F32 => self.multiply_out::<f32>(reader, limit),
             ScalarType::F64 => self.multiply_out::<f64>(reader, limit),
@@ -47,57 +45,54 @@ impl ReconstructCommand {
             ))),
         }
     }
+}
 
-    fn multiply_out<T: Scalar>(&self, reader: ResultReader, limit: u64) -> Outcome<Summary> {
+impl ReconstructCommand {
+    fn multiply_out<T: Scalar>(
+        &self,
+        reader: ResultReader,
+        limit: MemoryLimit,
+    ) -> Outcome<Summary> {
         let (source, names) = (Source::new(&self.file), reader.names());
-        let mut outputs = Outputs::new([&source]);
+        let mut targets = Targets::beside([&source]);
         let formats: Vec<_> = reader.pixel_formats().iter().map(|&it| (&source, it)).collect();
         let tube_len = reader.shapes()[0][2];
-        let pictures = outputs.claim_pictures(self.images.as_deref(), &formats, tube_len)?;
+        let pictures =
+            self.images.as_ref().map(|folder| targets.claim_pictures(folder, &formats, tube_len));
+        let pictures = pictures.transpose()?.unwrap_or_default();
         if let Some(path) = &self.out {
             check_ending(path, names.len())?;
-            outputs.claim("--out", path)?;
+            targets.claim("--out", path)?;
         }
         let arrays = Reader::new().list(&self.file)?;
         let factors: Vec<_> = arrays.iter().filter_map(|array| array.shape()).collect();
         let estimate = Estimate::default().with_spectra(&factors).with_spectra(reader.shapes());
-        estimate.check::<T>(limit, &source.to_string())?;
+        let mut journal = Journal::start();
+        limit.check::<T>(estimate, &source.to_string(), &mut journal.summary)?;
 
-        let (progress, mut summary) = (ProgressLine::start(), Summary::default());
-        summary.word("kind", reader.kind());
-        summary.word("transform", reader.transform_name());
-        summary.word("scalar", reader.scalar_type());
-        progress.stage("reading");
-        let start = Instant::now();
-        let stored = reader.load::<T>()?;
-        summary.seconds.read = start.elapsed();
+        journal.summary.word("kind", reader.kind());
+        journal.summary.word("transform", reader.transform_name());
+        journal.summary.word("scalar", reader.scalar_type());
+        let stored = journal.timed(Phase::Read, |_| reader.load::<T>())?;
+        let tensors = journal.timed(Phase::Compute, |_| stored.reconstruct());
+        let tensors = tensors.map_err(|why| Failure::of_library(why, &[source.to_string()]))?;
 
-        progress.stage("multiplying");
-        let start = Instant::now();
-        let tensors =
-            stored.reconstruct().map_err(|why| Failure::of_library(why, &[source.to_string()]))?;
-        summary.seconds.compute = start.elapsed();
-
-        progress.stage("writing");
-        let start = Instant::now();
         if let Some(path) = &self.out {
-            save(path, &names, &tensors)?;
-            summary.written.push(path.display().to_string());
+            journal.write(&[path], |_| save(path, &names, &tensors))?;
         }
         for ((pictures, x), name) in pictures.iter().zip(&tensors).zip(&names) {
-            let Some(pictures) = pictures else {
-                summary.warnings.push(format!("--images passes over {name}, which was no image"));
-                continue;
-            };
-            summary.written.extend(pictures.write(x)?.iter().map(|it| it.display().to_string()));
+            match pictures {
+                Some(pictures) => journal.write(pictures.paths(), |_| pictures.write(x))?,
+                None => {
+                    journal.summary.warn(format!("--images passes over {name}, which was no image"))
+                }
+            }
         }
-        summary.seconds.write = start.elapsed();
         let records = names.iter().zip(&tensors).map(|(&name, x)| {
-            let record = Record::default().field("name", name).cell("name", name.to_owned());
-            with_shape(record, &x.shape())
+            Record::default().field("name", name).cell("name", name.to_owned()).shape(&x.shape())
         });
-        summary.records("tensors", 1, records.collect());
-        Ok(summary)
+        journal.summary.records("tensors", 1, records.collect());
+        Ok(journal.summary)
     }
 }
 

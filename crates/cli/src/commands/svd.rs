@@ -1,19 +1,15 @@
 //! `tubal svd`.
 
-use std::path::PathBuf;
-
 use clap::{ArgGroup, Args};
-use tubal_decomp::SvdOptions;
-use tubal_io::{ResultWriter, Source};
+use tubal_decomp::{Sketch, SvdOptions};
+use tubal_io::ResultWriter;
 use tubal_tensor_core::Scalar;
 
-use super::BOTH_AXES;
-use super::generalized::factor_records;
-use crate::arguments::{Algebra, RankCutoff, Sketching};
+use super::shared::{BOTH_AXES, describe_factors};
+use crate::arguments::{Factorizing, First, Images, values};
 use crate::failure::{Failure, Outcome};
-use crate::job::{Job, Task};
-use crate::memory::Estimate;
-use crate::values;
+use crate::job::memory::Estimate;
+use crate::job::{Job, Setup, Task};
 
 /// The t-SVD X = u∗s∗vᴴ: thin, truncated or full
 #[derive(Debug, Args)]
@@ -24,9 +20,8 @@ Examples:
   tubal svd photo.png --tol 0.05 --transform dct --images out
   tubal svd frames --rank 20 --randomized --seed 1 --out svd.mat")]
 pub(crate) struct SvdCommand {
-    /// A file, a folder of frames, or PATH:NAME
-    #[arg(value_parser = values::source())]
-    pub(super) x: Source,
+    #[command(flatten)]
+    first: First,
     /// Truncate to this tubal rank
     #[arg(long, value_name = "R", value_parser = values::count)]
     rank: Option<usize>,
@@ -40,24 +35,19 @@ pub(crate) struct SvdCommand {
     #[arg(long, conflicts_with = "randomized")]
     full: bool,
     #[command(flatten)]
-    pub(super) algebra: Algebra,
+    factorizing: Factorizing,
     #[command(flatten)]
-    cutoff: RankCutoff,
-    #[command(flatten)]
-    sketching: Sketching,
-    /// With an image input: write the approximation into this folder as PNG
-    #[arg(long, value_name = "DIR", help_heading = "Output")]
-    images: Option<PathBuf>,
+    images: Images,
 }
 
 impl SvdCommand {
-    fn options(&self, seed: u64) -> Outcome<SvdOptions> {
-        let mut options = self.cutoff.apply(SvdOptions::new(), SvdOptions::rank_cutoff);
+    fn options(&self, sketch: Option<Sketch>) -> Outcome<SvdOptions> {
+        let mut options = self.factorizing.cutoff.apply(SvdOptions::new(), SvdOptions::rank_cutoff);
         options = self.rank.map_or(options, |rank| options.rank(rank));
         options = self.tol.map_or(options, |error| options.max_error(error));
         options = self.energy.map_or(options, |fraction| options.energy(fraction));
         options = if self.full { options.full() } else { options };
-        match self.sketching.sketch(seed) {
+        match sketch {
             Some(_) if self.rank.is_none() && self.tol.is_none() => Err(Failure::usage(
                 "--randomized needs a size for its sketch; give --rank or --tol",
             )),
@@ -67,29 +57,30 @@ impl SvdCommand {
 }
 
 impl Task for SvdCommand {
+    fn setup(&self) -> Setup<'_> {
+        Setup::new([&self.first.x], &self.factorizing.algebra)
+    }
+
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
-        let options = self.options(job.seed)?;
-        job.note_sketch(self.sketching.sketch(job.seed));
-        job.check_count("--rank", self.rank.unwrap_or(1), BOTH_AXES, 1)?;
-        let pictures = job.claim_pictures(self.images.as_deref())?;
+        let Factorizing { algebra, sketching, .. } = &self.factorizing;
+        let options = self.options(job.sketch(sketching, true))?;
+        job.inputs.check_count("--rank", self.rank.unwrap_or(1), BOTH_AXES, 1)?;
+        let pictures = job.claim_pictures(&self.images)?;
         let shape @ [m, n, n3] = job.inputs[0].shape;
         let [p, q] = if self.full { [m, n] } else { [self.rank.unwrap_or(m.min(n)); 2] };
         let factors = [[m, p, n3], [p, q, n3], [n, q, n3]];
         let estimate =
             Estimate::default().with_spectra(&factors).with_spectra(&[shape]).kernels(&[shape]);
 
-        let done =
-            job.compute::<T, _, _>(&self.algebra, estimate, |x, t| options.compute(x[0], t))?;
+        let done = job.compute::<T, _, _>(algebra, estimate, |x, t| options.compute(&x[0], t))?;
         let svd = &done.result;
-        let approximation = [job.blame(svd.reconstruct())?];
+        let approximation = [job.inputs.explain(svd.reconstruct())?];
         let [rows, columns, _] = svd.s().shape();
-        job.summary.fact("rank", rows.min(columns), rows.min(columns).to_string());
-        let ranks = |_| svd.values().multi_rank();
-        let records = factor_records(job, &done.tensors, &approximation, ranks)?;
-        job.summary.records("tensors", 1, records);
-        job.save_factors(&self.algebra, ResultWriter::svd(svd))?;
+        job.summary().fact("rank", rows.min(columns), rows.min(columns).to_string());
+        describe_factors(job, &done.tensors, &approximation, |_| svd.values().multi_rank())?;
+        job.save_factors(algebra, ResultWriter::svd(svd))?;
         for pictures in pictures.iter().flatten() {
-            job.write(|_| Ok(pictures.write(&approximation[0])?.to_vec()))?;
+            job.journal.write(pictures.paths(), |_| pictures.write(&approximation[0]))?;
         }
         Ok(())
     }

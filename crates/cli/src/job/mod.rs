@@ -1,38 +1,55 @@
-//! The steps that every computing subcommand takes: check, read, compute, write.
+//! The steps of a computing subcommand: inspect the inputs, claim the targets, check the memory,
+//! read, compute and write. Each part has a file; a [`Job`] holds them and keeps their order.
 
-use std::path::Path;
-use std::time::Instant;
+pub(crate) mod inputs;
+pub(crate) mod memory;
+mod seed;
+pub(crate) mod targets;
+pub(crate) mod transform;
 
 use tubal_cur::CurError;
 use tubal_decomp::Sketch;
-use tubal_io::{Reader, ResultWriter, ScalarType, Source};
-use tubal_tensor_core::{Axis, Complex, Scalar, Shape, Tensor, TensorRef};
+use tubal_io::{ResultWriter, ScalarType, Source};
+use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
 use tubal_transform::Transform;
 
-use crate::arguments::{Algebra, Global, Numbers};
+use self::inputs::Inputs;
+use self::memory::{Estimate, MemoryLimit};
+use self::seed::Seed;
+use self::targets::{Pictures, Targets};
+use self::transform::Recipe;
+use crate::arguments::{Algebra, Choice, Global, Images, Numbers, Sketching};
 use crate::failure::{Failure, Outcome};
-use crate::inputs::{self, Input};
-use crate::memory::Estimate;
-use crate::outputs::{Outputs, Pictures};
-use crate::progress::ProgressLine;
-use crate::summary::Summary;
-use crate::table::figure;
-use crate::transforms::{Choice, Recipe};
+use crate::output::table::figure;
+use crate::output::{Journal, Phase, Summary};
 
 /// Work that can be done in any scalar type.
 pub(crate) trait Task {
+    fn setup(&self) -> Setup<'_>;
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()>;
 }
 
+/// What a task reads, and as which numbers.
+pub(crate) struct Setup<'a> {
+    pub(crate) sources: Vec<&'a Source>,
+    pub(crate) transforms: Vec<&'a Choice>,
+    pub(crate) numbers: &'a Numbers,
+}
+
+impl<'a> Setup<'a> {
+    /// For a task under one transform.
+    pub(crate) fn new(sources: impl IntoIterator<Item = &'a Source>, algebra: &'a Algebra) -> Self {
+        let sources = sources.into_iter().collect();
+        Self { sources, transforms: vec![&algebra.transform], numbers: &algebra.numbers }
+    }
+}
+
 pub(crate) struct Job {
-    pub(crate) inputs: Vec<Input>,
-    pub(crate) outputs: Outputs,
-    pub(crate) summary: Summary,
-    pub(crate) progress: ProgressLine,
-    pub(crate) seed: u64,
-    is_seed_used: bool,
-    reader: Reader,
-    memory_limit: u64,
+    pub(crate) inputs: Inputs,
+    pub(crate) targets: Targets,
+    pub(crate) memory: MemoryLimit,
+    pub(crate) seed: Seed,
+    pub(crate) journal: Journal,
 }
 
 /// The inputs in memory, and a recipe for each transform.
@@ -47,216 +64,104 @@ pub(crate) struct Computed<T: Scalar, R> {
 
 impl Job {
     /// Reads the headers, then runs the task in the scalar type that they and the options call for.
-    pub(crate) fn run<'a>(
-        task: &impl Task,
-        sources: impl IntoIterator<Item = &'a Source>,
-        transforms: &[Choice],
-        numbers: &Numbers,
-        global: &Global,
-    ) -> Outcome<Summary> {
-        let reader = inputs::reader(global.memory_limit, numbers.resize);
-        let (progress, start) = (ProgressLine::start(), Instant::now());
-        progress.stage("reading");
-        let inputs = sources.into_iter().map(|source| Input::inspect(&reader, source));
-        let inputs = inputs.collect::<Outcome<Vec<_>>>()?;
-        inputs::check_resize(numbers.resize, inputs.iter().any(|input| input.info.is_image()))?;
-        check_tubes(&inputs)?;
+    pub(crate) fn run(task: &impl Task, global: &Global) -> Outcome<Summary> {
+        let Setup { sources, transforms, numbers } = task.setup();
+        let matrices: Vec<_> = transforms.iter().filter_map(|choice| choice.file()).collect();
+        if numbers.nearest_unitary && matrices.is_empty() {
+            return Err(Failure::usage(
+                "--nearest-unitary applies to a matrix file, and --transform names none; leave it out",
+            ));
+        }
+        let (memory, mut journal) = (MemoryLimit::new(global.memory_limit), Journal::start());
+        let inputs =
+            journal.timed(Phase::Read, |_| Inputs::inspect(&sources, memory, numbers.resize))?;
         let is_complex = numbers.complex || inputs.iter().any(|input| input.info.is_complex());
-        let matrices = transforms.iter().filter_map(Choice::file);
-        let mut job = Self {
-            outputs: Outputs::new(inputs.iter().map(|input| &input.source).chain(matrices)),
-            inputs,
-            summary: Summary::default(),
-            progress,
-            seed: numbers.seed.unwrap_or(0),
-            is_seed_used: transforms.contains(&Choice::Random),
-            reader,
-            memory_limit: global.memory_limit,
-        };
-        job.summary.seconds.read = start.elapsed();
+        let targets = Targets::beside(sources.into_iter().chain(matrices));
+        let mut job = Self { inputs, targets, memory, seed: Seed::new(numbers.seed), journal };
         match (is_complex, numbers.f32) {
             (false, false) => task.run::<f64>(&mut job),
             (false, true) => task.run::<f32>(&mut job),
             (true, false) => task.run::<Complex<f64>>(&mut job),
             (true, true) => task.run::<Complex<f32>>(&mut job),
         }?;
-        if job.is_seed_used {
-            job.summary.field("seed", job.seed);
-        } else if numbers.seed.is_some() {
-            job.summary.warnings.push("--seed has no effect: nothing here is random".into());
-        }
-        Ok(job.summary)
+        job.seed.describe(&mut job.journal.summary);
+        Ok(job.journal.summary)
     }
 
-    /// As [`run`](Self::run), for a task under one transform.
-    pub(crate) fn run_in<'a>(
-        task: &impl Task,
-        sources: impl IntoIterator<Item = &'a Source>,
-        algebra: &Algebra,
-        global: &Global,
-    ) -> Outcome<Summary> {
-        Self::run(task, sources, std::slice::from_ref(&algebra.transform), &algebra.numbers, global)
+    pub(crate) fn summary(&mut self) -> &mut Summary {
+        &mut self.journal.summary
     }
 
-    pub(crate) fn shapes(&self) -> Vec<Shape> {
-        self.inputs.iter().map(|input| input.shape).collect()
+    /// The sketch that the options ask for, if `is_used`.
+    pub(crate) fn sketch(&mut self, sketching: &Sketching, is_used: bool) -> Option<Sketch> {
+        let sketch = sketching.sketch(self.seed.value()).filter(|_| is_used);
+        self.seed.note_use(sketch.is_some());
+        self.summary().field("randomized", sketch.is_some());
+        sketch
     }
 
-    pub(crate) fn tube_len(&self) -> usize {
-        self.inputs[0].shape[2]
-    }
-
-    pub(crate) fn note_seed_used(&mut self, is_used: bool) {
-        self.is_seed_used |= is_used;
-    }
-
-    pub(crate) fn note_sketch(&mut self, sketch: Option<Sketch>) {
-        self.note_seed_used(sketch.is_some());
-        self.summary.field("randomized", sketch.is_some());
-    }
-
-    /// The condition number of a transform from a file. Round-off grows as its square, so there is a
-    /// warning once that can cost half the digits.
-    pub(crate) fn judge_matrix<T: Scalar>(
-        &mut self,
-        choice: &Choice,
-        transform: &Transform<T>,
-    ) -> Outcome<Option<f64>> {
-        let condition =
-            self.blame(choice.file().map(|_| transform.condition_number()).transpose())?;
-        if let Some(condition) = condition.filter(|it| it.powi(4) * T::PRECISION > 1.0) {
-            self.summary.warnings.push(format!(
-                "--transform {choice} has the condition number {condition:.1e}, so relative \
-                 errors can reach {:.0e}",
-                T::PRECISION * condition.powi(2)
-            ));
-        }
-        Ok(condition)
-    }
-
-    fn names(&self) -> Vec<String> {
-        self.inputs.iter().map(|input| input.source.to_string()).collect()
-    }
-
-    /// Words an error of the library in terms of the inputs.
-    pub(crate) fn blame<V>(&self, result: Result<V, impl Into<CurError>>) -> Outcome<V> {
-        result.map_err(|error| Failure::of_library(error, &self.names()))
-    }
-
-    /// Checks that the shapes are those of one tensor, a pair or a triplet.
-    pub(crate) fn check_related(&self) -> Outcome<()> {
-        self.blame(tubal_decomp::check_related(&self.shapes()))
-    }
-
-    /// Checks that each of the first `tensors` inputs has `count` slices along these axes.
-    pub(crate) fn check_count(
-        &self,
-        option: &str,
-        count: usize,
-        axes: &[Axis],
-        tensors: usize,
-    ) -> Outcome<()> {
-        let lengths = self.inputs[..tensors].iter().flat_map(|input| {
-            axes.iter().map(move |axis| (input.shape[axis.index()], axis, input))
-        });
-        match lengths.min_by_key(|&(len, ..)| len) {
-            Some((len, axis, input)) if len < count => Err(Failure::input(format!(
-                "{option} asks for {count} slices, but {} has {len} {axis} ones; give at most {len}",
-                input.source
-            ))),
-            _ => Ok(()),
-        }
-    }
-
-    /// `estimate` is what the task needs beside the inputs and their spectra.
-    pub(crate) fn check_memory<T: Scalar>(&self, estimate: Estimate) -> Outcome<()> {
-        estimate
-            .with_spectra(&self.shapes())
-            .check::<T>(self.memory_limit, &self.names().join(", "))
-    }
-
-    pub(crate) fn claim_pictures(
-        &mut self,
-        folder: Option<&Path>,
-    ) -> Outcome<Vec<Option<Pictures>>> {
-        let tensors: Vec<_> =
+    /// For each input, where `--images` puts its approximation.
+    pub(crate) fn claim_pictures(&mut self, images: &Images) -> Outcome<Vec<Option<Pictures>>> {
+        let Some(folder) = &images.images else { return Ok(Vec::new()) };
+        let formats: Vec<_> =
             self.inputs.iter().map(|input| (&input.source, input.info.pixel_format())).collect();
-        for (source, _) in tensors.iter().filter(|(_, format)| folder.is_some() && format.is_none())
-        {
+        for (source, _) in formats.iter().filter(|(_, format)| format.is_none()) {
             let warning = format!("--images passes over {source}, which is no 8- or 16-bit image");
-            self.summary.warnings.push(warning);
+            self.journal.summary.warn(warning);
         }
-        self.outputs.claim_pictures(folder, &tensors, self.tube_len())
+        self.targets.claim_pictures(folder, &formats, self.inputs.tube_len())
     }
 
-    /// Reads the inputs, and the matrices of the transforms.
+    /// Checks the memory, then reads the inputs and the matrices of the transforms. `estimate` is
+    /// what the task needs beside the inputs and their spectra.
     pub(crate) fn read<'a, T: Scalar>(
         &mut self,
-        transforms: &'a [Choice],
-    ) -> Outcome<Loaded<'a, T>> {
-        let start = Instant::now();
-        let as_stored = inputs::reader(self.memory_limit, None);
-        let recipes = transforms.iter().map(|choice| choice.prepare(self.tube_len(), &as_stored));
-        let recipes = recipes.collect::<Outcome<_>>()?;
-        let tensors =
-            self.inputs.iter().map(|input| input.read(&self.reader, &mut self.summary.warnings));
-        let tensors = tensors.collect::<Outcome<_>>()?;
-        self.summary.seconds.read += start.elapsed();
-        self.summary.word("scalar", ScalarType::of::<T>());
-        self.progress.stage("transforming");
-        Ok((tensors, recipes))
-    }
-
-    /// Checks `--out` and the memory, reads, and times `work` with the making of its transform.
-    pub(crate) fn compute<T: Scalar, R, E: Into<CurError>>(
-        &mut self,
-        algebra: &Algebra,
         estimate: Estimate,
-        work: impl FnOnce(&[TensorRef<'_, T>], &Transform<T>) -> Result<R, E>,
-    ) -> Outcome<Computed<T, R>> {
-        self.compute_taking(algebra, estimate, |tensors, transform| {
-            work(&views(tensors), transform)
+        transforms: &'a [Choice],
+        numbers: &Numbers,
+    ) -> Outcome<Loaded<'a, T>> {
+        let Self { inputs, memory, seed, journal, .. } = self;
+        let estimate = estimate.with_spectra(&inputs.shapes());
+        memory.check::<T>(estimate, &inputs.names().join(", "), &mut journal.summary)?;
+        seed.note_use(transforms.contains(&Choice::Random));
+        journal.timed(Phase::Read, |Journal { summary, .. }| {
+            let prepare =
+                |choice| Recipe::new(choice, inputs.tube_len(), numbers, *memory, summary);
+            let recipes = transforms.iter().map(prepare).collect::<Outcome<_>>()?;
+            let tensors = inputs.read(summary)?;
+            summary.word("scalar", ScalarType::of::<T>());
+            Ok((tensors, recipes))
         })
     }
 
-    /// As [`compute`](Self::compute), for work that may take inputs which nothing reads afterwards.
-    pub(crate) fn compute_taking<T: Scalar, R, E: Into<CurError>>(
+    /// Claims `--out`, reads, and times `work` with the making of its transform. The work may take
+    /// inputs that nothing reads afterwards.
+    pub(crate) fn compute<T: Scalar, R, E: Into<CurError>>(
         &mut self,
         algebra: &Algebra,
         mut estimate: Estimate,
         work: impl FnOnce(&mut Vec<Tensor<T>>, &Transform<T>) -> Result<R, E>,
     ) -> Outcome<Computed<T, R>> {
-        let choice = &algebra.transform;
-        if choice.is_dense() || (*choice == Choice::Standard("haar") && algebra.out.is_some()) {
-            estimate = estimate.transform_matrix(self.tube_len());
+        let (choice, tube_len) = (&algebra.transform, self.inputs.tube_len());
+        let is_stored =
+            algebra.out.is_some() && tubal_io::stores_matrix_of::<T>(&choice.to_string(), tube_len);
+        if choice.is_dense() || is_stored {
+            estimate = estimate.transform_matrix(tube_len);
         }
-        self.outputs.claim_archive(algebra.out.as_deref())?;
-        self.check_memory::<T>(estimate)?;
-        self.summary.word("transform", choice);
-        let (mut tensors, recipes) = self.read(std::slice::from_ref(choice))?;
+        self.targets.claim_archive(algebra.out.as_deref())?;
+        self.summary().word("transform", choice);
+        let (mut tensors, recipes) =
+            self.read(estimate, std::slice::from_ref(choice), &algebra.numbers)?;
 
-        let start = Instant::now();
-        let transform = self.progress.watch(recipes[0].make(&views(&tensors), self.seed)?);
-        let result = self.blame(work(&mut tensors, &transform))?;
-        self.summary.seconds.compute = start.elapsed();
-
-        if let Some(condition) = self.judge_matrix(choice, &transform)? {
-            self.summary.fact("transform_condition", condition, figure(condition));
+        let (transform, result) = self.journal.timed(Phase::Compute, |journal| {
+            let transform = journal.progress.watch(recipes[0].make(&views(&tensors))?);
+            let result = self.inputs.explain(work(&mut tensors, &transform))?;
+            Ok::<_, Failure>((transform, result))
+        })?;
+        if let Some(condition) = recipes[0].condition_number(&transform, self.summary())? {
+            self.summary().fact("transform_condition", condition, figure(condition));
         }
         Ok(Computed { tensors, result, transform })
-    }
-
-    /// Times `write`, and notes the files that it made.
-    pub(crate) fn write<P: AsRef<Path>>(
-        &mut self,
-        write: impl FnOnce(&Self) -> Outcome<Vec<P>>,
-    ) -> Outcome<()> {
-        self.progress.stage("writing");
-        let start = Instant::now();
-        let paths = write(self)?;
-        self.summary.seconds.write += start.elapsed();
-        self.summary.written.extend(paths.iter().map(|path| path.as_ref().display().to_string()));
-        Ok(())
     }
 
     pub(crate) fn save<T: Scalar>(
@@ -265,7 +170,7 @@ impl Job {
         result: ResultWriter<'_, T>,
     ) -> Outcome<()> {
         let Some(path) = &algebra.out else { return Ok(()) };
-        self.write(|_| Ok(result.save(path).map(|()| vec![path])?))
+        self.journal.write(&[path], |_| Ok(result.save(path)?))
     }
 
     /// As [`save`](Self::save), for factors that multiply out to the inputs.
@@ -281,16 +186,4 @@ impl Job {
 
 pub(crate) fn views<T>(tensors: &[Tensor<T>]) -> Vec<TensorRef<'_, T>> {
     tensors.iter().map(Tensor::view).collect()
-}
-
-fn check_tubes(inputs: &[Input]) -> Outcome<()> {
-    let first = &inputs[0];
-    match inputs.iter().find(|input| input.shape[2] != first.shape[2]) {
-        Some(other) => Err(Failure::input(format!(
-            "{} has tubes of length {} and {} of length {}; give inputs whose third axes, or \
-             numbers of channels, are the same",
-            first.source, first.shape[2], other.source, other.shape[2]
-        ))),
-        None => Ok(()),
-    }
 }

@@ -10,7 +10,7 @@ use tubal_tensor_core::{Axis, Scalar, Tensor};
 use crate::failure::{Failure, Outcome};
 
 /// The paths that are spoken for.
-pub(crate) struct Outputs {
+pub(crate) struct Targets {
     inputs: Vec<PathBuf>,
     claimed: Vec<PathBuf>,
     /// Folders made here, innermost first. Those still empty at the end are removed.
@@ -23,8 +23,9 @@ pub(crate) struct Pictures {
     paths: Vec<PathBuf>,
 }
 
-impl Outputs {
-    pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a Source>) -> Self {
+impl Targets {
+    /// No target may be one of these inputs.
+    pub(crate) fn beside<'a>(inputs: impl IntoIterator<Item = &'a Source>) -> Self {
         let mut paths: Vec<_> = inputs.into_iter().map(|input| input.path().to_owned()).collect();
         // A frame may be a link to a file elsewhere.
         let listings = paths.iter().filter_map(|path| fs::read_dir(path).ok());
@@ -69,11 +70,10 @@ impl Outputs {
     /// for one of several frames. The letter keeps inputs with the same stem apart.
     pub(crate) fn claim_pictures(
         &mut self,
-        folder: Option<&Path>,
+        folder: &Path,
         tensors: &[(&Source, Option<PixelFormat>)],
         tube_len: usize,
     ) -> Outcome<Vec<Option<Pictures>>> {
-        let Some(folder) = folder else { return Ok(Vec::new()) };
         if tensors.iter().all(|(_, format)| format.is_none()) {
             return Err(Failure::usage(format!(
                 "--images: {} is not from an 8- or 16-bit image; save the arrays with --out",
@@ -112,7 +112,7 @@ impl Outputs {
     }
 }
 
-impl Drop for Outputs {
+impl Drop for Targets {
     fn drop(&mut self) {
         for folder in &self.made {
             // This fails, as it should, once the folder holds a file.
@@ -122,14 +122,18 @@ impl Drop for Outputs {
 }
 
 impl Pictures {
-    /// Writes the real part of `x`, and returns the paths.
-    pub(crate) fn write<T: Scalar>(&self, x: &Tensor<T>) -> Outcome<&[PathBuf]> {
+    pub(crate) fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    /// Writes the real part of `x`.
+    pub(crate) fn write<T: Scalar>(&self, x: &Tensor<T>) -> Outcome<()> {
         let channels = self.format.channels();
         for (frame, path) in self.paths.iter().enumerate() {
             let slices = x.view().slices(Axis::Frontal, frame * channels..(frame + 1) * channels);
             tubal_io::write_png(path, slices.map(|entry| entry.re()), self.format.depth())?;
         }
-        Ok(&self.paths)
+        Ok(())
     }
 }
 

@@ -1,10 +1,11 @@
 //! What a subcommand has to say, for people and for programs.
 
+use std::io::{self, Write};
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use crate::table::{Cell, Table, printable};
+use super::table::{Cell, Table, joined, printable};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Seconds {
@@ -36,6 +37,11 @@ impl Record {
         self.cells.push((heading, text.into()));
         self
     }
+
+    pub(crate) fn shape(self, lengths: &[usize]) -> Self {
+        let text = if lengths.is_empty() { "scalar".into() } else { joined(lengths, "×") };
+        self.field("shape", lengths).cell("shape", text)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -46,7 +52,9 @@ pub(crate) struct Summary {
     pub(crate) table: Table,
     /// Lines below the table.
     pub(crate) details: Vec<(String, String)>,
-    pub(crate) warnings: Vec<String>,
+    warnings: Vec<String>,
+    /// How many of the warnings are on standard error already.
+    told: usize,
     pub(crate) written: Vec<String>,
     pub(crate) seconds: Seconds,
 }
@@ -65,6 +73,30 @@ impl Summary {
 
     pub(crate) fn word(&mut self, name: &'static str, word: impl ToString) {
         self.fact(name, word.to_string(), word.to_string());
+    }
+
+    /// Each warning is given once, however often its cause is met.
+    pub(crate) fn warn(&mut self, warning: impl ToString) {
+        let warning = warning.to_string();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// For a warning that is of no use once the work is done.
+    pub(crate) fn warn_at_once(&mut self, warning: impl ToString) {
+        self.warn(warning);
+        self.tell_warnings();
+    }
+
+    pub(crate) fn tell_warnings(&mut self) {
+        self.warnings[self.told..].iter().for_each(|warning| tell("warning", warning));
+        self.told = self.warnings.len();
+    }
+
+    #[cfg(test)]
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The table, and the same as a list of objects under `name`.
@@ -101,4 +133,10 @@ impl Summary {
         let parts = [facts.collect(), self.table.to_text(), details.collect(), end];
         parts.into_iter().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n")
     }
+}
+
+/// One line on standard error.
+pub(crate) fn tell(label: &str, message: &str) {
+    // If standard error is closed, there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
 }

@@ -91,3 +91,30 @@ fn the_table_has_the_figures() {
     let row = text.lines().find(|line| line.starts_with("x.npy")).unwrap();
     assert!(row.contains("9×7×4") && row.contains(&format!("{error:.4}")), "{text}");
 }
+
+#[test]
+fn a_smooth_tensor_is_stored_to_the_error_asked_for() {
+    let desk = Desk::new();
+    let x = tubal_tensor_core::Tensor::from_fn([50, 40, 4], |i, j, k| 1.0 / (3 + i + j + k) as f64)
+        .unwrap();
+    desk.array("smooth.npy", &x);
+    assert_eq!(desk.json("cur smooth.npy --tol 1e-6")["stable"], false);
+    assert!(desk.text("cur smooth.npy --tol 1e-12").contains("form: stable, as"));
+    for size in ["--tol 1e-12", "--rank 20 --stable --report stable.html"] {
+        assert_eq!(desk.json(&format!("cur smooth.npy {size} --out cur.mat"))["stable"], true);
+        desk.text("reconstruct cur.mat --out again.npy");
+        assert!(desk.read::<f64>("again.npy").relative_distance(&x).unwrap() <= 1e-12, "{size}");
+    }
+}
+
+#[test]
+fn a_bound_above_one_is_for_programs_only() {
+    let desk = Desk::new();
+    for (rank, is_shown) in [(2, false), (7, true)] {
+        let line = format!("cur x.npy --rank {rank} --report cur.html");
+        assert_eq!(number(&desk.json(&line)["tensors"][0]["error_bound"]) <= 1.0, is_shown);
+        assert_eq!(desk.text(&line).contains("bound"), is_shown);
+        let page = std::fs::read_to_string(desk.path("cur.html")).unwrap();
+        assert_eq!(page.contains(">bound<"), is_shown);
+    }
+}

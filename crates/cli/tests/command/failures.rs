@@ -2,7 +2,7 @@ use std::process::Stdio;
 
 use tubal_tensor_core::Tensor;
 
-use crate::{Desk, noise};
+use crate::{Desk, noise, number};
 
 #[test]
 fn bad_inputs_are_named() {
@@ -81,8 +81,14 @@ fn a_job_too_large_is_refused_with_the_estimate() {
     desk.text("svd tall.npy");
     // The square factors alone are too large.
     for line in ["svd tall.npy --full", "rsvd tall.npy tall.npy small.npy"] {
-        desk.refuses(line, 1, &["tall.npy", "needs about", "8.0 GiB", "--memory-limit"]);
+        desk.refuses(
+            &format!("{line} --memory-limit 8GiB"),
+            1,
+            &["tall.npy", "needs about", "8.0 GiB", "--memory-limit"],
+        );
     }
+    desk.array("taller.npy", &noise(0, [2_000_000, 1, 1]));
+    desk.refuses("svd taller.npy --full", 1, &["needs about", "TiB", "--memory-limit"]);
     desk.text("svd x.npy --out svd.npz");
     for line in ["cur x.npy --rank 2", "compare x.npy --rank 2", "reconstruct svd.npz"] {
         desk.refuses(&format!("{line} --memory-limit 3KiB"), 1, &["3.0 KiB"]);
@@ -118,4 +124,51 @@ fn every_subcommand_has_examples() {
         let help = desk.text(&format!("{verb} --help"));
         assert!(help.contains(&format!("Examples:\n  tubal {verb} ")), "{help}");
     }
+}
+
+#[test]
+fn long_tubes_need_no_matrix_unless_one_is_asked_for() {
+    let desk = Desk::new();
+    desk.array("long.npy", &noise(0, [1, 2, 20_000]));
+    let limit = "--memory-limit 1GiB";
+    let (code, text, warning) =
+        desk.call(&format!("compare long.npy --rank 1 --select uniform {limit}"));
+    assert!(code == Some(0) && text.contains("haar") && !text.contains("random"), "{warning}");
+    assert!(warning.contains("left out of the transforms: data and random"), "{warning}");
+    for line in
+        ["compare long.npy --rank 1 --transform all,data", "svd long.npy --transform random"]
+    {
+        desk.refuses(&format!("{line} {limit}"), 1, &["n3×n3 matrix", "dft"]);
+    }
+    desk.text(&format!("svd long.npy --transform haar --out svd.npz {limit}"));
+    assert_eq!(desk.json("info svd.npz")["format_version"], 2);
+}
+
+#[test]
+fn a_matrix_that_narrowly_misses_being_unitary_is_named_and_mended() {
+    use tubal_tensor_core::{Complex, Tensor};
+    let desk = Desk::new();
+    desk.array("five.npy", &noise(1, [6, 5, 5]));
+    let entry =
+        |power: usize| Complex::from_polar(1.0, -std::f32::consts::TAU * power as f32 / 5.0);
+    let hartley = |i: usize, j: usize, _| entry(i * j % 5).re - entry(i * j % 5).im;
+    desk.array("hartley.npy", &Tensor::from_fn([5, 5, 1], hartley).unwrap());
+    desk.array("dft.npy", &Tensor::from_fn([5, 5, 1], |i, j, _| entry(i * j)).unwrap());
+    let (code, _, warning) = desk.call("cur five.npy --rank 2 --transform hartley.npy");
+    assert!(code == Some(0) && warning.contains("narrowly misses"), "{warning}");
+    desk.refuses(
+        "cur five.npy --rank 2 --transform dft.npy",
+        1,
+        &["narrowly", "--nearest-unitary"],
+    );
+    for name in ["hartley", "dft"] {
+        let best = |options: String| {
+            number(
+                &desk.json(&format!("cur five.npy --rank 2 --transform {options}"))["tensors"][0]["best_error"],
+            )
+        };
+        let miss = best(format!("{name}.npy --nearest-unitary")) - best(name.into());
+        assert!(miss.abs() < 25.0 * f64::from(f32::EPSILON), "{name}: {miss:e}");
+    }
+    desk.refuses("svd five.npy --nearest-unitary", 2, &["--nearest-unitary", "matrix file"]);
 }

@@ -1,24 +1,24 @@
 //! `tubal cur`.
 
-use std::path::PathBuf;
+mod size;
+
 use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use tubal_cur::select::{self, Selector};
 use tubal_cur::{Cur, CurOptions, ErrorAnalysis};
+use tubal_decomp::LETTERS;
 use tubal_io::ResultWriter;
-use tubal_tensor_core::{Scalar, Shape, Tensor};
+use tubal_tensor_core::{Scalar, Tensor};
 
-use super::Related;
-use super::cur_size::CurSize;
-use crate::arguments::{Algebra, RankCutoff, Sketching};
+use self::size::CurSize;
+use super::shared::curs::{Method, compare_options, estimate, report_sections};
+use crate::arguments::{Factorizing, Images, Related, Report};
 use crate::failure::Outcome;
-use crate::job::{Computed, Job, Task};
-use crate::memory::Estimate;
-use crate::report::{self, Method};
-use crate::summary::Record;
-use crate::table::{figure, joined, rank_range};
+use crate::job::{Computed, Job, Setup, Task, views};
+use crate::output::table::{figure, joined, rank_range};
+use crate::output::{Record, report};
 
 /// Approximate one, two or three tensors by their own slices: X ≈ C∗U∗R
 ///
@@ -32,28 +32,26 @@ Examples:
   tubal cur photo.png --rank 60 --images out --report cur.html
   tubal cur a.png b.png --resize 256x256 --rank 60 --select greedy
   tubal cur scene.mat:cube --tol 0.03 --transform data --out cur.mat
+  tubal cur smooth.npy --rank 20 --stable --out cur.npz
   tubal cur x.npy --lateral-indices 0,7,3 --horizontal-indices 2,5 --json")]
 pub(crate) struct CurCommand {
     #[command(flatten)]
-    pub(super) tensors: Related,
+    tensors: Related,
     #[command(flatten)]
     size: CurSize,
     /// How to choose the slices
     #[arg(long, value_name = "NAME", default_value = "tdeim", help_heading = "Slices")]
     #[arg(value_parser = PossibleValuesParser::new(select::NAMES))]
     select: String,
+    /// Add a form that is not held back near √ε, for smooth tensors [default: if --tol needs it]
+    #[arg(long, help_heading = "Slices")]
+    stable: bool,
     #[command(flatten)]
-    pub(super) algebra: Algebra,
+    factorizing: Factorizing,
     #[command(flatten)]
-    cutoff: RankCutoff,
+    images: Images,
     #[command(flatten)]
-    sketching: Sketching,
-    /// With image inputs: write each approximation into this folder as PNG
-    #[arg(long, value_name = "DIR", help_heading = "Output")]
-    images: Option<PathBuf>,
-    /// Write one self-contained HTML page
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    report: Option<PathBuf>,
+    report: Report,
     /// Work out the error bound and the best possible error, for the cost of an exact CUR
     /// [default: if the selector used an exact decomposition]
     #[arg(long, help_heading = "Output")]
@@ -64,60 +62,65 @@ pub(crate) struct CurCommand {
 }
 
 impl Task for CurCommand {
+    fn setup(&self) -> Setup<'_> {
+        Setup::new(self.tensors.sources(), &self.factorizing.algebra)
+    }
+
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
-        job.check_related()?;
-        let selector: Arc<dyn Selector<T>> = match self.size.given(job)? {
+        let (Factorizing { algebra, cutoff, sketching }, report) =
+            (&self.factorizing, &self.report.report);
+        let selector: Arc<dyn Selector<T>> = match self.size.given(&job.inputs)? {
             Some(given) => Arc::new(given),
-            None => job.blame(select::named(&self.select, job.seed))?,
+            None => job.inputs.explain(select::named(&self.select, job.seed.value()))?,
         };
         let (name, decomposes) = (selector.name(), selector.basis_width(1) > 0);
-        let sketch = self.sketching.sketch(job.seed).filter(|_| decomposes);
-        if self.sketching.randomized && !decomposes {
-            let warning = format!("--randomized has no effect: {name} needs no decomposition");
-            job.summary.warnings.push(warning);
+        let sketch = job.sketch(sketching, decomposes);
+        if sketching.randomized && !decomposes {
+            job.summary()
+                .warn(format!("--randomized has no effect: {name} needs no decomposition"));
         }
-        job.note_sketch(sketch);
-        job.note_seed_used(selector.is_random());
-        let mut options = self.size.options(job)?.selector(Arc::clone(&selector));
-        options = self.cutoff.apply(options, CurOptions::rank_cutoff);
+        job.seed.note_use(selector.is_random());
+        let mut options = self.size.options(&job.inputs)?.selector(Arc::clone(&selector));
+        options = cutoff.apply(options, CurOptions::rank_cutoff);
         options = sketch.into_iter().fold(options, CurOptions::randomized);
+        options = if self.stable { options.stable() } else { options };
         let with_bounds = self.bounds || (decomposes && sketch.is_none() && !self.no_bounds);
-        let pictures = job.claim_pictures(self.images.as_deref())?;
-        job.outputs.claim_report(self.report.as_deref())?;
+        let pictures = job.claim_pictures(&self.images)?;
+        job.targets.claim_report(report.as_deref())?;
 
-        let multiplies_out = self.images.is_some() || self.report.is_some();
-        let estimate = estimate(&job.shapes(), self.size.counts(), multiplies_out);
+        let multiplies_out = !pictures.is_empty() || report.is_some();
+        let estimate = estimate(&job.inputs.shapes(), self.size.counts(), multiplies_out);
         let Computed { tensors, result: curs, transform } =
-            job.compute(&self.algebra, estimate, |x, transform| options.compute(x, transform))?;
-        job.summary.word("selector", &name);
+            job.compute(algebra, estimate, |x, transform| options.compute(&views(x), transform))?;
+        job.summary().word("selector", &name);
+        let is_stable = curs[0].stable_form().is_some();
+        job.summary().field("stable", is_stable);
+        if is_stable {
+            let why = if self.stable { "" } else { ", as C∗U∗R cannot reach --tol" };
+            job.summary().facts.push(("form", format!("stable{why}")));
+        }
         describe(job, &tensors, &curs, with_bounds)?;
 
-        job.save_factors(&self.algebra, ResultWriter::curs(&curs))?;
+        job.save_factors(algebra, ResultWriter::curs(&curs))?;
+        let Job { inputs, journal, .. } = job;
         for (pictures, cur) in pictures.iter().zip(&curs) {
             if let Some(pictures) = pictures {
-                job.write(|job| Ok(pictures.write(&job.blame(cur.reconstruct())?)?.to_vec()))?;
+                journal.write(pictures.paths(), |_| {
+                    pictures.write(&inputs.explain(cur.reconstruct())?)
+                })?;
             }
         }
-        let Some(path) = &self.report else { return Ok(()) };
-        let transform_name = self.algebra.transform.to_string();
-        let options = self.cutoff.for_comparisons(sketch);
-        let method = Method { transform_name, transform, selector, options };
-        job.write(|job| report::write_cur(path, job, &tensors, &curs, method).map(|()| vec![path]))
+        let Some(path) = report else { return Ok(()) };
+        let options = compare_options(cutoff, sketch);
+        let options = if is_stable { options.stable() } else { options };
+        let method =
+            Method { transform_name: algebra.transform.to_string(), transform, selector, options };
+        journal.write(&[path], |summary| {
+            let sections = report_sections(inputs, &tensors, &curs, &[method])?;
+            let words = ["CUR approximation", &inputs[0].source.to_string(), ""];
+            Ok(tubal_io::write_atomic(path, report::page(words, summary, &sections))?)
+        })
     }
-}
-
-/// The memory for CURs with these counts of slices, or with as many as there can be.
-pub(super) fn estimate(
-    shapes: &[Shape],
-    counts: Option<[usize; 2]>,
-    multiplies_out: bool,
-) -> Estimate {
-    let mut estimate = Estimate::default().kernels(shapes);
-    for &[m, n, n3] in shapes {
-        let [p, q] = counts.unwrap_or([m.min(n); 2]);
-        estimate = estimate.with_spectra(&[[m, p, n3], [p, q, n3], [q, n, n3]]);
-    }
-    estimate.copies(if multiplies_out { 1.0 } else { 0.0 }, shapes)
 }
 
 fn describe<T: Scalar>(
@@ -127,17 +130,16 @@ fn describe<T: Scalar>(
     with_bounds: bool,
 ) -> Outcome<()> {
     let mut records = Vec::new();
-    for (((input, x), cur), letter) in job.inputs.iter().zip(tensors).zip(curs).zip(['X', 'Y', 'Z'])
-    {
-        let analysis = job.blame(with_bounds.then(|| cur.analyze(x)).transpose())?;
+    for (((input, x), cur), letter) in job.inputs.iter().zip(tensors).zip(curs).zip(LETTERS) {
+        let analysis = job.inputs.explain(with_bounds.then(|| cur.analyze(x)).transpose())?;
         let error = analysis.map_or_else(|| cur.relative_error(x), |it| Ok(it.relative_error()));
-        let record = with_analysis(input.error_record(x, job.blame(error)?), analysis);
+        let record = with_analysis(input.error_record(x, job.inputs.explain(error)?), analysis);
         records.push(with_factors(record, cur));
         for (axis, indices) in [("lateral", cur.lateral()), ("horizontal", cur.horizontal())] {
-            job.summary.details.push((format!("{letter} {axis}"), abridged(indices)));
+            job.journal.summary.details.push((format!("{letter} {axis}"), abridged(indices)));
         }
     }
-    job.summary.records("tensors", 1, records);
+    job.summary().records("tensors", 1, records);
     Ok(())
 }
 
@@ -148,7 +150,8 @@ fn with_analysis(record: Record, analysis: Option<ErrorAnalysis>) -> Record {
         .optional("best_error", best)
         .cell("best possible", best.map(figure))
         .optional("error_bound", bound)
-        .cell("bound", bound.map(figure))
+        // A tensor of zeros has the relative error 1, so a larger bound says nothing.
+        .cell("bound", bound.filter(|&bound| bound <= 1.0).map(figure))
         .optional("eta_lateral", analysis.map(|analysis| analysis.eta_lateral()))
         .optional("eta_horizontal", analysis.map(|analysis| analysis.eta_horizontal()))
 }

@@ -5,10 +5,10 @@ use tubal_cur::CurOptions;
 use tubal_cur::select::Given;
 use tubal_tensor_core::{Axis, Scalar};
 
-use super::BOTH_AXES;
+use crate::arguments::values::{self, Indices};
+use crate::commands::shared::BOTH_AXES;
 use crate::failure::{Failure, Outcome};
-use crate::job::Job;
-use crate::values::{self, Indices};
+use crate::job::inputs::Inputs;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Slices")]
@@ -51,9 +51,9 @@ impl CurSize {
         ])
     }
 
-    pub(super) fn options<T: Scalar>(&self, job: &Job) -> Outcome<CurOptions<T>> {
+    pub(super) fn options<T: Scalar>(&self, inputs: &Inputs) -> Outcome<CurOptions<T>> {
         let check = |option, count: Option<usize>, axes| {
-            job.check_count(option, count.unwrap_or(1), axes, job.inputs.len())
+            inputs.check_count(option, count.unwrap_or(1), axes, inputs.len())
         };
         check("--rank", self.rank, BOTH_AXES)?;
         check("--lateral-count", self.lateral_count, &[Axis::Lateral])?;
@@ -63,28 +63,26 @@ impl CurSize {
         options.ok_or_else(|| Failure::usage("give --rank or --tol"))
     }
 
-    /// The caller's own indices, if there are any.
-    pub(super) fn given(&self, job: &Job) -> Outcome<Option<Given>> {
+    /// Checks that the inputs fit each other, and returns the caller's own indices if there are any.
+    pub(super) fn given(&self, inputs: &Inputs) -> Outcome<Option<Given>> {
         let (lateral, horizontal) = (&self.lateral_indices, &self.horizontal_indices);
+        let sets = inputs.grouping()?.index_sets();
         if lateral.is_empty() {
             return Ok(None);
         }
-        // The first input that uses each list.
-        let owners: [&[usize]; 2] = match job.inputs.len() {
-            1 => [&[0], &[0]],
-            2 => [&[0], &[0, 1]],
-            _ => [&[0, 1], &[0, 2]],
-        };
-        check_lists(job, Axis::Lateral, lateral, owners[0])?;
-        check_lists(job, Axis::Horizontal, horizontal, owners[1])?;
+        for (axis, lists) in [(Axis::Lateral, lateral), (Axis::Horizontal, horizontal)] {
+            let owners = sets.iter().filter(|set| set.axis == axis).map(|set| set.owner());
+            check_lists(inputs, axis, lists, &owners.collect::<Vec<_>>())?;
+        }
         let given = Given::new(&lateral[0].0[..], &horizontal[0].0[..]);
         let others = lateral[1..].iter().chain(&horizontal[1..]);
         Ok(Some(others.fold(given, |given, list| given.then(&list.0[..]))))
     }
 }
 
-fn check_lists(job: &Job, axis: Axis, lists: &[Indices], owners: &[usize]) -> Outcome<()> {
-    let source = |owner: usize| &job.inputs[owner].source;
+/// `owners` holds the first input that uses each list.
+fn check_lists(inputs: &Inputs, axis: Axis, lists: &[Indices], owners: &[usize]) -> Outcome<()> {
+    let source = |owner: usize| &inputs[owner].source;
     if lists.len() != owners.len() {
         let times = match *owners {
             [first, second] => format!("twice: for {}, then for {}", source(first), source(second)),
@@ -96,7 +94,7 @@ fn check_lists(job: &Job, axis: Axis, lists: &[Indices], owners: &[usize]) -> Ou
         return Err(Failure::usage(format!("give both --{axis}-indices lists the same length")));
     }
     for (list, &owner) in lists.iter().zip(owners) {
-        let len = job.inputs[owner].shape[axis.index()];
+        let len = inputs[owner].shape[axis.index()];
         if let Some(index) = list.0.iter().find(|&&index| index >= len) {
             return Err(Failure::input(format!(
                 "--{axis}-indices: {} has no {axis} slice {index}; give indices from 0 to {}",

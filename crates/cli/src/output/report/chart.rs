@@ -1,7 +1,7 @@
 //! Error against rank, as SVG.
 
 use super::page::escape;
-use crate::table::{figure, joined, short_figure};
+use crate::output::table::{figure, joined, short_figure};
 
 /// The edges of the plotting area within a drawing of 440 by 270.
 const LEFT: f64 = 62.0;
@@ -15,19 +15,19 @@ const FLOOR: f64 = 1e-16;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLOURS: [&str; 4] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
 
-pub(super) struct Curve {
-    pub(super) label: String,
+pub(crate) struct Curve {
+    pub(crate) label: String,
     /// One for each rank.
-    pub(super) errors: Vec<f64>,
+    pub(crate) errors: Vec<f64>,
 }
 
-pub(super) struct Chart<'a> {
-    pub(super) ranks: &'a [usize],
-    pub(super) curves: Vec<Curve>,
+pub(crate) struct Chart<'a> {
+    pub(crate) ranks: &'a [usize],
+    pub(crate) curves: Vec<Curve>,
     /// There is none under a transform that is not unitary.
-    pub(super) best: Option<Curve>,
+    pub(crate) best: Option<Curve>,
     /// The rank and the error of the approximation in the pictures.
-    pub(super) shown: (usize, f64),
+    pub(crate) shown: (usize, f64),
 }
 
 /// An axis that runs from its first tick to its last.

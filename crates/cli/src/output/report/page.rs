@@ -4,17 +4,16 @@ use html_escape::encode_quoted_attribute;
 use tubal_cur::Cur;
 use tubal_tensor_core::Scalar;
 
-use crate::inputs::Input;
-use crate::job::Job;
-use crate::table::{Table, joined, printable};
+use crate::output::Summary;
+use crate::output::table::{Table, joined, printable};
 
 /// Makes a name safe between tags and inside attributes.
 pub(super) fn escape(text: &str) -> String {
     encode_quoted_attribute(&printable(text)).into_owned()
 }
 
-pub(super) fn page(title: &str, lead: &str, job: &Job, sections: &str) -> String {
-    let summary = &job.summary;
+/// `name` is that of the first input.
+pub(crate) fn page([title, name, lead]: [&str; 3], summary: &Summary, sections: &str) -> String {
     let time = ("computed in", format!("{:.3} s", summary.seconds.compute.as_secs_f64()));
     let facts = summary.facts.iter().chain([&time]).map(|(name, text)| {
         format!("<div><dt>{}</dt><dd>{}</dd></div>", name.replace('_', " "), escape(text))
@@ -42,7 +41,7 @@ pub(super) fn page(title: &str, lead: &str, job: &Job, sections: &str) -> String
 </body>
 </html>
 "#,
-        name = escape(&job.inputs[0].source.to_string()),
+        name = escape(name),
         style = include_str!("style.css"),
         facts = joined(facts, ""),
         table = table(&summary.table),
@@ -76,7 +75,7 @@ fn table(table: &Table) -> String {
 
 pub(super) fn section<T: Scalar>(
     place: usize,
-    input: &Input,
+    name: &str,
     panels: &str,
     chart: &str,
     cur: &Cur<T>,
@@ -97,9 +96,9 @@ pub(super) fn section<T: Scalar>(
 <div class="below">{chart}<div>{lists}</div></div>
 </section>
 "#,
-        letter = ['X', 'Y', 'Z'][place],
-        name = escape(&input.source.to_string()),
-        shape = joined(input.shape, "×"),
+        letter = tubal_decomp::LETTERS[place],
+        name = escape(name),
+        shape = joined(cur.shape(), "×"),
         lists = joined(lists, "\n"),
     )
 }

@@ -1,12 +1,12 @@
 //! The four pictures of an input: itself, its approximation, the error, and the chosen slices.
 
 use tubal_cur::Cur;
+use tubal_io::ArrayInfo;
 use tubal_tensor_core::{Real, Scalar, Shape, Tensor};
 
 use super::raster;
 use crate::failure::Outcome;
-use crate::inputs::Input;
-use crate::table::{joined, short_figure};
+use crate::output::table::{joined, short_figure};
 
 /// Pictures are stretched to stay within these proportions.
 const MOST_OBLONG: f64 = 2.0;
@@ -27,9 +27,9 @@ struct Window {
 
 impl Window {
     /// An image's middle frame, or else the frontal slice of the largest norm.
-    fn new<T: Scalar>(input: &Input, x: &Tensor<T>) -> Self {
-        let n3 = input.shape[2];
-        if let Some(format) = input.info.pixel_format() {
+    fn new<T: Scalar>(info: &ArrayInfo, x: &Tensor<T>) -> Self {
+        let n3 = x.shape()[2];
+        if let Some(format) = info.pixel_format() {
             let (channels, range) = (format.channels(), [0.0, format.depth().peak()]);
             let (frames, frame) = (n3 / channels, n3 / channels / 2);
             let caption = format!("frame {} of {frames}", frame + 1);
@@ -38,7 +38,7 @@ impl Window {
         }
         let norms = (0..n3).rev().map(|k| (k, x.frontal(k).norm().as_f64()));
         let first = norms.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(k, _)| k);
-        let by_modulus = input.info.is_complex();
+        let by_modulus = info.is_complex();
         let caption =
             format!("{}frontal slice {first}", if by_modulus { "modulus of " } else { "" });
         let window = Self { first, channels: 1, range: [0.0; 2], by_modulus, caption };
@@ -60,19 +60,19 @@ impl Window {
 
 pub(super) fn panels<T: Scalar>(
     place: usize,
-    input: &Input,
+    info: &ArrayInfo,
     x: &Tensor<T>,
     approximation: &Tensor<T>,
     cur: &Cur<T>,
 ) -> Outcome<String> {
-    let (window, shape @ [rows, columns, _]) = (Window::new(input, x), input.shape);
+    let (window, shape @ [rows, columns, _]) = (Window::new(info, x), x.shape());
     let image = |id: &str, url: String| {
         format!(
             r#"<image id="{id}{place}" width="{columns}" height="{rows}"
  preserveAspectRatio="none" href="{url}"/>"#
         )
     };
-    let greys = match input.info.pixel_format() {
+    let greys = match info.pixel_format() {
         Some(_) => String::new(),
         None => scale("#000, #fff", window.range.map(short_figure)),
     };
