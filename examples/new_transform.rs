@@ -25,7 +25,7 @@ impl TubeTransform<f64> for YCoCg {
 }
 
 fn main() -> Fallible {
-    let colours = Transform::new(YCoCg)?;
+    let colours = Transform::checked(YCoCg)?;
     tubal_laws::assert_lawful(&colours);
     println!(
         "{} is lawful, with condition number {:.2}",

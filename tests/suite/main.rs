@@ -5,6 +5,7 @@ mod support;
 
 mod analysis;
 mod edges;
+mod guide;
 mod lawful;
 mod matrices;
 mod own_transforms;
