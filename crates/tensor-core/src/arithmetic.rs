@@ -51,7 +51,8 @@ macro_rules! operators {
 operators!(&Tensor<T>);
 operators!(TensorRef<'_, T>);
 
-/// Complex division squares the divisor, so it is first brought near 1.
+/// Complex division squares the divisor, which could overflow or underflow, so the divisor is first
+/// scaled to near 1.
 fn divide_by<T: Scalar>(divisor: T) -> impl Fn(&T) -> T {
     use crate::Real;
     let unit = if T::IS_COMPLEX { divisor.modulus().normalizer() } else { T::Real::ONE };
@@ -72,7 +73,7 @@ impl<T: Scalar> DivAssign<T> for Tensor<T> {
 }
 
 impl<T: Scalar> TensorRef<'_, T> {
-    /// The product entry by entry. The t-product belongs to a transform.
+    /// The product entry by entry. For the t-product, use `Transform::product`.
     ///
     /// # Errors
     /// If the shapes differ.

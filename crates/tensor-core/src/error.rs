@@ -18,7 +18,7 @@ pub enum TensorError {
         /// The number of entries given.
         len: usize,
     },
-    /// An element-wise operation met two shapes.
+    /// The operands of an element-wise operation have different shapes.
     #[error("the shapes {left:?} and {right:?} differ")]
     ShapeMismatch {
         /// The first operand's shape.

@@ -1,9 +1,14 @@
 //! Third-order tensors: storage, strided views, slices, tubes and norms.
 //!
-//! The axes of a tensor are (rows, columns, tubes), of lengths `[n1, n2, n3]`, and indices start
-//! at 0. A [`Tensor`] owns its entries, with each frontal slice contiguous and column-major.
-//! [`TensorRef`] and [`TensorMut`] borrow entries at any strides. A slice or a tube is a view
-//! that keeps its three axes: a lateral slice is `n1 × 1 × n3`, a tube `1 × 1 × n3`.
+//! A **tensor** is an array with three axes (rows, columns, tubes), of lengths `[n1, n2, n3]`.
+//! Indices start at 0. Fixing one index gives a **slice**: `X[i, :, :]` is **horizontal**,
+//! `X[:, j, :]` is **lateral**, and `X[:, :, k]` is **frontal**. Fixing the first two gives a
+//! **tube**, `X[i, j, :]`.
+//!
+//! A [`Tensor`] owns its entries, with each frontal slice contiguous and column-major.
+//! [`TensorRef`] and [`TensorMut`] are **views**: they borrow entries, which may lie any fixed
+//! distance apart along each axis (the **strides**). A slice or a tube is a view that keeps its
+//! three axes, so a lateral slice is `n1 × 1 × n3` and a tube is `1 × 1 × n3`.
 //!
 //! ```
 //! use tubal_tensor_core::{Axis, Tensor};

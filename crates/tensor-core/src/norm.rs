@@ -3,7 +3,8 @@ use num_traits::Float;
 use crate::layout::check_same;
 use crate::{AsView, Real, Scalar, Tensor, TensorError, TensorRef};
 
-/// The Euclidean norm, summed in `f64` in blocks and rescaled only if squares left the range.
+/// The Euclidean norm. The squares are summed in blocks in `f64`, and summed again with a scale
+/// factor only if they overflowed or came near underflow.
 fn norm<T: Scalar>(entries: impl Iterator<Item = T> + Clone) -> f64 {
     const BLOCK: usize = 256;
     let parts = |x: T| [x.re().as_f64(), x.im().as_f64()];
@@ -34,7 +35,8 @@ impl<T: Scalar> TensorRef<'_, T> {
         }
     }
 
-    /// The Frobenius norm. It overflows only if the norm itself is out of range.
+    /// The Frobenius norm: the root of the sum of the squared moduli of all entries. It overflows
+    /// only if the norm itself is out of range.
     ///
     /// ```
     /// # use tubal_tensor_core::Tensor;

@@ -47,7 +47,7 @@ pub trait Scalar:
     const ZERO: Self;
     /// One.
     const ONE: Self;
-    /// The distance from 1 to the next larger real number of this precision.
+    /// The machine epsilon ε: the distance from 1 to the next larger real number of this precision.
     const PRECISION: f64;
 
     /// The scalar with this real part.
@@ -60,7 +60,7 @@ pub trait Scalar:
     fn im(self) -> Self::Real;
     /// The complex conjugate.
     fn conj(self) -> Self;
-    /// The modulus, without overflow in between.
+    /// The modulus `|x|`. No intermediate step overflows.
     fn modulus(self) -> Self::Real;
     /// The squared modulus.
     fn abs_squared(self) -> Self::Real;
@@ -86,8 +86,9 @@ pub trait Real: Scalar<Real = Self> + Float + FloatConst + FromPrimitive + Signe
     /// The same number as an `f64`.
     fn as_f64(self) -> f64;
 
-    /// The power of two that brings this magnitude into `[1, 2)`, as far as both that power and
-    /// its reciprocal are normal numbers; 1 for zero, NaN and infinity. Scaling by it is exact.
+    /// The power of two by which to multiply this number to bring its magnitude into `[1, 2)`.
+    /// Scaling by it is exact. It is clamped so that both it and its reciprocal are normal numbers,
+    /// and it is 1 for zero, NaN and infinity.
     fn normalizer(self) -> Self {
         let size = self.modulus();
         if size == Self::ZERO || !size.is_finite() {

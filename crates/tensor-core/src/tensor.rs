@@ -6,7 +6,7 @@ use crate::{Scalar, Shape, TensorError, TensorMut, TensorRef};
 
 /// An owned third-order tensor. Entry `[i, j, k]` lies at `i + n1·(j + n2·k)`, as in MATLAB.
 ///
-/// Indexing with `x[[i, j, k]]` panics out of range; [`get`](Self::get) does not.
+/// Indexing with `x[[i, j, k]]` panics if an index is out of range; [`get`](Self::get) does not.
 ///
 /// ```
 /// use tubal_tensor_core::Tensor;
@@ -160,7 +160,7 @@ pub(crate) fn reserve<T>(shape: Shape) -> Result<Vec<T>, TensorError> {
 }
 
 impl<T: Scalar> Tensor<T> {
-    /// The tensor of zeros. Its pages are not touched until they are used.
+    /// The tensor of zeros. Its memory is not touched until it is used.
     ///
     /// # Errors
     /// If the shape is too large for memory.

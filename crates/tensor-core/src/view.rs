@@ -5,7 +5,7 @@ use crate::{Axis, Shape, Tensor, TensorError, TensorMut};
 
 /// A shared, strided view of a tensor. It is `Copy`, and making one copies no entries.
 ///
-/// Indexing and the methods that take a slice or a range panic out of range.
+/// Indexing, and the methods that take a slice or a range, panic if an index is out of range.
 ///
 /// ```
 /// use tubal_tensor_core::TensorRef;

@@ -5,8 +5,8 @@ use crate::{AsView, Axis, Shape, TensorError, TensorRef};
 
 /// A mutable, strided view of a tensor.
 ///
-/// Taking a slice consumes the view; [`reborrow`](Self::reborrow) first to keep it. Indexing and
-/// the methods that take a slice or a range panic out of range.
+/// Taking a slice consumes the view; call [`reborrow`](Self::reborrow) first to keep it. Indexing,
+/// and the methods that take a slice or a range, panic if an index is out of range.
 ///
 /// ```
 /// use tubal_tensor_core::Tensor;
@@ -50,7 +50,8 @@ impl<'a, T> TensorMut<'a, T> {
         TensorRef { data: self.data, layout: self.layout }
     }
 
-    /// A mutable view of the same entries, for a shorter time.
+    /// A mutable view of the same entries that only borrows this one, so this one can be used again
+    /// afterwards.
     pub fn reborrow(&mut self) -> TensorMut<'_, T> {
         TensorMut { data: self.data, layout: self.layout }
     }

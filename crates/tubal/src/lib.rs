@@ -1,6 +1,17 @@
 //! Third-order tensor algebra under any invertible tube transform.
 //!
-//! This crate gathers the others, each of which can also be used alone.
+//! A **tensor** here is an n1×n2×n3 array. Think of it as an n1×n2 matrix whose entries are
+//! **tubes**, the vectors `X[i, j, :]`. Its rows are called **horizontal slices** and its columns
+//! **lateral slices**, and the matrices `X[:, :, k]` are its **frontal slices**.
+//!
+//! A **transform** multiplies every tube by an invertible matrix, such as that of the discrete
+//! Fourier transform (DFT). Each operation transforms its inputs, does matrix algebra on each
+//! frontal slice, and transforms back. The matrix product thus gives the **t-product** `A∗B`, and
+//! the SVD gives the **t-SVD**. A **CUR approximation** `X ≈ C∗U∗R` is built from a few of X's own
+//! lateral slices (C) and horizontal slices (R).
+//!
+//! This crate gathers the others. Each can also be used alone, and its front page defines its
+//! terms.
 //!
 //! ```
 //! use tubal::prelude::*;
