@@ -131,7 +131,8 @@ impl<T: Scalar> Transform<T> {
             a => a.product(&b),
         }?;
         match b {
-            // Memory that is done with saves both fresh pages and a pass over the product.
+            // Writing the result over `b`, which is no longer needed, saves an allocation and a
+            // pass over the product.
             Cow::Owned(spent) if spent.shape() == product.shape() => {
                 product.overwrite(spent.planes)
             }
@@ -139,8 +140,9 @@ impl<T: Scalar> Transform<T> {
         }
     }
 
-    /// The adjoint `Aᴴ`, with `(A∗B)ᴴ = Bᴴ∗Aᴴ`. Under the DFT it transposes and conjugates each
-    /// frontal slice, and reverses all but the first.
+    /// The adjoint `Aᴴ`: the tensor whose transformed slices are the conjugate transposes of A's,
+    /// so that `(A∗B)ᴴ = Bᴴ∗Aᴴ`. Under the DFT it transposes and conjugates each frontal slice, and
+    /// reverses the order of all but the first.
     ///
     /// # Errors
     /// As [`forward`](Self::forward).
@@ -153,13 +155,14 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// If there is no memory for it.
     pub fn identity(&self, n: usize) -> Result<Tensor<T>, TransformError> {
-        // An absurd `n` must be an error here, as the list of ones would abort.
+        // A huge `n` must be refused here, since allocating the list of ones would abort.
         Tensor::<T>::zeros([n, n, self.tube_len()])?;
         self.f_diagonal(n, n, &vec![vec![T::Real::ONE; n]; self.slices().len()])
     }
 
     /// The `rows × columns × n3` tensor whose stored slice `k` has `values[k]` on its diagonal,
-    /// followed by zeros. Only the diagonal's tubes are transformed.
+    /// followed by zeros. Such a tensor is called f-diagonal: all its frontal slices are diagonal.
+    /// Only the tubes on the diagonal need transforming.
     ///
     /// # Errors
     /// Unless there is one list for each stored slice, none longer than the diagonal.

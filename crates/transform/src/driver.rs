@@ -1,4 +1,4 @@
-//! The one loop over slices.
+//! The parallel loop over stored slices, which every operation uses.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -7,7 +7,7 @@ use tubal_tensor_core::{Complex, Scalar};
 
 use crate::{SliceRef, Spectrum, Transform, TransformError};
 
-/// Below this many entries in all, waking the pool costs more than the work.
+/// Below this many entries in all, waking the thread pool costs more than the work.
 pub(crate) const PARALLEL_FROM: usize = 2048;
 
 /// Runs a matrix kernel on each stored slice of one or more spectra, in parallel, and returns

@@ -19,7 +19,7 @@ pub enum TransformError {
         /// The transform's length.
         tube_len: usize,
     },
-    /// The factors of a product do not conform.
+    /// The first factor of a product does not have as many columns as the second has rows.
     #[error(
         "cannot multiply the shapes {left:?} and {right:?}: the first has {} columns, the second {} rows",
         left[1], right[0]
@@ -30,7 +30,7 @@ pub enum TransformError {
         /// The second factor's shape.
         right: Shape,
     },
-    /// Spectra under two transforms were combined.
+    /// Spectra under two different transforms were combined.
     #[error("a spectrum under `{left}` cannot be used with another transform, `{right}`{}", if left == right { NAMESAKES } else { "" })]
     MixedTransforms {
         /// The name of one transform.
@@ -85,7 +85,8 @@ pub enum TransformError {
         /// The row without a partner.
         row: usize,
     },
-    /// [`TubeTransform::slices`](crate::TubeTransform::slices) or `unitary_gain` is impossible.
+    /// A transform declares [`slices`](crate::TubeTransform::slices) or a `unitary_gain` that no
+    /// transform can have.
     #[error("the transform `{name}` is declared wrongly: {problem}")]
     Declaration {
         /// The transform's name.

@@ -1,9 +1,13 @@
 //! Invertible tube transforms, spectra, and the t-product under any of them.
 //!
-//! A [`Transform`] multiplies every tube of a tensor by an invertible matrix M. The result is the
-//! tensor's [`Spectrum`], and the algebra is matrix algebra on its frontal slices: the product
-//! `A∗B` is the tensor whose spectrum has the slices `Â·B̂`. The DFT gives the t-product of Kilmer
-//! and Martin; Kernfeld, Kilmer and Aeron showed that any invertible M will do.
+//! A **tube** of an n1×n2×n3 tensor is a vector `X[i, j, :]`, and a **frontal slice** is a matrix
+//! `X[:, :, k]`. A [`Transform`] multiplies every tube by an invertible n3×n3 matrix M. The entries
+//! of a transformed tube are its **coefficients**, and the whole transformed tensor X̂ is the
+//! [`Spectrum`] of X.
+//!
+//! The algebra is matrix algebra on the frontal slices of spectra: the **t-product** `A∗B` is the
+//! tensor whose spectrum has the slices `Â·B̂`. Kilmer and Martin defined it for the discrete
+//! Fourier transform (DFT); Kernfeld, Kilmer and Aeron showed that any invertible M will do.
 //!
 //! ```
 //! use tubal_tensor_core::Tensor;
@@ -19,6 +23,15 @@
 //! ```
 //!
 //! Implement [`TubeTransform`] to add a transform, and use [`slicewise!`] to add an operation.
+//!
+//! # Terms
+//! - The **stored slices** are the frontal slices that a spectrum keeps. The complex slices of a
+//!   real tensor's spectrum come in conjugate pairs, and only one of each pair is stored.
+//! - The **weight** of a stored slice is the number of slices that it stands for: 2 for a conjugate
+//!   pair, and otherwise 1.
+//! - A transform is called **unitary** if M is a multiple of a unitary matrix. It then multiplies
+//!   the length of every tube by one factor, its **gain**, which is √n3 for the DFT.
+//! - A **kernel** is a function of matrices that is run on each stored slice.
 //!
 //! # Conventions
 //! - The DFT is not normalised, as in MATLAB and NumPy. The other orthogonal transforms are.

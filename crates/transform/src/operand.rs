@@ -1,4 +1,4 @@
-//! What an operation accepts.
+//! The types that an operation accepts as a tensor.
 
 use std::borrow::Cow;
 

@@ -1,9 +1,10 @@
-//! The product of large real tensors, with the two parts of each complex slice left apart.
+//! The product of large real tensors, with the real and imaginary parts of each complex slice kept
+//! as two separate matrices, or planes.
 //!
-//! That saves interleaving them, and three real products then do the work of four. The error of an
-//! entry has the bound of a complex product, to a factor of about 2: only its two parts are not
-//! exact each to its own size, and the inverse transform mixes those anyway. The sums of the two
-//! parts overflow one bit sooner, which is reported like any other overflow.
+//! That saves interleaving them, and three real products then do the work of four. Each entry meets
+//! the error bound of a complex product, to a factor of about 2. Its real and imaginary parts are
+//! not each accurate relative to their own size, but the inverse transform mixes them anyway. The
+//! sums of the two parts overflow one bit sooner, which is reported like any other overflow.
 
 use tubal_dense::{MatMut, MatRef, mul_into, subtract_product, vectorized};
 use tubal_tensor_core::{Scalar, Shape, Tensor};
@@ -11,7 +12,7 @@ use tubal_tensor_core::{Scalar, Shape, Tensor};
 use crate::operand::Operand;
 use crate::{SliceKind, Transform, TransformError};
 
-/// From this order, a product saved outweighs three sums.
+/// From this matrix order on, the product that is saved outweighs the three extra sums.
 const LEAST_ORDER: usize = 64;
 
 impl<T: Scalar> Transform<T> {
@@ -48,7 +49,8 @@ impl<T: Scalar> Transform<T> {
     }
 }
 
-/// One slice, of one plane or two, into `out` or else into `a`.
+/// Multiplies one real or complex slice. The result goes to `out`, or overwrites `a` if there is
+/// none.
 fn multiply<T: Scalar>(
     a: &mut [T],
     b: &[T],

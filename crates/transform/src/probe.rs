@@ -5,13 +5,14 @@ use tubal_tensor_core::{Real, Scalar};
 
 use crate::{Transform, TransformError, TubeTransform};
 
-/// The tubes tried. An odd number leaves a remainder for a batch method that takes several at once.
+/// How many tubes are tried. The number is odd, so a batch method that takes several tubes at a
+/// time must also handle a remainder.
 const TUBES: usize = 9;
 /// Past this, a wrong answer would pass for round-off.
 const LARGEST_TOLERANCE: f64 = 0.05;
 
 impl<T: Scalar> Transform<T> {
-    /// Wraps a transform of your own, once it has behaved on a few random tubes.
+    /// Wraps a transform of your own, after testing it on a few random tubes.
     ///
     /// It must overwrite its output, be linear, be undone by its inverse, agree with its batch
     /// methods and have the unitary gain that it declares. That costs about as much as transforming
@@ -86,7 +87,8 @@ fn probe<T: Scalar>(transform: &Transform<T>) -> Result<(), String> {
     let (a, b) = (random::<T>(TUBES * n, 1), random::<T>(TUBES * n, 2));
     let (there, back) = (forward.of(&a)?, inverse.of(&a)?);
 
-    // Round-off grows with the condition number, of which the two stretches give an estimate.
+    // Round-off grows with the condition number. It is estimated from the factors by which
+    // `forward` and `inverse` lengthen the random tubes.
     let stretch = |image: &[T]| norm(column(image)).as_f64() / norm(column(&a)).as_f64();
     let round_off = 8.0 * (n + 2) as f64 * T::PRECISION;
     let condition = (stretch(&there) * stretch(&back)).max(1.0);
@@ -143,7 +145,7 @@ fn check_gain<T: Scalar>(
     })
 }
 
-/// Runs `map` on each tube of a block, and shows it what the output held.
+/// Runs `map` on each tube of a block. Its output buffer starts with what `output` held.
 fn by_tubes<T: Scalar>(input: &[T], output: &mut [T], map: impl Fn(&[T], &mut [T])) {
     for tube in 0..TUBES {
         let gather = |block: &[T]| block[tube..].iter().step_by(TUBES).copied().collect::<Vec<_>>();

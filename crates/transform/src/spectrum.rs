@@ -26,9 +26,11 @@ use crate::{Slice, SliceKind, SliceRef, Transform, TransformError};
 #[derive(Clone)]
 pub struct Spectrum<T: Scalar> {
     pub(crate) transform: Transform<T>,
-    /// One plane for each coefficient. A conjugate pair's two planes hold its complex slice.
+    /// One plane, the memory of a frontal slice, for each coefficient. The two planes of a
+    /// conjugate pair together hold its complex slice.
     pub(crate) planes: Tensor<T>,
-    /// The size at which the source tensor's own round-off shows in a slice.
+    /// The size of which the source tensor's own round-off, once transformed, is a fraction ε. It
+    /// is 0 under a unitary transform, where the slices' norms already tell that.
     pub(crate) source_scale: f64,
 }
 
@@ -115,8 +117,8 @@ impl<T: Scalar> Spectrum<T> {
         })
     }
 
-    /// The Frobenius norm of all n3 slices, stored or mirrored. Under a unitary transform it is
-    /// the tensor's norm times the gain.
+    /// The Frobenius norm of all n3 slices, including the conjugates that are not stored. Under a
+    /// unitary transform it is the tensor's norm times the gain.
     ///
     /// # Errors
     /// If a slice's norm overflows.
@@ -124,8 +126,9 @@ impl<T: Scalar> Spectrum<T> {
         Ok(self.transform.weighted_norm(self.slice_norms()?))
     }
 
-    /// The size against which a part of any slice is negligible: the largest Frobenius norm of a
-    /// slice, or more where a non-unitary transform magnifies the tensor's own round-off.
+    /// The scale of the tensor: the size relative to which a part of any slice is judged
+    /// negligible. It is the largest Frobenius norm of a slice, or more where a non-unitary
+    /// transform magnifies the tensor's own round-off.
     ///
     /// # Errors
     /// If a slice's norm overflows.
@@ -135,7 +138,8 @@ impl<T: Scalar> Spectrum<T> {
 }
 
 impl<T: Scalar> Transform<T> {
-    /// `√(Σ weight·norm²)` over the stored slices, without overflow in between.
+    /// Combines one norm for each stored slice into the norm of the whole spectrum,
+    /// `√(Σ weight·norm²)`. No intermediate step overflows.
     pub fn weighted_norm(&self, slice_norms: impl IntoIterator<Item = f64>) -> f64 {
         let terms = self.slices().iter().zip(slice_norms);
         terms.fold(0.0, |total, (kind, norm)| total.hypot((kind.weight() as f64).sqrt() * norm))

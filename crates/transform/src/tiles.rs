@@ -1,4 +1,5 @@
-//! Whole tensors to spectra and back, in tiles of tubes that stay in cache.
+//! Transforms whole tensors to spectra and back. The work is cut into tiles: groups of tubes small
+//! enough to stay in cache. A plane is the memory of one frontal slice.
 
 use rayon::prelude::*;
 use tubal_dense::{precompiled, vectorized};
@@ -34,7 +35,8 @@ impl<T: Scalar> Transform<T> {
         Ok(Spectrum { transform: self.clone(), planes, source_scale })
     }
 
-    /// A plane for each coefficient: the two parts of a complex slice lie apart.
+    /// Transforms `x` to one plane for each coefficient, so the real and imaginary parts of a
+    /// complex slice are not interleaved.
     pub(crate) fn coefficients(&self, x: TensorRef<'_, T>) -> Result<Tensor<T>, TransformError> {
         match x.as_slice() {
             Some(_) => self.forward_into(x, &self.plain()),
@@ -63,7 +65,7 @@ impl<T: Scalar> Transform<T> {
         transform_back(self, None, coefficients)
     }
 
-    /// For a contiguous `x`.
+    /// Transforms a contiguous `x` into a new tensor, whose slices are stored as `layout` says.
     fn forward_into(
         &self,
         x: TensorRef<'_, T>,
@@ -158,13 +160,15 @@ fn transform_back<T: Scalar>(
     is_finite.then_some(tensor).ok_or(TransformError::Overflow)
 }
 
-/// Tubes in a tile of about 128 KiB. An odd multiple of 16 keeps its planes in different cache sets.
+/// How many tubes make a tile of about 128 KiB. An odd multiple of 16 keeps the tile's planes in
+/// different cache sets.
 fn tile_width<T>(tube_len: usize) -> usize {
     16 * (((128 << 10) / (16 * size_of::<T>() * tube_len)) | 1)
 }
 
-/// Maps each tile of the source's slices, or of the target's own, to the target's. Returns whether
-/// all results are finite; a tile whose results are not is left as it was.
+/// Applies `map` to each tile of `source` and writes the result to `target`. With no source, it
+/// works on the target in place. Returns whether all results are finite; a tile whose results are
+/// not is left as it was.
 fn map_tiles<T: Scalar>(
     source: Source<'_, T>,
     target: (&mut [T], &[SliceKind]),
@@ -219,7 +223,7 @@ fn for_each_tile<T: Scalar>(
     tiles.into_par_iter().enumerate().map_init(Default::default, run).all(|is_finite| is_finite)
 }
 
-/// From a slice's entries to the planes of its coefficients.
+/// Copies a slice to the planes of its coefficients, separating the two parts of a conjugate pair.
 fn unpack<T: Copy>(kind: SliceKind, entries: &[T], planes: &mut [T]) {
     if kind == SliceKind::Single {
         return planes.copy_from_slice(entries);

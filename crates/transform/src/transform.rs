@@ -1,4 +1,4 @@
-//! The handle that every operation takes.
+//! The `Transform` type, which every operation takes.
 
 use std::fmt;
 use std::sync::Arc;
@@ -41,8 +41,9 @@ struct Plan<T: Scalar> {
 }
 
 impl<T: Scalar> Transform<T> {
-    /// Wraps a transform of your own, and trusts it. A mistake in it gives wrong results in silence,
-    /// so prefer [`checked`](Self::checked), unless the transform is meant for `tubal-laws` to judge.
+    /// Wraps a transform of your own without testing it. A mistake in it silently gives wrong
+    /// results, so prefer [`checked`](Self::checked), unless you are about to test it with
+    /// `tubal-laws`.
     ///
     /// # Errors
     /// If its length is 0, or its declared slices or gain are impossible.
@@ -114,7 +115,7 @@ impl<T: Scalar> Transform<T> {
         self.plan.tube_len
     }
 
-    /// The slices that a spectrum stores.
+    /// The kind of each slice that a spectrum stores.
     pub fn slices(&self) -> &[SliceKind] {
         &self.plan.slices
     }
@@ -129,7 +130,7 @@ impl<T: Scalar> Transform<T> {
         self.plan.map.stored_numbers()
     }
 
-    /// The map of tubes underneath.
+    /// The underlying map of tubes.
     pub fn tubes(&self) -> &dyn TubeTransform<T> {
         &*self.plan.map
     }
@@ -206,7 +207,8 @@ pub(crate) fn check_len<T: Scalar>(tube_len: usize) -> Result<(), TransformError
     Ok(tubal_tensor_core::Tensor::<T>::zeros([8, 1, tube_len]).map(drop)?)
 }
 
-/// About the length of M's longest row: the most that white noise grows in one coefficient.
+/// Estimates the length of M's longest row, which is the most that the transform magnifies white
+/// noise in one coefficient.
 fn noise_gain<T: Scalar>(map: &dyn TubeTransform<T>) -> f64 {
     const PROBES: usize = 16;
     let noise = gaussian::<T>(PROBES * map.tube_len(), 1, 0);

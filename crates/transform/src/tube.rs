@@ -23,11 +23,12 @@ impl SliceKind {
     }
 }
 
-/// An invertible linear map of tubes. Three methods make a transform; the others tune it.
+/// An invertible linear map of tubes. You must implement `tube_len`, `forward` and `inverse`; the
+/// other methods have defaults.
 ///
-/// A tube of `n` scalars has `n` coefficients of the same type, so a transform of real tensors
-/// cannot leave the reals. A complex one, such as the DFT, writes the real and imaginary parts of
-/// each conjugate pair, and says so in [`slices`](Self::slices).
+/// A tube of `n` scalars has `n` coefficients of the same type, so the coefficients of a real tube
+/// are real. A complex transform of real tubes, such as the DFT, writes the real and imaginary
+/// parts of one number from each conjugate pair, and says so in [`slices`](Self::slices).
 ///
 /// ```
 /// use tubal_tensor_core::Tensor;
@@ -70,13 +71,14 @@ pub trait TubeTransform<T: Scalar>: Send + Sync + 'static {
         path.rsplit("::").next().unwrap_or_default().to_owned()
     }
 
-    /// The stored slices, in the order of their coefficients. By default, one for each.
+    /// The kinds of the stored slices, in the order of their coefficients. By default, each
+    /// coefficient makes one slice.
     fn slices(&self) -> Vec<SliceKind> {
         vec![SliceKind::Single; self.tube_len()]
     }
 
-    /// The `g` with `‖M·tube‖ = g·‖tube‖` for every tube, if M is a multiple of a unitary matrix.
-    /// Best approximations and error bounds are stated only for such transforms.
+    /// The gain, if M is a multiple of a unitary matrix: the `g` with `‖M·tube‖ = g·‖tube‖` for
+    /// every tube. Best approximations and error bounds are stated only for such transforms.
     fn unitary_gain(&self) -> Option<f64> {
         None
     }
@@ -89,7 +91,8 @@ pub trait TubeTransform<T: Scalar>: Send + Sync + 'static {
     /// [`forward`](Self::forward) for many tubes at once; override it for speed.
     ///
     /// Both blocks are laid out as a tensor is: with `count = tubes.len() / tube_len`, entry `k`
-    /// of tube `t` lies at `t + count·k`. Whole tensors are transformed block by block, in parallel.
+    /// of tube `t` lies at `t + count·k`. Whole tensors are transformed block by block, in
+    /// parallel.
     fn forward_batch(&self, tubes: &[T], coefficients: &mut [T]) {
         for_each_tube(self.tube_len(), tubes, coefficients, |from, to| self.forward(from, to));
     }

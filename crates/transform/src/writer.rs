@@ -8,8 +8,9 @@ use tubal_tensor_core::{Real, Scalar};
 use crate::slice::SliceMut;
 use crate::{Slice, Spectrum, TransformError};
 
-/// Takes the slices of a spectrum from any thread, so that a kernel's results need not be kept until
-/// all are ready. Made by [`Spectrum::writer`]; [`slicewise!`](crate::slicewise) has an example.
+/// Writes the slices of a spectrum from any thread, so that a kernel's results need not be kept
+/// until all are ready. Made by [`Spectrum::writer`]; [`slicewise!`](crate::slicewise) has an
+/// example.
 pub struct SliceWriter<'a, R> {
     slices: Vec<Mutex<SliceMut<'a, R>>>,
 }
@@ -41,7 +42,7 @@ impl<R: Real> SliceWriter<'_, R> {
     }
 }
 
-/// Returns whether the shapes agree.
+/// Copies `from` to `to` if their shapes agree, and returns whether they do.
 pub(crate) fn copy<E: Copy, F>(
     to: &mut MatMut<'_, F>,
     from: MatRef<'_, E>,

@@ -1,10 +1,11 @@
 //! The DFT of many real tubes of even length, one in each lane of a vector register.
 //!
-//! FFT crates take one tube at a time, which must first be gathered from as many planes as it has
-//! entries. Neighbouring tubes lie side by side in a plane, so here one load fills a register.
+//! FFT crates take one tube at a time, whose entries must first be gathered from n3 frontal slices.
+//! Neighbouring tubes lie side by side in a frontal slice, so here one load fills a register.
 //!
-//! Each two entries are the parts of one in a complex tube of half the length, whose DFT holds those
-//! of the even and the odd entries. No two tubes are mixed, so each is exact to its own size.
+//! A real tube is read as a complex one of half the length, with its even entries as real parts and
+//! its odd ones as imaginary parts. The DFT of that tube yields the DFTs of both halves. No two
+//! tubes are mixed, so the round-off in each is relative to its own size.
 
 use std::f64::consts::TAU;
 
@@ -19,7 +20,8 @@ use crate::{SliceKind, TubeTransform};
 /// One complex number of each of several tubes.
 type Entries<S> = SplitComplex<Complex<f64>, S>;
 
-/// Below, a matrix product is quicker. Above, a register of tubes leaves the cache.
+/// The tube lengths that this serves. For shorter tubes a matrix product is quicker, and for longer
+/// ones a register's worth of tubes no longer fits in the cache.
 const LENGTHS: std::ops::RangeInclusive<usize> = 16..=2048;
 
 pub(super) struct BatchedFft {
@@ -55,8 +57,8 @@ impl BatchedFft {
         Some(Self { radices, places, roots: (0..n).map(root).collect() })
     }
 
-    /// The two planes of entry `j` of the complex tube, or of its coefficient `j`. The first and the
-    /// middle coefficient, both real, share `j = 0`.
+    /// The two planes of entry `j` of the complex tube, or of its coefficient `j`. The first and
+    /// the middle coefficient, both real, share `j = 0`.
     #[inline(always)]
     fn planes(&self, j: usize, is_coefficient: bool) -> [usize; 2] {
         match (is_coefficient, j) {
@@ -103,8 +105,8 @@ impl BatchedFft {
         }
     }
 
-    /// From the DFT of the complex tube to that of the real one, or back with its entries at their
-    /// places and divided by their number.
+    /// Turns the DFT of the complex tube into that of the real one. The inverse expects the entries
+    /// at their `places`, and also divides them by their number.
     #[inline(always)]
     fn untangle<S: Simd>(&self, x: &mut [Entries<S>], is_inverse: bool) {
         let place = |k: usize| if is_inverse { self.places[k] } else { k };
@@ -216,7 +218,8 @@ impl<R: Real> TubeTransform<R> for BatchedFft {
     }
 }
 
-/// A register of the first entries, or of `most` and then zeros.
+/// Fills a register from the start of `entries`. If `most` is fewer than it holds, the rest is
+/// zero.
 #[inline(always)]
 fn load<R: Real, S: Simd>(entries: &[R], most: usize) -> S::f64s {
     let widen = |entries: &[R]| {

@@ -24,7 +24,8 @@ impl<T: Scalar> Transform<T> {
         second.check_shape([1, 1, self.tube_len()])?;
         let name = format!("{} then {}", self.name(), second.name());
         let stored_numbers = self.stored_numbers() + second.stored_numbers();
-        // The coefficients of a conjugate pair are not rows of M₁, so `second` cannot take them.
+        // A conjugate pair is stored as real and imaginary parts, which are not entries of
+        // `M₁·tube`, so they cannot be passed on to `second`.
         let steps = if self.slices().contains(&SliceKind::ConjugatePair) {
             let product =
                 Self::from_complex_matrix(mul(&second.matrix(), &self.matrix()).as_ref())?;

@@ -7,8 +7,9 @@ use crate::{SliceKind, TransformError};
 
 /// The real matrix that takes a tube to its coefficients, and the slices that those make.
 ///
-/// A real row of `matrix` gives one coefficient, and a pair of conjugate rows gives the two parts of
-/// the first. Rows count as conjugate within this fraction of their length, and are then averaged.
+/// A real row of `matrix` gives one coefficient. A pair of conjugate rows gives two: the real and
+/// imaginary parts of the first row's result. Two rows count as conjugate if they miss it by at
+/// most `tolerance` times their length, and are then averaged.
 pub(super) fn real_form<R: Real>(
     matrix: MatRef<'_, Complex<R>>,
     tolerance: f64,

@@ -10,8 +10,9 @@ use super::matrix::{Dense, check_square_len};
 use crate::{Transform, TransformError};
 
 impl<T: Scalar> Transform<T> {
-    /// The unitary transform, named `data`, that packs the most of these tensors' energy into the
-    /// first slices: `M = Uᴴ`, for the left singular vectors U of the mode-3 unfolding.
+    /// The unitary transform, named `data`, that packs as much as possible of these tensors'
+    /// squared norm into the first slices. It is `M = Uᴴ`, where U holds the left singular vectors
+    /// of the matrix whose columns are all the tubes (the mode-3 unfolding).
     ///
     /// Each tensor is divided by its norm, so all count alike whatever their units. The largest
     /// entry of each row of M is positive. It costs O(n1·n2·n3²).

@@ -1,5 +1,6 @@
-//! A matrix whose rows are each even or odd under a reflection of the tube. Sums of mirrored entries
-//! feed the even rows and differences the odd ones, which halves the work of the product.
+//! Transforms whose matrix has only even and odd rows: mirroring the tube leaves an even row's
+//! result unchanged, and negates an odd row's. So the even rows need only the sums of mirrored
+//! entries, and the odd rows only their differences, which halves the work of the product.
 
 use tubal_dense::{Mat, MatMut, MatRef, mul_into, vectorized};
 use tubal_tensor_core::Scalar;

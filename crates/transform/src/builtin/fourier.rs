@@ -95,7 +95,8 @@ fn mirror<R: Real>(half: &[R], middle: R, even: &mut [R]) {
 }
 
 impl<R: Real> RealFourier<R> {
-    /// Everything but the inverse DFT is a forward FFT, as the other two nearly invert themselves.
+    /// Runs any of these transforms except the inverse DFT. A forward FFT serves for both
+    /// directions of the Hartley and cosine transforms, since each is nearly its own inverse.
     fn by_forward_fft(&self, is_inverse: bool, input: &[R], output: &mut [R]) {
         let (n, plan) = (self.len, &self.plans.0);
         let (mut even, mut half) = (plan.make_input_vec(), plan.make_output_vec());

@@ -13,7 +13,7 @@ use super::{real, tubes_as_batches};
 use crate::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
-/// The matrix of a batch method.
+/// The matrix of a batch method, found by applying it to the unit vectors.
 pub(crate) fn tabulate<T: Scalar>(n: usize, batch: impl Fn(&[T], &mut [T])) -> Mat<T> {
     let units: Vec<T> =
         (0..n * n).map(|at| if at % (n + 1) == 0 { T::ONE } else { T::ZERO }).collect();
@@ -66,7 +66,7 @@ impl<T: Scalar> Dense<T> {
     }
 }
 
-/// How far the singular values of a matrix of order n are known, relative to the largest.
+/// The round-off in the singular values of a matrix of order n, relative to the largest.
 fn round_off<T: Scalar>(n: usize) -> f64 {
     4.0 * n as f64 * T::PRECISION
 }
@@ -111,9 +111,10 @@ impl<T: Scalar> TubeTransform<T> for Dense<T> {
 }
 
 impl<T: Scalar> Transform<T> {
-    /// The transform `tube ↦ M·tube`, named `matrix`. A multiple of a unitary matrix is recognised,
-    /// and [`condition_number`](Self::condition_number) tells how safe any other is.
-    /// [`nearest_unitary`](Self::nearest_unitary) mends one that rounding has spoilt.
+    /// The transform `tube ↦ M·tube`, named `matrix`. If M is a multiple of a unitary matrix, that
+    /// is recognised. For any other M, [`condition_number`](Self::condition_number) tells how much
+    /// it can magnify errors. If rounding has spoilt a unitary M, use
+    /// [`nearest_unitary`](Self::nearest_unitary).
     ///
     /// ```
     /// use tubal_transform::{Mat, Transform};
@@ -151,14 +152,14 @@ impl<T: Scalar> Transform<T> {
         Self::plan("matrix".into(), false, Box::new(map))
     }
 
-    /// The transform, named `matrix`, of the multiple of a unitary matrix that is nearest to M in the
-    /// Frobenius norm. M may have any scalar type.
+    /// The transform, named `matrix`, of the multiple of a unitary matrix that is nearest to M in
+    /// the Frobenius norm. M may have any scalar type.
     ///
-    /// A unitary matrix that was printed to a few digits, or stored in single precision, is no longer
-    /// one. [`from_matrix`](Self::from_matrix) takes it as it is, so it has no
-    /// [gain](Self::unitary_gain), and the nuclear norm and all that rests on Eckart and Young's
-    /// theorem change or are lost. This restores them. For real tensors, rows that are real or
-    /// conjugate to within 1% are first made exactly so.
+    /// A unitary matrix that was printed to a few digits, or stored in single precision, is no
+    /// longer exactly unitary. [`from_matrix`](Self::from_matrix) takes it as it is, so the
+    /// transform has no [gain](Self::unitary_gain). The nuclear norm then changes, and best errors
+    /// and all else that rests on Eckart and Young's theorem are lost. This function restores them.
+    /// For real tensors, rows that are real or conjugate to within 1% are first made exactly so.
     ///
     /// ```
     /// use tubal_transform::{Mat, Transform};
@@ -172,7 +173,8 @@ impl<T: Scalar> Transform<T> {
     /// ```
     ///
     /// # Errors
-    /// As [`from_complex_matrix`](Self::from_complex_matrix). A singular M has no one nearest.
+    /// As [`from_complex_matrix`](Self::from_complex_matrix). A singular M is refused, because its
+    /// nearest matrix is not unique.
     pub fn nearest_unitary<E: Scalar>(matrix: MatRef<'_, E>) -> Result<Self, TransformError> {
         check_matrix(matrix)?;
         let (n, wide) = (matrix.nrows(), convert::<E, Complex<f64>>(matrix, 1.0));

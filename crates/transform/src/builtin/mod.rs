@@ -32,10 +32,10 @@ pub const STANDARD_TRANSFORMS: &[&str] =
 
 type Made<T> = Result<Transform<T>, TransformError>;
 
-/// From this length, halving a matrix product repays the sums and differences.
+/// From this tube length on, `Folded` saves more in the product than its sums and differences cost.
 const FOLDED_FROM: usize = 32;
 
-/// The tube methods, for a transform that implements the batch methods: a tube is a batch of one.
+/// Implements `forward` and `inverse` by the batch methods: a tube is a batch of one.
 macro_rules! tubes_as_batches {
     ($scalar:ty) => {
         fn forward(&self, tube: &[$scalar], coefficients: &mut [$scalar]) {
@@ -88,19 +88,19 @@ impl<T: Scalar> Transform<T> {
         Self::named("dft", tube_len)
     }
 
-    /// The orthonormal DCT-II, which most libraries mean by "DCT".
+    /// The orthonormal discrete cosine transform of type II, which most libraries mean by "DCT".
     pub fn dct(tube_len: usize) -> Result<Self, TransformError> {
         Self::named("dct", tube_len)
     }
 
-    /// The cosine transform of Kernfeld, Kilmer and Aeron, `M = W⁻¹·C·(I + Z)`: C is the DCT-II,
-    /// W the diagonal matrix of its first column, Z the upshift. It is not orthogonal. Its product
-    /// is that of block Toeplitz-plus-Hankel matrices.
+    /// The cosine transform of Kernfeld, Kilmer and Aeron, `M = W⁻¹·C·(I + Z)`. Here C is the
+    /// DCT-II, W is the diagonal matrix of C's first column, and Z has ones just above its
+    /// diagonal. It is not orthogonal. Its product is that of block Toeplitz-plus-Hankel matrices.
     pub fn cosine(tube_len: usize) -> Result<Self, TransformError> {
         Self::named("cosine", tube_len)
     }
 
-    /// The orthonormal DST-II.
+    /// The orthonormal discrete sine transform of type II.
     pub fn dst(tube_len: usize) -> Result<Self, TransformError> {
         Self::named("dst", tube_len)
     }
@@ -127,8 +127,9 @@ impl<T: Scalar> Transform<T> {
     }
 }
 
-/// Up to a measured length, one matrix product for a tile beats an FFT for each of its tubes, and
-/// twice as far where a large prime factor slows the FFT.
+/// Chooses between `map` and a product with its matrix. Up to the measured length `dense_up_to`,
+/// one matrix product for many tubes beats an FFT for each. That limit doubles where a large prime
+/// factor slows the FFT.
 fn fastest<T: Scalar>(
     map: impl TubeTransform<T>,
     mirror: Option<Mirror>,
@@ -151,7 +152,8 @@ fn real<T: Scalar>(map: Box<dyn TubeTransform<T::Real>>) -> Box<dyn TubeTransfor
     Box::new(OnParts(map))
 }
 
-/// A real transform of any scalar: a block of complex tubes is a block of twice as many real ones.
+/// Applies a real transform to tubes of any scalar type. A block of complex tubes is treated as a
+/// block of twice as many real ones.
 struct OnParts<R>(Box<dyn TubeTransform<R>>);
 
 impl<T: Scalar> TubeTransform<T> for OnParts<T::Real> {
