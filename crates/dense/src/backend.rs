@@ -48,7 +48,8 @@ fn with_scratch<O>(needed: StackReq, work: impl FnOnce(&mut MemStack) -> O) -> O
 /// The order from which one factorisation is worth several threads.
 pub(crate) const PARALLEL_ORDER: usize = 768;
 
-/// faer's sums depend on the number of pieces, so that number follows the shape and not the pool.
+/// How many pieces faer cuts a job into. Its rounding depends on that number, so the number is set
+/// by the matrix's order and not by the size of the thread pool.
 fn pieces(order: usize) -> Par {
     match order {
         ..PARALLEL_ORDER => Par::Seq,

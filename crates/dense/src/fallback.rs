@@ -1,10 +1,11 @@
-//! Counts of how often a quick route gives way to a slower one.
+//! Counts of how often a quick method gives up and a slower one takes over.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// A place where a quick route may give up. The accuracy sweep prints the counts, since a fallback
-/// that runs too often gives right answers and shows in nothing but the time.
+/// A counter for one place where a quick method may give up. The accuracy sweep prints the counts,
+/// since a fallback that runs too often still gives right answers, and would only show as lost
+/// time.
 #[derive(Debug)]
 pub struct Fallback {
     name: &'static str,
@@ -13,7 +14,7 @@ pub struct Fallback {
 }
 
 impl Fallback {
-    /// `name` says what gives way to what.
+    /// `name` names the quick method and the one that replaces it.
     pub const fn new(name: &'static str) -> Self {
         Self { name, tried: AtomicU64::new(0), taken: AtomicU64::new(0) }
     }

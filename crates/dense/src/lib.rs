@@ -1,15 +1,19 @@
-//! The dense matrix kernels under tubal.
+//! The dense matrix routines, or **kernels**, that tubal runs on each slice of a transformed
+//! tensor.
 //!
-//! Everything here is generic over [`Scalar`] alone, yet the kernels are compiled once, in this
-//! crate, for the four scalars. Products, LU and Cholesky's factorisation are faer's. [`Qr`] and
-//! [`svd`] are built on those products, and keep their accuracy and speed on matrices with constant
-//! or repeated rows and columns, where faer's own do not.
+//! Callers need no bound but [`Scalar`], yet the kernels are compiled only once, in this crate, for
+//! the four scalar types. Products, LU and Cholesky's factorisation come from the faer crate.
+//! [`Qr`] and [`svd`] are built on those products, and keep their accuracy and speed on matrices
+//! with constant or repeated rows and columns, where faer's own do not.
 //!
 //! Large jobs are cut into pieces by their shape alone and run on the caller's rayon pool, so a
 //! result is the same, bit for bit, on any number of threads.
 //!
-//! This is the level of a slice kernel. As in faer, shapes are the caller's to get right: a
-//! mismatch is an index out of range, and panics. The crates above check theirs first.
+//! As in faer, the caller must get the shapes right: a mismatch panics, like an index out of range.
+//! The tensor crates check their shapes before they call this one.
+//!
+//! Throughout, `aᴴ` is the **adjoint** (conjugate transpose) of `a`, and ε is the machine epsilon.
+//! A matrix is **wide** if it has more columns than rows.
 //!
 //! ```
 //! use tubal_dense::{Mat, Vectors, adjoint, distance, mul, scale_columns, svd};
@@ -75,7 +79,7 @@ pub enum DenseError {
     /// An entry or a result is NaN or infinite.
     #[error("a value is not finite: an entry is NaN or infinite, or a result overflows")]
     NonFinite,
-    /// Every route to the SVD failed.
+    /// Every method of computing the SVD failed.
     #[error("the SVD of a {rows}×{columns} matrix did not converge")]
     NoConvergence {
         /// The matrix's row count.

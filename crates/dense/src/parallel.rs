@@ -1,5 +1,5 @@
-//! One parallel loop for the whole workspace. rayon's iterators are compiled anew for every closure,
-//! which costs more build time than the mathematics; this loop is compiled once.
+//! One parallel loop for the whole workspace. rayon's iterators are compiled anew for every
+//! closure, which costs more build time than the mathematics; this loop is compiled once.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -1,8 +1,9 @@
 //! Householder reflectors `I − τ·v·vᴴ`, from which the QR and the SVD are built.
 //!
-//! They are written here, and not taken from faer, for the sake of repeated entries. Reflecting a
-//! constant matrix should leave zeros. What it leaves is the error of the sums `vᴴ·a`, and in a
-//! plain matrix product that error is a hundred ε, which passes for a second singular value.
+//! They are written here, and not taken from faer, to stay accurate on matrices with repeated
+//! entries. Reflecting a constant matrix should leave zeros, but leaves the round-off of the sums
+//! `vᴴ·a`. In a plain matrix product that is a hundred ε, enough to look like a second singular
+//! value.
 
 use faer::{Mat, MatMut, MatRef};
 use num_traits::Float;
@@ -23,21 +24,21 @@ pub(crate) fn phase<E: Scalar>(x: E) -> E {
     if x == E::ZERO { E::ONE } else { x.scaled(x.modulus().recip()) }
 }
 
-/// What is known of a reflector beside its vector.
+/// The numbers that describe a reflector, other than its vector.
 pub(crate) struct Reflection<E> {
-    /// The one entry that it leaves of the column that it was made from.
+    /// The first entry of the reflected column. The other entries become zero.
     pub(crate) head: E,
     pub(crate) tau: f64,
-    /// The factor that took that column's other entries to the vector's.
+    /// The factor by which the column's other entries were multiplied to give the vector's.
     pub(crate) factor: E,
 }
 
 /// Overwrites `x` with the vector `v`, starting with 1, of the reflector that clears all but the
 /// first entry of `x`.
 ///
-/// If those entries are below `ε²·size`, they are dropped and the reflector is the identity. The
-/// round-off of repeated columns is repeated too, so each step would leave ε times what the last one
-/// did, down to subnormal numbers whose reflectors are not orthogonal.
+/// If the entries to be cleared are below `ε²·size`, they are dropped and the reflector is the
+/// identity. Repeated columns have the same round-off, so each step would otherwise leave ε times
+/// what the one before left, down to subnormal numbers whose reflectors are not orthogonal.
 pub(crate) fn make_reflector<E: Scalar>(x: &mut [E], size: f64) -> Reflection<E> {
     let (first, rest) = (std::mem::replace(&mut x[0], E::ONE), &mut x[1..]);
     let tail = norm(MatRef::from_column_major_slice(rest, rest.len(), 1)).as_f64();

@@ -25,8 +25,8 @@ impl Tridiagonal {
         Self { diagonal, off, radius }
     }
 
-    /// The values that have `first`, `first + 1`, … larger ones above them, and the rows of their unit
-    /// vectors. Lanes past the last value hold nothing of use.
+    /// `LANES` eigenvalues in descending order, after skipping the `first` largest, and the rows of
+    /// their unit eigenvectors. Lanes past the last eigenvalue hold nothing of use.
     pub(crate) fn eigenpairs(&self, first: usize) -> (Lanes, Vec<Lanes>) {
         vectorized(
             #[inline(always)]
@@ -60,8 +60,9 @@ impl Tridiagonal {
         shifts
     }
 
-    /// Sturm's count: the sign changes along the leading minors. Their recurrence has no division,
-    /// which makes it three times as fast as that of the pivots, but needs rescaling.
+    /// Counts the eigenvalues below each shift, by Sturm's rule: the sign changes along the leading
+    /// minors. Their recurrence has no division, which makes it three times as fast as that of the
+    /// pivots, but it needs rescaling.
     #[inline(always)]
     fn count_below(&self, shifts: &Lanes) -> [u64; LANES] {
         let (mut before, mut minors, mut changes) = ([0.0; LANES], [1.0_f64; LANES], [0; LANES]);

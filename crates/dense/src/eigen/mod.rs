@@ -18,10 +18,11 @@ type Eigenpairs<E> = Result<(Vec<f64>, Mat<E>), DenseError>;
 
 /// The `count` largest eigenvalues of the Hermitian matrix `a`, descending, and unit eigenvectors.
 ///
-/// It reduces `a` to a tridiagonal matrix and bisects, so it cannot fail to converge, and all the
-/// rest is O(n²·count). The values are right to about ε·‖a‖. Each vector is found alone, to
-/// ε·‖a‖/gap, where the gap is the distance to the nearest other value: the vectors of equal
-/// values are not independent. Callers test the gaps, and turn to [`svd`](crate::svd).
+/// It reduces `a` to a tridiagonal matrix and bisects, so it cannot fail to converge. After the
+/// reduction it costs O(n²·count). The values are right to about ε·‖a‖. Each vector is found on its
+/// own, with an error of ε·‖a‖/gap, where the gap is the distance to the nearest other value. So
+/// the vectors of equal values are not independent: callers must test the gaps, and use
+/// [`svd`](crate::svd) where they are too small.
 ///
 /// # Errors
 /// If an entry is not finite.
@@ -66,7 +67,7 @@ fn by_bisection<E: Scalar>(a: Mat<E>, count: usize) -> Eigenpairs<E> {
     Ok((values.collect(), vectors))
 }
 
-/// From eigenvectors of the tridiagonal matrix, one in each lane of `rows`, to those of `a`.
+/// Turns eigenvectors of the tridiagonal matrix, one in each lane of `rows`, into those of `a`.
 struct Lift<'a, E> {
     reduced: &'a Reduced<E>,
     phases: &'a [C64],
@@ -100,7 +101,8 @@ impl<E: Scalar> WithSimd for Lift<'_, E> {
     }
 }
 
-/// `x = q·x`, for rows of two groups. The pass that applies a reflector also forms `vᴴ·x` for the next.
+/// `x = q·x`, for rows of two groups. The pass that applies a reflector also forms `vᴴ·x` for the
+/// next.
 #[inline(always)]
 fn reflect<E: Scalar, S: Simd>(simd: S, reduced: &Reduced<E>, x: &mut [S::f64s]) {
     let parts = SplitComplex::<E, S>::PARTS;

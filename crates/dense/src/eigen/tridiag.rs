@@ -1,8 +1,9 @@
 //! Householder's reduction of a Hermitian matrix to a tridiagonal one, which is most of an
 //! eigenproblem's cost.
 //!
-//! A step makes one pass over the matrix, along rows of [`SplitComplex`] groups. Large matrices go to faer, which
-//! is slower on one core but shares the pass among threads.
+//! A step makes one pass over the matrix, a group at a time. A group is one [`SplitComplex`]: as
+//! many entries of a column as a vector register holds. Large matrices go to faer, which is slower
+//! on one core but shares the pass among threads.
 
 use faer::Mat;
 use pulp::{Simd, WithSimd};
@@ -77,8 +78,9 @@ impl Vector {
     }
 }
 
-/// The lower triangle in bands of one group's height, each with its whole diagonal block. Zeros pad
-/// it at the top and left, where they are soon left behind.
+/// The lower triangle, cut into bands of rows that are one group high. Each band includes its whole
+/// diagonal block. The matrix is padded with zeros at the top and left, which the reduction soon
+/// leaves behind.
 struct Bands<E, S> {
     groups: SplitBuffer<E, S>,
 }
@@ -118,8 +120,8 @@ struct Reduction<E>(Mat<E>, f64);
 impl<E: Scalar> WithSimd for Reduction<E> {
     type Output = Reduced<E>;
 
-    /// Step k finds the reflector of column k. The last step's update `u·wᴴ + w·uᴴ` is still owed to
-    /// the later columns, and is made in the pass that forms `z = a·v`.
+    /// Step k finds the reflector of column k. The previous step's update `u·wᴴ + w·uᴴ` of the
+    /// later columns has been put off, and is made in the same pass that forms `z = a·v`.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Reduced<E> {
         let (lanes, parts) = (SplitComplex::<E, S>::LANES, SplitComplex::<E, S>::PARTS);

@@ -5,7 +5,8 @@ use faer::{Mat, MatMut, MatRef};
 use crate::backend::backend;
 use crate::{AsMatrix, Operand, Scalar, adjoint, precompiled, zeros};
 
-/// Whether this many multiply-adds, about 2 ms' worth, repay packing an operand twice.
+/// Whether `a·b·c` multiply-adds are enough work to split between threads. It takes about 2 ms of
+/// work to repay packing an operand twice.
 pub(crate) fn worth_splitting<E: Scalar>(a: usize, b: usize, c: usize) -> bool {
     let cost = if E::IS_COMPLEX { 4.0 } else { 1.0 };
     cost * a as f64 * b as f64 * c as f64 > 8e7
@@ -65,8 +66,8 @@ pub fn subtract_product<'a, 'b, E: Scalar>(
     multiply(out, a.operand(), b.operand(), Some(-E::ONE));
 }
 
-/// `aᴴ·b`, to a few ε of the sum of the terms' sizes even where the terms are alike. See
-/// [`RUN`](crate::simd::interleaved::RUN).
+/// `aᴴ·b`. The error of each entry is a few ε times the sum of its terms' sizes, even where the
+/// terms are alike. See [`RUN`](crate::simd::interleaved::RUN).
 pub(crate) fn inner_products<E: Scalar>(a: MatRef<'_, E>, b: MatRef<'_, E>) -> Mat<E> {
     // faer's product keeps one running sum for each entry.
     const DEPTH: usize = 32;
@@ -96,7 +97,7 @@ pub fn project_out<'q, E: Scalar>(a: &mut Mat<E>, q: impl AsMatrix<'q, E>) -> Ma
     coefficients
 }
 
-/// `aᴴ·a`, for half the work of a product.
+/// The Gram matrix `aᴴ·a`, for half the work of a general product.
 pub fn gram<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> Mat<E> {
     precompiled!(mirrored_gram, for<E> fn(Operand<'_, E>) -> Mat<E>)(a.operand())
 }

@@ -5,10 +5,11 @@ use num_traits::Float;
 
 use crate::{AsMatrix, Real, Scalar, precompiled, scale_columns, to_owned, vectorized};
 
-/// Enough independent sums to fill the vector units. Fixed, so that rounding is too.
+/// Enough independent sums to fill the vector units. The number is fixed, so that rounding is the
+/// same on every processor.
 const LANES: usize = 16;
-/// The parts that are summed in one go, and the most such sums that are added in a row. See
-/// [`RUN`](crate::simd::interleaved::RUN).
+/// `BLOCK` real numbers are summed in one go, and at most `BLOCKS` such sums are added one after
+/// another. [`RUN`](crate::simd::interleaved::RUN) says why sums are kept short.
 const BLOCK: usize = 512;
 const BLOCKS: usize = 32;
 

@@ -10,8 +10,8 @@ use crate::{Real, Scalar, column_mut, norm, precompiled, stacked, zeros};
 
 /// `a = q·r` by Householder reflections, with the square `q` kept as reflectors.
 ///
-/// Entries should be within some 1e±150 (1e±15 in `f32`); [`thin_qr`](crate::thin_qr) scales for
-/// itself.
+/// Entries should be between about 1e-150 and 1e150 in size (1e-15 and 1e15 in `f32`).
+/// [`thin_qr`](crate::thin_qr) scales its input, so it has no such limit.
 #[derive(Debug)]
 pub struct Qr<E> {
     vectors: Mat<E>,

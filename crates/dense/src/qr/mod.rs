@@ -14,8 +14,9 @@ use crate::{
 
 pub(crate) static CHOLESKY_QR: Fallback = Fallback::new("QR: Cholesky's to Householder's");
 
-/// `(q, r)` with `a = q·r`: `min(m, n)` orthonormal columns, and a triangle whose diagonal is
-/// real and not negative. The entries must be finite.
+/// The thin QR `(q, r)` of an m×n matrix, with `a = q·r`. `q` has `min(m, n)` orthonormal columns,
+/// and `r` is upper triangular with a diagonal that is real and not negative. The entries must be
+/// finite.
 pub fn thin_qr<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> (Mat<E>, Mat<E>) {
     fn thin_qr<E: Scalar>(a: Operand<'_, E>) -> (Mat<E>, Mat<E>) {
         let ((m, n), unit) = (a.shape(), largest_part(a).normalizer());
@@ -59,7 +60,8 @@ fn divide_by_adjoint<E: Scalar>(a: &mut Mat<E>, l: &Mat<E>) {
     solve_on_the_right(a.as_mut(), crate::adjoint(l), Triangle::Upper, false);
 }
 
-/// Independent columns `q`, followed by as many as make `width`: orthonormal, and orthogonal to `q`.
+/// Extends the independent columns `q` to `width` columns. The new ones are orthonormal, and
+/// orthogonal to `q`.
 pub fn complete<E: Scalar>(q: MatRef<'_, E>, width: usize) -> Mat<E> {
     if q.ncols() >= width {
         return to_owned(q);

@@ -8,7 +8,8 @@ use crate::{Complex, Scalar};
 /// How many terms one lane adds up in a row.
 ///
 /// Where the terms are alike, as in a constant column, their rounding errors are alike too and do
-/// not cancel: a running sum of k terms is off by about k·ε/5. So long sums are cut into short runs.
+/// not cancel: a running sum of k terms is off by about k·ε/5. So long sums are cut into short
+/// runs.
 pub(crate) const RUN: usize = 16;
 
 pub(crate) trait SimdScalar: Scalar {
@@ -75,7 +76,7 @@ simd_scalars! {
         mul_add_e_c64s, conj_mul_add_e_c64s, reduce_sum_c64s;
 }
 
-/// `xᴴ·y`, to a few ε of the sum of the terms' sizes, whatever the length.
+/// `xᴴ·y`. Whatever the length, the error is a few ε times the sum of the terms' sizes.
 #[inline(always)]
 pub(crate) fn dot<E: SimdScalar, S: Simd>(simd: S, x: &[E], y: &[E]) -> E {
     let ((x, x_rest), (y, y_rest)) = (E::registers::<S>(x), E::registers::<S>(y));

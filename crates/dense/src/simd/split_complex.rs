@@ -173,7 +173,8 @@ impl<E: Scalar, S: Simd> Mul<f64> for SplitComplex<E, S> {
     }
 }
 
-/// Groups of [`SplitComplex`] numbers one after another, in a column that faer aligns to a cache line.
+/// Groups of [`SplitComplex`] numbers one after another, in a column that faer aligns to a cache
+/// line.
 pub(crate) struct SplitBuffer<E, S> {
     numbers: Mat<f64>,
     types: PhantomData<(E, S)>,

@@ -1,4 +1,4 @@
-//! The Cholesky and LU factorisations. Neither judges conditioning.
+//! The Cholesky and LU factorisations. Neither checks whether the matrix is well-conditioned.
 
 pub(crate) mod triangular;
 
@@ -21,8 +21,9 @@ pub fn inverse_norm<E: Scalar>(r: &Mat<E>) -> f64 {
     Some(norm(&inverse).as_f64()).filter(|norm| !norm.is_nan()).unwrap_or(f64::INFINITY)
 }
 
-/// Whether a Cholesky factorisation proves every singular value of `a`, which is balanced and not
-/// wide, larger than `floor`. It costs a quarter of a QR, and sees nothing below √(n·ε)·‖a‖.
+/// Whether a Cholesky factorisation proves that every singular value of `a` exceeds `floor`. `a`
+/// must be scaled to a size near 1, and not be wide. The test costs a quarter of a QR, but cannot
+/// prove anything of values below √(n·ε)·‖a‖.
 pub fn has_values_above<'a, E: Scalar>(a: impl AsMatrix<'a, E>, floor: f64) -> bool {
     let ((m, n), mut normal) = (a.operand().shape(), gram(a));
     let trace: f64 = (0..n).map(|j| normal[(j, j)].re().as_f64()).sum();

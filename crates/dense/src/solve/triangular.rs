@@ -1,5 +1,5 @@
-//! Triangular solves. faer's innermost ones are not vectorised, and cost as much as all its products
-//! at order 100. These solve on the right, where every step runs down whole columns.
+//! Triangular solves. faer's innermost ones are not vectorised, and cost as much as all its
+//! products at order 100. These solve on the right, where every step runs down whole columns.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use faer::MatMut;

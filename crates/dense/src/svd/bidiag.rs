@@ -27,8 +27,9 @@ pub(super) struct Bidiagonalized<E> {
 impl<E: SimdScalar> Bidiagonalized<E> {
     /// Reduces a matrix that is not wide, and whose largest entry is near 1.
     ///
-    /// Step k clears column k from the left and row k from the right, which takes `u·yᵀ + z·vᴴ`
-    /// from the rest. That update is owed until the next step, so that a step is one pass.
+    /// Step k clears column k from the left and row k from the right, which subtracts `u·yᵀ + z·vᴴ`
+    /// from the rest of the matrix. That update is put off ("owed") until the next step, so that
+    /// each step reads the matrix only once.
     pub(super) fn new(source: MatRef<'_, E>) -> Self {
         let (m, n) = source.shape();
         let height = m.next_multiple_of(padding::<E>());
@@ -150,7 +151,8 @@ struct Step<'a, E: Scalar> {
 }
 
 impl<E: SimdScalar> Step<'_, E> {
-    /// Pays the owed update, fills in `entries`, and returns `a` times the conjugate of the row.
+    /// Makes the update that the last step put off, fills in `entries`, and returns `a` times the
+    /// conjugate of the row.
     fn run(self, a: MatMut<'_, E>, entries: &mut [ColumnEntries<E>]) -> Vec<E> {
         let (m, n) = a.shape();
         if n <= 2 * RUN {

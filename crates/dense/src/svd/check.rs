@@ -1,4 +1,4 @@
-//! The test that an SVD from a quick route must pass.
+//! The test that an SVD from one of the quick methods must pass.
 
 use faer::{Mat, MatRef};
 

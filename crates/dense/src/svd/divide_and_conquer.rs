@@ -1,7 +1,8 @@
 //! Gu and Eisenstat's divide and conquer for the SVD of a real bidiagonal matrix.
 //!
 //! Without its middle row the matrix falls into two halves. In the bases of their singular vectors
-//! it is a diagonal matrix and that one row, whose SVD comes from a [secular equation](super::secular).
+//! it is a diagonal matrix and that one row, whose SVD comes from a [secular
+//! equation](super::secular).
 
 use faer::Mat;
 
@@ -72,7 +73,8 @@ impl Arrow {
         let [mut d, mut z] =
             [&self.d, &self.z].map(|x| kept.iter().map(|&j| x[j]).collect::<Vec<_>>());
         if let Some(second) = d.get_mut(1) {
-            // The middle column cannot deflate, so it is kept apart from zero and from its neighbour.
+            // The middle column cannot deflate, so it is kept apart from zero and from its
+            // neighbour.
             (*second, z[0]) =
                 (second.max(negligible / 2.0), z[0].abs().max(negligible).copysign(z[0]));
         }
@@ -89,8 +91,9 @@ impl Arrow {
         BidiagonalSvd { u, values, v: pick_columns(&self.v, &order) }
     }
 
-    /// The columns that the secular equation needs, from the middle one up by value. The others are
-    /// singular vectors already: their `z` is negligible, or was rotated into that of an equal value.
+    /// The columns that the secular equation needs: the middle one, then others by ascending value.
+    /// The remaining columns are singular vectors already, because their `z` is negligible or has
+    /// been rotated into that of an equal value.
     fn deflate(&mut self, negligible: f64) -> Vec<usize> {
         let is_live = |&j: &usize| j != self.middle && self.z[j].abs() > negligible;
         let mut ascending: Vec<usize> = (0..self.d.len()).filter(is_live).collect();

@@ -6,17 +6,18 @@ use crate::{
     Real, Scalar, Svd, cholesky, convert, gram, leading_eigenpairs, mul, normalize_columns,
 };
 
-/// Whether this route is quicker than bidiagonalising, for so many columns. In single precision it
-/// stops sooner, as it works in double.
+/// Whether this method is quicker than bidiagonalising a matrix of so many columns. The limit is
+/// lower in single precision, because the method always works in double.
 pub(super) fn is_quicker<E: Scalar>(columns: usize) -> bool {
     (16..=if E::PRECISION > f64::EPSILON { 128 } else { 256 }).contains(&columns)
 }
 
-/// Rids the first `count` of some right singular vectors `v`, and their images `u = a·v`, of their
-/// parts along the others. Errors of θ become θ². The values must be distinct.
+/// Improves the first `count` of some approximate right singular vectors `v`, and their images
+/// `u = a·v`, by removing their parts along the other vectors. An error of θ becomes θ². The
+/// singular values must be distinct.
 ///
-/// Inner products of the images are exact relative to the values involved, where `aᴴ·a` was exact
-/// only relative to the largest.
+/// This works because inner products of the images are accurate relative to the values involved,
+/// whereas `aᴴ·a` is accurate only relative to the largest.
 pub fn refine_singular_vectors<E: Scalar>(
     u: &Mat<E>,
     v: &Mat<E>,
@@ -34,9 +35,9 @@ pub fn refine_singular_vectors<E: Scalar>(
     (mul(u, &correction), mul(v, &correction))
 }
 
-/// The thin SVD of a balanced matrix that is not wide, if its values lie so far apart that the
-/// eigenvectors, found in double precision, are right to √ε. One refinement then makes them right
-/// to ε.
+/// The thin SVD of a matrix that is scaled to near 1 and is not wide. It is `None` unless the
+/// values lie so far apart that the eigenvectors, found in double precision, are right to √ε. One
+/// refinement then makes them right to ε.
 pub(super) fn svd<E: Scalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
     if E::PRECISION == f64::EPSILON {
         return by_eigenvectors(a, E::PRECISION);

@@ -1,4 +1,5 @@
-//! The one way to an SVD: scale, reduce, iterate, check, and take the next route if need be.
+//! The SVD. The matrix is scaled, and reduced by a QR if it is tall. Up to three methods are then
+//! tried, quickest first: eigenvectors of `aᴴ·a`, divide and conquer, and QR iteration.
 
 mod bidiag;
 mod check;
@@ -76,7 +77,7 @@ impl<E: Scalar> Svd<E> {
 /// The SVD of a matrix of any shape and scale, in O(m·n·min(m, n)).
 ///
 /// # Errors
-/// If an entry is not finite or a value overflows, or if every route fails to converge.
+/// If an entry is not finite or a value overflows, or if every method fails to converge.
 pub fn svd<'a, E: Scalar>(a: impl AsMatrix<'a, E>, vectors: Vectors) -> Result<Svd<E>, DenseError> {
     type Factorize<E> = fn(Operand<'_, E>, Vectors) -> Result<Svd<E>, DenseError>;
     precompiled!(factorize, for<E> Factorize<E>)(a.operand(), vectors)
@@ -121,10 +122,10 @@ fn factorize<E: SimdScalar>(a: Operand<'_, E>, vectors: Vectors) -> Result<Svd<E
     Ok(svd)
 }
 
-/// For a matrix that is not wide, and whose largest entry is near 1.
+/// The thin SVD of a matrix that is not wide, and whose largest entry is near 1.
 ///
-/// The two quick routes are checked. The last is made of reflections and rotations alone, so it is
-/// right whenever it converges.
+/// The results of the two quick methods are checked. QR iteration is made of reflections and
+/// rotations alone, so it is right whenever it converges.
 fn thin_svd<E: SimdScalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
     let checked = |svd: Option<Svd<E>>| svd.filter(|svd| is_credible(a, svd));
     if from_gram::is_quicker::<E>(a.ncols())

@@ -7,7 +7,7 @@ use faer::Mat;
 
 use crate::{Real, parallel_map, vectorized, zeros};
 
-/// The sweeps that may pass without a deflation. Two or three are usual.
+/// The most sweeps allowed before some entry becomes negligible. Two or three are usual.
 const MAX_SWEEPS: usize = 100;
 /// The rows of a factor that are rotated together.
 const BAND: usize = 32;
@@ -84,7 +84,8 @@ struct Factor {
 }
 
 impl Factor {
-    /// The one of order 0 takes no notice of rotations.
+    /// The identity of order `n`. With order 0 it ignores rotations, for when no vectors are
+    /// wanted.
     fn identity(n: usize) -> Self {
         let mut bands = vec![vec![[0.0; BAND]; n]; n.div_ceil(BAND)];
         (0..n).for_each(|j| bands[j / BAND][j][j % BAND] = 1.0);
@@ -156,7 +157,8 @@ impl Iteration {
             }
             let entries = self.d[start..end].iter().chain(&self.e[start..last]);
             let size = entries.fold(0.0, |size, x| if x.abs() > size { x.abs() } else { size });
-            // Among equal values a shift is all round-off, so a block that stalls is given room.
+            // Among equal values a shift is all round-off, so the threshold is raised for a block
+            // that stalls.
             let negligible = (f64::EPSILON * size * (0.5 + (sweeps / 8) as f64)).max(1e-100);
             if let Some(i) = (start..last).rfind(|&i| self.e[i].abs() <= negligible) {
                 (self.e[i], sweeps) = (0.0, 0);

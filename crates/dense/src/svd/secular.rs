@@ -7,7 +7,8 @@ use faer::Mat;
 
 use crate::{normalize_columns, vectorized, zeros};
 
-/// Bisection alone would be done in fewer steps. Five are usual.
+/// The most steps for one root. Five are usual, and even bisection alone would need fewer than
+/// this.
 const MAX_STEPS: usize = 400;
 
 /// `(u, values, v)`, with ascending values. `d` starts at 0 and ascends, no `z` is near 0, and
@@ -62,8 +63,9 @@ fn exact_row(d: &[f64], z: &[f64], gaps: &Mat<f64>) -> Vec<f64> {
 
 /// The root σ above pole `i`. It fills `gaps` with each `dⱼ² − σ²`, to a few ε of its own size.
 ///
-/// For that the unknown is `x = σ² − dₒ²`, where `dₒ` is the nearer pole. Each step solves a model
-/// with the two neighbouring poles alone, or bisects if that leaves the bracket.
+/// To reach that accuracy, the unknown is `x = σ² − dₒ²`, where `dₒ` is the nearer pole. Each step
+/// solves a model of the equation that has only the two neighbouring poles, or bisects if that
+/// solution lies outside the bracket.
 #[inline(always)]
 fn root(d: &[f64], weights: &[f64], i: usize, gaps: &mut [f64]) -> f64 {
     let is_last = i + 1 == d.len();
