@@ -1,4 +1,4 @@
-//! What counts as zero.
+//! The rank cutoff, which decides when a singular value counts as zero.
 
 use tubal_dense::{AsMatrix, Mat, scaled};
 use tubal_tensor_core::{Real, Scalar, Shape};
@@ -9,8 +9,9 @@ use crate::error::check_parameter;
 
 /// The default [rank cutoff](crate#numerical-rank): `4·√(n1 + n2 + n3)·ε`.
 ///
-/// It multiplies a Frobenius norm, and round-off grows as the root of the size, so this lies above
-/// the noise of a computed tensor. A pair or triplet uses the largest of its tensors' defaults.
+/// The cutoff is multiplied by a Frobenius norm, and round-off grows as the square root of the
+/// size, so this default lies above the noise of a computed tensor. A pair or triplet uses the
+/// largest of its tensors' defaults.
 pub fn default_rank_cutoff<T: Scalar>(shape: Shape) -> f64 {
     4.0 * shape.iter().map(|&n| n as f64).sum::<f64>().sqrt() * T::PRECISION
 }
@@ -27,7 +28,8 @@ pub fn rank_cutoff_or_default<T: Scalar>(
     Ok(cutoff)
 }
 
-/// How one tensor's slices are balanced, and what is negligible in them.
+/// How to balance one tensor's slices, which means to scale them all by one power of two so that
+/// the tensor's scale is near 1, and what is negligible in them afterwards.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cutoff {
     /// The power of two that brings the tensor's scale into `[1, 2)`.
@@ -41,7 +43,8 @@ impl Cutoff {
         spectra: [&Spectrum<T>; N],
         rank_cutoff: Option<f64>,
     ) -> Result<[Self; N], DecompError> {
-        // The kernels square what they keep.
+        // The kernels square the values that they keep, so the cutoff is at least ε² to avoid
+        // underflow.
         let rank_cutoff = rank_cutoff_or_default::<T>(rank_cutoff, &spectra.map(Spectrum::shape))?
             .max(T::PRECISION.powi(2));
         let mut cutoffs = [Self { unit: 1.0, floor: 0.0 }; N];

@@ -9,7 +9,7 @@ pub enum DecompError {
     /// One input could not be transformed.
     #[error("{name}: {cause}")]
     Input {
-        /// The input's letter in the identity, such as `'Y'`.
+        /// The input's letter in the formula of the factorisation, such as `'Y'`.
         name: char,
         /// What is wrong with it.
         cause: TransformError,
@@ -69,7 +69,8 @@ pub enum DecompError {
         /// Its number of rows.
         order: usize,
     },
-    /// Energy is the same in both domains only under a multiple of a unitary transform.
+    /// Truncation by energy was asked for under a transform that is not unitary. Only a unitary one
+    /// keeps each part's share of the squared norm.
     #[error("truncation by energy needs a unitary transform, and `{transform}` is not one")]
     NotUnitary {
         /// The transform's name.

@@ -1,4 +1,5 @@
-//! Between a factorisation's tensors and its kernel's matrices.
+//! Steps that the factorisations share: transforming inputs, allocating factors, and multiplying
+//! out.
 
 use std::borrow::Cow;
 
@@ -19,8 +20,8 @@ pub(crate) fn input<'a, T: Scalar>(
     x.into_spectrum(transform).map_err(|cause| DecompError::Input { name, cause })
 }
 
-/// Room for factors with these numbers of rows and columns. What memory cannot hold is refused here,
-/// before a kernel asks for a slice of it.
+/// Spectra of zeros for factors with these numbers of rows and columns. A factor too large for
+/// memory gives an error here, before a kernel tries to allocate a slice of it.
 pub(crate) fn blank_spectra<T: Scalar, const N: usize>(
     transform: &Transform<T>,
     sides: [[usize; 2]; N],

@@ -1,4 +1,4 @@
-//! What the GTSVD and the restricted t-SVD are both asked.
+//! The options that the GTSVD and the restricted t-SVD have in common.
 
 use tubal_tensor_core::Scalar;
 use tubal_transform::Spectrum;
@@ -25,7 +25,8 @@ impl Settings {
         Cutoff::of(spectra, self.rank_cutoff)
     }
 
-    /// The columns of an orthonormal factor with so many rows, where the tensors share `shared` slices.
+    /// How many columns an orthonormal factor with `rows` rows has, if its tensor shares `shared`
+    /// slices with another.
     pub(crate) fn width(self, rows: usize, shared: usize) -> usize {
         if self.is_full { rows } else { rows.min(shared) }
     }

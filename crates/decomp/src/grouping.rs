@@ -9,19 +9,19 @@ use crate::error::check_shared;
 /// The letters of the tensors of a group, in order.
 pub const LETTERS: [char; 3] = ['X', 'Y', 'Z'];
 
-/// Which of the three problems some tensors pose.
+/// Whether the inputs are one tensor, a pair or a triplet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Grouping {
     /// X alone.
     Single,
-    /// X, and a Y with the same lateral slices.
+    /// X, and a Y with as many lateral slices.
     Pair,
-    /// X, a Y with the same horizontal slices, and a Z with the same lateral ones.
+    /// X, a Y with as many horizontal slices, and a Z with as many lateral ones.
     Triplet,
 }
 
-/// Slices of one kind that one or two tensors have in common. Each such set has one basis, and a
-/// CUR chooses one list of indices for it.
+/// An index set: the horizontal or the lateral indices of one tensor, or of two that share them.
+/// Each set has one basis, and a CUR chooses one list of indices from it.
 #[derive(Debug, Clone, Copy)]
 pub struct IndexSet {
     /// The kind of slice.
@@ -87,11 +87,12 @@ impl Grouping {
     }
 }
 
-/// Checks that these are the shapes of one tensor, of a pair with the same lateral slices, or of a
-/// triplet whose Y has X's horizontal slices and whose Z has X's lateral ones.
+/// Checks that these are the shapes of one tensor, a pair or a triplet. In a pair, Y must have as
+/// many lateral slices as X. In a triplet, Y must have as many horizontal slices as X, and Z as
+/// many lateral ones.
 ///
 /// # Errors
-/// If they are not. Tube lengths are left to the transform.
+/// If they are not. Tube lengths are not checked here, since the transform checks them.
 pub fn check_related(shapes: &[Shape]) -> Result<(), DecompError> {
     Grouping::of(shapes).map(drop)
 }

@@ -14,8 +14,12 @@ use crate::kernel::ties::Purpose;
 use crate::sketch::{Sampling, compress_companion, compress_first};
 use crate::{DecompError, Sketch};
 
-/// The generalized t-SVD `X = U∗C∗Zᴴ`, `Y = V∗S∗Zᴴ` of two tensors with the same number n of
-/// lateral slices, of any shapes and ranks, in O((rows + n)·n²·n3).
+/// The generalized t-SVD (GTSVD) `X = U∗C∗Zᴴ`, `Y = V∗S∗Zᴴ` of two tensors with the same number n
+/// of lateral slices.
+///
+/// U and V are orthonormal and Z is invertible. In each transformed slice, a column of Z has a
+/// strength c in X and s in Y, called its cosine and sine, and C and S hold these. The tensors may
+/// have any other lengths and any ranks. It costs O((rows + n)·n²·n3).
 ///
 /// ```
 /// use tubal_decomp::gtsvd;
@@ -48,29 +52,30 @@ pub struct GsvdOptions {
 }
 
 impl GsvdOptions {
-    /// Thin U and V, and `c² + s² = 1`.
+    /// The defaults: U and V have no more columns than X has, and `c² + s² = 1`.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Square U and V.
+    /// Makes U and V square.
     pub fn full(self) -> Self {
         Self { settings: Settings { is_full: true, ..self.settings }, ..self }
     }
 
-    /// Keeps X's units in C and Y's in S, rather than both in Z. See [`Gtsvd::weights`].
+    /// Puts the size of X into C and that of Y into S, rather than both into Z, so `c² + s²` is no
+    /// longer 1. See [`Gtsvd::weights`].
     pub fn balanced(self) -> Self {
         Self { is_balanced: true, ..self }
     }
 
-    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// Sets the [rank cutoff](crate#numerical-rank), in place of
     /// [`default_rank_cutoff`](crate::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { settings: Settings { rank_cutoff: Some(rank_cutoff), ..self.settings }, ..self }
     }
 
-    /// Replaces X by its sketch, of `rank` plus the oversampling. Y is sketched only in slices
-    /// where that loses nothing, so the result is the exact GTSVD of X's sketch and Y.
+    /// Replaces X by its sketch, whose rank is `rank` plus the oversampling. Y is sketched only in
+    /// slices where that loses nothing, so the result is the exact GTSVD of X's sketch and Y.
     pub fn randomized(self, rank: usize, sketch: Sketch) -> Self {
         Self {
             settings: Settings { sampling: Some(Sampling { sketch, rank }), ..self.settings },
@@ -123,7 +128,9 @@ impl GsvdOptions {
         let longest = column_maxima(&slices, |column| stretch(column.values) * column.length);
         let (mut c, mut values) = (Vec::new(), Vec::new());
         for (k, (mut shared, slice)) in unscaled.into_iter().zip(&slices).enumerate() {
-            // A null column is free, but must match the others in its tubes or be lost beside them.
+            // A column in the common null space may have any length. It is given that of the same
+            // column in the other slices, or the smaller would be lost in the round-off of their
+            // tubes.
             let factor = |j: usize| match slice.columns.get(j) {
                 Some(column) => T::Real::of(stretch(column.values)),
                 None => T::Real::of(longest.get(j).copied().unwrap_or(1.0)),
@@ -207,8 +214,9 @@ fn column_maxima(slices: &[SliceValues], size: impl Fn(&Column) -> f64) -> Vec<f
 
 /// Whether `c² + s² = 1` costs at most a quarter of the digits.
 ///
-/// A tube holds one entry of every slice to the precision of its largest. If X and Y are far apart
-/// in size, a column of Z can have X's size in one slice and Y's in another, and Y drowns.
+/// A tube mixes one entry from every slice, and keeps each only to the precision of the largest. If
+/// X and Y are far apart in size, a column of Z can have X's size in one slice and Y's in another,
+/// and the smaller is lost in round-off.
 fn unit_circle_is_safe<T: Scalar>(slices: &[SliceValues], scales: [f64; 2]) -> bool {
     let stretch = |[c, s]: [f64; 2]| (c * scales[0]).hypot(s * scales[1]);
     let longest = column_maxima(slices, |column| stretch(column.values) * column.length);
@@ -257,12 +265,13 @@ impl<T: Scalar> Gtsvd<T> {
         &self.z
     }
 
-    /// The cosines: f-diagonal.
+    /// X's middle factor, which holds the cosines. It is f-diagonal.
     pub fn c(&self) -> &Tensor<T> {
         &self.c
     }
 
-    /// The sines: f-diagonal unless Y is wide, and then on a diagonal further right in each slice.
+    /// Y's middle factor, which holds the sines. It is f-diagonal unless Y is wide; the sines of
+    /// each transformed slice may then lie on a diagonal further right.
     pub fn s(&self) -> &Tensor<T> {
         &self.s
     }
@@ -277,9 +286,11 @@ impl<T: Scalar> Gtsvd<T> {
         &self.ranks
     }
 
-    /// The `[a, b]` with `(c/a)² + (s/b)² = 1`. They are 1 unless the result is balanced: on
-    /// request, or because X and Y are so far apart in size that the factors would otherwise lose
-    /// more than a quarter of their digits. They are then powers of two near those sizes.
+    /// The weights `[a, b]` for which `(c/a)² + (s/b)² = 1`.
+    ///
+    /// Both are 1 unless the result is [balanced](GsvdOptions::balanced), and then they are powers
+    /// of two near the sizes of X and Y. A result is balanced on request, or when X and Y are so
+    /// far apart in size that the factors would otherwise lose more than a quarter of their digits.
     pub fn weights(&self) -> [f64; 2] {
         self.weights
     }

@@ -1,5 +1,9 @@
 //! Factorisations of third-order tensors under any tube transform.
 //!
+//! Each factorisation transforms the tubes `X[i, j, :]` of its inputs, factorises each frontal
+//! slice of the resulting [`Spectrum`] as a matrix, and transforms the factors back. Below, `∗` is
+//! the t-product, `ᴴ` the adjoint, and `†` the pseudoinverse.
+//!
 //! | Identity | One line | With options |
 //! |---|---|---|
 //! | `X = U∗S∗Vᴴ` | [`tsvd`], [`singular_values`] | [`SvdOptions`] |
@@ -8,8 +12,9 @@
 //! | `X = Q∗R` | [`tqr`] | |
 //! | `A†`, `A⁻¹`, `A†∗B`, `A⁻¹∗B` | [`pinv`], [`inverse`], [`least_squares`], [`solve`] | [`SolveOptions`] |
 //!
-//! Every one takes any shape, rank and scale, and a tensor or its spectrum. "RSVD" always means
-//! restricted; the randomized methods take a [`Sketch`].
+//! Each takes tensors of any shape, rank and scale, or their spectra, except that `inverse` and
+//! `solve` need a square, nonsingular A. "RSVD" always means the restricted SVD, never a randomized
+//! one.
 //!
 //! ```
 //! use tubal_decomp::SvdOptions;
@@ -23,9 +28,26 @@
 //! ```
 //!
 //! # Numerical rank
-//! A singular value of a slice counts as zero if it is at most the rank cutoff times the
-//! [scale](tubal_transform::Spectrum::scale) of the whole tensor, so a slice of pure round-off has
-//! rank 0. See [`default_rank_cutoff`].
+//! A singular value of a transformed slice counts as zero if it is at most the **rank cutoff**
+//! times the [scale](tubal_transform::Spectrum::scale) of the whole tensor, so a slice of pure
+//! round-off has rank 0. The number of other values is the slice's **numerical rank**. The options
+//! types can set the cutoff; see [`default_rank_cutoff`] for its default.
+//!
+//! # Terms
+//! - A tensor's **horizontal slices** `X[i, :, :]` are its rows, and its **lateral slices**
+//!   `X[:, j, :]` are its columns. It is **wide** if it has more columns than rows, and
+//!   **f-diagonal** if every frontal slice `X[:, :, k]` is diagonal.
+//! - The **stored slices** are the frontal slices that a spectrum keeps. For a real tensor, one of
+//!   each conjugate pair is left out.
+//! - The **multi-rank** lists the ranks of the stored slices. The **tubal rank** is the largest.
+//! - A transform is called **unitary** if its matrix is a multiple of a unitary one, as the DFT's
+//!   is.
+//! - A **pair** is X and a Y with as many columns. A **triplet** is X, a Y with as many rows, and a
+//!   Z with as many columns. Y and Z are the **companions** of X: the background against which it
+//!   is measured.
+//! - A **sketch** of X is an approximation of low rank, found from products of X with a random
+//!   matrix. The randomized methods factorise it in place of X, and take a [`Sketch`] of settings.
+//! - ε is the machine epsilon: 2.2e-16 in `f64`, and 1.2e-7 in `f32`.
 
 mod cutoff;
 mod error;

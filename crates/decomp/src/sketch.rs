@@ -8,9 +8,11 @@ use tubal_dense::{
 use crate::cutoff::Cutoff;
 use crate::kernel::compress::Compressed;
 
-/// How a randomized method samples a tensor. The same seed gives the same result.
+/// The settings of a randomized method. The same seed gives the same result.
 ///
-/// At rank R it costs O(n1·n2·n3·R) a pass. Every slice meets the same Gaussian test matrix.
+/// The method multiplies each transformed slice by the same Gaussian test matrix, of a few more
+/// columns than the rank R. It then projects the slice on the range of that product, which gives
+/// the sketch. Each pass, or reading of the tensor, costs O(n1·n2·n3·R).
 ///
 /// ```
 /// use tubal_decomp::{Sketch, SvdOptions};
@@ -48,13 +50,15 @@ impl Sketch {
         Self { oversampling, ..self }
     }
 
-    /// How often to multiply by `X∗Xᴴ`, which sharpens a slow decay: `2·count + 2` passes.
+    /// How often to multiply by `X∗Xᴴ`, which improves the sketch when the singular values fall
+    /// slowly. This sets the number of passes to `2·count + 2`.
     pub fn power_iterations(self, count: usize) -> Self {
         self.passes(count.saturating_add(1).saturating_mul(2))
     }
 
-    /// How many passes to make over each slice: any number from 1, odd or even. One pass sketches
-    /// both sides at once, and is as exact on a tensor of low rank, but much rougher on others.
+    /// How many passes to make over each slice: any number from 1, odd or even. A single pass
+    /// sketches the rows and the columns at once. That is as accurate as more passes on a tensor of
+    /// low rank, but much less so on others.
     pub fn passes(self, passes: usize) -> Self {
         Self { passes, ..self }
     }

@@ -49,8 +49,8 @@ pub fn inverse<T: Scalar>(
     SolveOptions::new().inverse(a, transform).map(Solution::into_tensor)
 }
 
-/// `A†∗B`, without forming `A†`: the shortest X that minimises `‖A∗X − B‖`. Under a transform that
-/// is not unitary, both norms are those of the spectra.
+/// `A†∗B`, without forming `A†`: the X of least norm among those that minimise `‖A∗X − B‖`. Under a
+/// transform that is not unitary, both norms are those of the spectra.
 ///
 /// # Errors
 /// As [`pinv`], or if A and B have different numbers of rows.
@@ -86,7 +86,8 @@ pub fn solve<T: Scalar>(
     SolveOptions::new().solve(a, b, transform).map(Solution::into_tensor)
 }
 
-/// The solves with a rank cutoff of your own, and with the ranks that they used.
+/// The same solves with a rank cutoff of your own. Their results also report the ranks that were
+/// used.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct SolveOptions {
@@ -99,7 +100,7 @@ impl SolveOptions {
         Self::default()
     }
 
-    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// Sets the [rank cutoff](crate#numerical-rank), in place of
     /// [`default_rank_cutoff`](crate::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { rank_cutoff: Some(rank_cutoff) }

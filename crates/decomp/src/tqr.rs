@@ -46,12 +46,13 @@ pub struct Tqr<T> {
 }
 
 impl<T> Tqr<T> {
-    /// `min(n1, n2)` lateral slices with `Qᴴ∗Q = I`.
+    /// The orthonormal factor: it has `min(n1, n2)` lateral slices, and `Qᴴ∗Q = I`.
     pub fn q(&self) -> &Tensor<T> {
         &self.q
     }
 
-    /// Upper triangular frontal slices, whose transformed diagonals are real and not negative.
+    /// The factor whose frontal slices are upper triangular. The diagonals of its transformed
+    /// slices are real and not negative.
     pub fn r(&self) -> &Tensor<T> {
         &self.r
     }

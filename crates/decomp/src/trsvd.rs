@@ -11,11 +11,12 @@ use crate::kernel::triplet::{Operands, Triplet};
 use crate::sketch::{Sampling, compress_companion, compress_first};
 use crate::{DecompError, Sketch};
 
-/// The restricted t-SVD `X = L∗D₁∗Wᴴ`, `Y = L∗D₂∗Uᴴ`, `Z = V∗D₃∗Wᴴ`, where Y has X's number of
-/// rows and Z its number of columns. The triplet need not be regular. It costs a few GTSVDs.
+/// The restricted t-SVD (t-RSVD) `X = L∗D₁∗Wᴴ`, `Y = L∗D₂∗Uᴴ`, `Z = V∗D₃∗Wᴴ`, where Y has X's
+/// number of rows and Z its number of columns. L and W are invertible, and U and V are orthonormal.
+/// The three tensors may have any ranks. It costs a few GTSVDs.
 ///
-/// For nonsingular Y and Z it holds the t-SVD of `Y⁻¹∗X∗Z⁻¹`. Its accuracy suffers when both are
-/// ill-conditioned, and [`Trsvd::residual`] says by how much.
+/// If Y and Z are nonsingular, it amounts to the t-SVD of `Y⁻¹∗X∗Z⁻¹`. Its accuracy suffers when
+/// both are ill-conditioned, and [`Trsvd::residual`] says by how much.
 ///
 /// ```
 /// use tubal_decomp::trsvd;
@@ -48,24 +49,24 @@ pub struct RsvdOptions {
 }
 
 impl RsvdOptions {
-    /// Thin U and V.
+    /// The defaults: U has no more columns than X has rows, and V no more than X has columns.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Square U and V.
+    /// Makes U and V square.
     pub fn full(self) -> Self {
         Self { settings: Settings { is_full: true, ..self.settings } }
     }
 
-    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// Sets the [rank cutoff](crate#numerical-rank), in place of
     /// [`default_rank_cutoff`](crate::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { settings: Settings { rank_cutoff: Some(rank_cutoff), ..self.settings } }
     }
 
-    /// Replaces X by its sketch, of `rank` plus the oversampling. Y and Z are sketched only in
-    /// slices where that loses nothing, so the result is exact for X's sketch, Y and Z.
+    /// Replaces X by its sketch, whose rank is `rank` plus the oversampling. Y and Z are sketched
+    /// only in slices where that loses nothing, so the result is exact for X's sketch, Y and Z.
     pub fn randomized(self, rank: usize, sketch: Sketch) -> Self {
         Self { settings: Settings { sampling: Some(Sampling { sketch, rank }), ..self.settings } }
     }
@@ -227,8 +228,8 @@ impl<T: Scalar> Trsvd<T> {
         &self.d[2]
     }
 
-    /// The restricted singular values of each stored slice that are not zero: one for each
-    /// dimension of X's rank there.
+    /// The restricted singular values of each stored slice that are not zero. There are as many as
+    /// X's rank in that slice.
     pub fn values(&self) -> &[Vec<f64>] {
         &self.values
     }
@@ -238,9 +239,9 @@ impl<T: Scalar> Trsvd<T> {
         &self.ranks
     }
 
-    /// The largest residual measured in any slice of the three identities, relative to about that
-    /// tensor's [scale](tubal_transform::Spectrum::scale). It leaves out what the rank cutoff or a
-    /// sketch removed beforehand.
+    /// The largest error measured in any slice of the three equations for X, Y and Z, each relative
+    /// to about that tensor's [scale](tubal_transform::Spectrum::scale). It leaves out what the
+    /// rank cutoff or a sketch removed beforehand.
     pub fn residual(&self) -> f64 {
         self.residual
     }

@@ -103,7 +103,7 @@ impl<T: Scalar> SliceSvds<T> {
         }
     }
 
-    /// For `most`, which is known to meet the target.
+    /// The smallest rank that meets the target, given that the rank `most` does.
     fn smallest_rank(
         &self,
         x: &Tensor<T>,
@@ -125,8 +125,8 @@ impl<T: Scalar> SliceSvds<T> {
         Ok(most)
     }
 
-    /// Of the factors as they would be returned: an ill-conditioned transform magnifies the
-    /// round-off of their entries.
+    /// The relative error at this rank. It is measured on the factors as they would be returned,
+    /// because an ill-conditioned transform magnifies the round-off of their entries.
     fn error(&self, x: &Tensor<T>, rank: usize) -> Result<f64, DecompError> {
         let [u, s, v] = self.truncated(rank)?.into_factors()?.0;
         Ok(multiply_out(&self.values.transform, [&u, &s, &v])?.relative_distance(x)?)

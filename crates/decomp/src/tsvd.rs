@@ -10,7 +10,8 @@ use crate::factors::{Input, input, multiply_out};
 use crate::truncation::SliceSvds;
 use crate::{DecompError, SingularValues, Sketch};
 
-/// The thin t-SVD `X = U∗S∗Vᴴ`, in O(n1·n2·min(n1, n2)·n3). [`SvdOptions`] has the other forms.
+/// The thin t-SVD `X = U∗S∗Vᴴ`: the SVD of each transformed slice, with `min(n1, n2)` columns in U
+/// and V. It costs O(n1·n2·min(n1, n2)·n3). [`SvdOptions`] has the other forms.
 ///
 /// ```
 /// use tubal_decomp::tsvd;
@@ -59,12 +60,13 @@ impl SvdOptions {
         Self::default()
     }
 
-    /// Square U and V.
+    /// Makes U and V square.
     pub fn full(self) -> Self {
         Self { extent: Extent::Full, ..self }
     }
 
-    /// Truncates to this tubal rank: the best such approximation under a unitary transform.
+    /// Keeps the first `rank` singular values of every slice. Under a unitary transform, no
+    /// approximation of that tubal rank is closer.
     pub fn rank(self, rank: usize) -> Self {
         Self { extent: Extent::Rank(rank), ..self }
     }
@@ -81,8 +83,8 @@ impl SvdOptions {
         Self { extent: Extent::Energy(fraction), ..self }
     }
 
-    /// Sketches X instead of factorising it whole. Needs a `rank` or a `max_error`; for the
-    /// latter the sketch doubles in width until it is enough.
+    /// Factorises a sketch of X instead of X itself. This needs a `rank` or a `max_error`. With
+    /// `max_error`, the rank of the sketch doubles until the error is met.
     pub fn randomized(self, sketch: Sketch) -> Self {
         Self { sketch: Some(sketch), ..self }
     }

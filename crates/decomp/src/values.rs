@@ -71,7 +71,8 @@ impl<T: Scalar> SingularValues<T> {
         self.multi_rank().into_iter().max().unwrap_or(0)
     }
 
-    /// The largest value. Under a unitary transform it is the norm of `B ↦ X∗B`.
+    /// The largest singular value of any slice. Under a unitary transform it is the operator norm
+    /// of the map `B ↦ X∗B`.
     pub fn spectral_norm(&self) -> f64 {
         self.values.iter().flatten().map(|value| value.as_f64()).fold(0.0, f64::max)
     }
@@ -95,13 +96,14 @@ impl<T: Scalar> SingularValues<T> {
     /// The least relative error of any approximation of tubal rank `rank`, by Eckart and Young;
     /// `None` under a transform that is not unitary, where the theorem fails.
     ///
-    /// It knows only the values held here, so ask [`singular_values`], not a truncated t-SVD.
+    /// It uses only the values held here, so call it on the result of [`singular_values`], and not
+    /// on the values of a truncated t-SVD.
     pub fn best_error(&self, rank: usize) -> Option<f64> {
         let (tail, whole) = (self.tail(rank), self.tail(0));
         self.transform.unitary_gain().map(|_| if tail > 0.0 { tail / whole } else { 0.0 })
     }
 
-    /// The balanced norm of the values after the first `rank` of each slice.
+    /// The norm of the values after the first `rank` of each slice, times the cutoff's `unit`.
     pub(crate) fn tail(&self, rank: usize) -> f64 {
         let squares = |values: &Vec<T::Real>| -> f64 {
             values.iter().skip(rank).map(|value| (value.as_f64() * self.cutoff.unit).powi(2)).sum()

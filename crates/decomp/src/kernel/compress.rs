@@ -1,4 +1,4 @@
-//! Revealing the rank.
+//! Finding the numerical rank of a matrix, and factors of that rank.
 
 use tubal_dense::{
     AsMatrix, DenseError, Fallback, Mat, Operand, Qr, Real, Scalar, Vectors, adjoint,
@@ -7,7 +7,8 @@ use tubal_dense::{
 
 pub(crate) static BY_QR: Fallback = Fallback::new("rank: QR to SVD");
 
-/// `a = basis·rows` but for a negligible part: orthonormal columns, times independent rows.
+/// `a = basis·rows`, up to a negligible part. `basis` has orthonormal columns, and `rows` has
+/// independent rows.
 #[derive(Clone)]
 pub(crate) struct Compressed<E> {
     pub(crate) basis: Mat<E>,
@@ -36,7 +37,8 @@ impl<E: Scalar> Compressed<E> {
         Ok(Self { basis, rows: to_owned(adjoint(&v)) })
     }
 
-    /// A QR costs a fraction of an SVD, and proves full rank when there is room to spare.
+    /// The factors, if `a` can be proved to have full rank without an SVD. A QR costs a fraction of
+    /// one, and is proof enough when the smallest singular value is well above `floor`.
     fn of_full_rank(a: Operand<'_, E>, floor: f64) -> Option<Self> {
         let (m, n) = a.shape();
         if m > n {

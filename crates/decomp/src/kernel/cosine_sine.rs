@@ -1,4 +1,5 @@
-//! The CS decomposition.
+//! The cosine-sine (CS) decomposition: SVDs of the top and bottom blocks of a matrix with
+//! orthonormal columns, with the same right singular vectors.
 
 use num_traits::{Float, FloatConst};
 use tubal_dense::{

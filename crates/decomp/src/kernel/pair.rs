@@ -23,7 +23,7 @@ pub(crate) struct Pair<E: Scalar> {
 }
 
 impl<E: Scalar> Pair<E> {
-    /// The factors with their ties broken.
+    /// The GSVD, with a definite choice of vectors where ratios are equal.
     pub(crate) fn new(
         a: &Compressed<E>,
         b: &Compressed<E>,
@@ -38,7 +38,8 @@ impl<E: Scalar> Pair<E> {
         Ok(pair)
     }
 
-    /// Each matrix's rank is known, so revealing that of the stack settles the structure, and no
+    /// The GSVD, with arbitrary vectors where ratios are equal. The rank of each matrix is known,
+    /// so finding that of the stack `[a; b]` tells how many ratios are infinite or zero, and no
     /// cosine or sine has to be rounded to zero.
     pub(crate) fn with_ties(
         a: &Compressed<E>,
@@ -64,8 +65,8 @@ impl<E: Scalar> Pair<E> {
         Ok(Self { u: mul(&a.basis, &cs.u), v: mul(&b.basis, &cs.v), z, c: cs.c, s: cs.s })
     }
 
-    /// If `b` is a multiple of `a`, all ratios are equal. The general route would scatter them by
-    /// ε·cond(a), and the tie would go unseen.
+    /// The GSVD if `b` is a multiple of `a`, so that all ratios are equal. The general method would
+    /// scatter them by ε·cond(a), and they would not be seen as equal.
     fn proportional(
         a: &Compressed<E>,
         b: &Compressed<E>,

@@ -1,4 +1,5 @@
-//! Choosing among the vectors of equal values, which any rotation would leave valid.
+//! Breaking ties. The singular vectors of equal ("tied") values can be rotated among themselves at
+//! will, and this module chooses the rotation.
 
 use std::ops::Range;
 
@@ -7,13 +8,15 @@ use tubal_dense::{
     mul, normalize_columns, pick_columns, project_out, svd, to_owned,
 };
 
-/// What the vectors are for, which decides how equal is equal.
+/// What the vectors are for, which decides how close two values must be to count as tied.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
-    /// The identity must hold to round-off, so only values that differ by round-off are tied.
+    /// For factors, which must multiply out to the input up to round-off. So only values that
+    /// differ by round-off are tied.
     Factors,
-    /// Indices must not depend on round-off, so values are tied once it would move their vectors,
-    /// and the last freedom is removed too. Only this many leading vectors of a factor matter.
+    /// For choosing indices, which must not depend on round-off. So values are tied as soon as
+    /// round-off would move their vectors, and vectors are fixed even where their lengths are equal
+    /// too. Only this many leading vectors of a factor matter.
     Selection(usize),
 }
 
@@ -55,8 +58,9 @@ pub(crate) fn equal_values<R: Real>(values: &[R], purpose: Purpose) -> Vec<Range
 
 /// Rotates `len` columns of each factor alike, from the column given with it.
 ///
-/// The first factor's columns become orthogonal and descend in length. Where lengths are equal
-/// too, the next of the first `keys` factors decides.
+/// The first factor's columns become orthogonal and descend in length. Where those lengths are
+/// equal too, the second factor decides in the same way, and so on through the first `keys`
+/// factors.
 pub(crate) fn untie<E: Scalar>(
     factors: &mut [(&mut Mat<E>, usize)],
     keys: usize,

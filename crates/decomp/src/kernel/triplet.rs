@@ -13,7 +13,8 @@ use super::ties::{Purpose, equal_values, untie};
 
 pub(crate) static FIRST_ROUTE: Fallback = Fallback::new("t-RSVD: first route to the others");
 
-/// How much more than round-off can be left of `b` outside a subspace that is itself computed.
+/// The factor by which the part of `b` outside a subspace may exceed round-off and still be noise,
+/// since the subspace has errors of its own.
 const SUBSPACE_NOISE: f64 = 1e3;
 
 /// A triplet, compressed: `a`, the adjoint of `b`, and `c`.
@@ -43,7 +44,8 @@ pub(crate) struct Triplet<E: Scalar> {
 }
 
 impl<E: Scalar> Triplet<E> {
-    /// The factors to select from. The route is fixed, so round-off cannot choose it.
+    /// The factors from which indices are chosen. It always takes the same route, so that round-off
+    /// cannot change the choice.
     pub(crate) fn for_selection(
         operands: Operands<'_, E>,
         count: usize,
@@ -61,8 +63,9 @@ impl<E: Scalar> Triplet<E> {
 
     /// The factors with the least residual, and that residual.
     ///
-    /// One route divides by `c` and its mirror image by `b`, so their errors follow different
-    /// condition numbers. The residual is cheap, so it is measured, not predicted.
+    /// There are two routes: one divides by `c`, and its mirror image, which factorises the
+    /// adjoints, divides by `b`. Their errors follow different condition numbers. The residual is
+    /// cheap to compute, so it is measured and not predicted.
     pub(crate) fn most_accurate(operands: Operands<'_, E>) -> Result<(Self, f64), DenseError> {
         let Operands { a, b_adjoint, c, floor } = operands;
         let whole = [a, b_adjoint, c].map(Compressed::to_matrix);
@@ -80,8 +83,9 @@ impl<E: Scalar> Triplet<E> {
         };
         let (mut best, round_off) = (attempt(false, 1.0)?, 4.0 * order as f64 * E::PRECISION);
         FIRST_ROUTE.count((best.2 <= round_off).then_some(()));
-        // If a is ill-conditioned, its noise can pass for a small part of b or c and make terms that
-        // cancel. Ever more is cut as noise, for as long as the cut is smaller than the error.
+        // If a is ill-conditioned, its noise can be mistaken for a small part of b or c, which
+        // gives large terms that cancel. So the threshold for noise is raised step by step, for as
+        // long as what it cuts off is smaller than the error.
         let step = E::PRECISION.powf(-1.0 / 6.0);
         let levels = (0..6).map(|power| step.powi(power));
         for (noise, is_mirrored) in levels.flat_map(|noise| [(noise, false), (noise, true)]).skip(1)
@@ -255,8 +259,9 @@ impl<E: Scalar> Triplet<E> {
 
 /// The GSVD of `[diag(ratios) 0]` and `b`, without c² + s² = 1.
 ///
-/// The ratios can span cond(c), and the small ones would drown beside the large. So the columns of
-/// the large ones are shrunk in both matrices, halfway on a logarithmic scale.
+/// The ratios can differ by a factor of cond(c), and the small ones would be lost in the round-off
+/// of the large. So the columns of the large ones are shrunk in both matrices, halfway on a
+/// logarithmic scale.
 fn second_gsvd<E: Scalar>(
     ratios: &[E::Real],
     b: &Mat<E>,

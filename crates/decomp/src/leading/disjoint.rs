@@ -1,5 +1,6 @@
-//! Matrices of low rank whose spaces do not meet. Every ratio is then infinite or zero, and the
-//! rule for ties makes the factors those of each matrix's own SVD.
+//! The shortcut for matrices of low rank whose row or column spaces have only zero in common. Every
+//! ratio is then infinite or zero, and breaking those ties gives the vectors of each matrix's own
+//! SVD.
 
 use tubal_dense::{
     AsMatrix, Mat, Operand, Scalar, adjoint, beside, cholesky, gram, identity, inverse_norm, mul,
@@ -33,7 +34,8 @@ pub(super) fn bases<F: Scalar<Real = f64>>(
     Some(Leading { bases, in_x })
 }
 
-/// All triplets above `floor`, if they are not many more than were asked for.
+/// All singular values above `floor` with their vectors, if there are not many more than were asked
+/// for.
 ///
 /// With `aᴴ·a = l·lᴴ` for a narrow `l`, the right singular vectors of `a` are the left ones of `l`.
 fn low_rank_svd<F: Scalar<Real = f64>>(

@@ -5,10 +5,11 @@ use tubal_dense::{
     gram, identity, mul, norm, pick_columns, pick_rows, solve_lower, solve_upper, to_owned, zeros,
 };
 
-/// For a matrix `b`, the `g` that spans its row space and makes `b·g` orthonormal. Then `a·g` is
-/// `a·b†` in the coordinates of `b·g`.
+/// Represents, for a matrix `b`, the matrix `g` whose columns span the row space of `b` and for
+/// which `b·g` is orthonormal. The quotient `a·g` is then `a·b†`, written in the basis `b·g`.
 ///
-/// Blank rows and columns are set aside first: grey borders make them in every colour picture.
+/// Blank (negligible) rows and columns are set aside first. They are common: the grey border of a
+/// colour picture vanishes in all transformed slices but the first.
 pub(super) struct Divisor<'a, F> {
     b: Operand<'a, F>,
     rows: Vec<usize>,
@@ -27,8 +28,8 @@ enum Factors<F> {
 }
 
 impl<'a, F: Scalar<Real = f64>> Divisor<'a, F> {
-    /// `None` unless what is not blank clearly has full rank, the null space is small, and dividing
-    /// keeps the accuracy.
+    /// `None` unless `b` clearly has full rank without its blank rows and columns, its null space
+    /// is small, and dividing by it keeps the accuracy asked for.
     pub(super) fn new(b: Operand<'a, F>, floor: f64, accuracy: f64) -> Option<Self> {
         let (p, n) = b.shape();
         let mut core = to_owned(b);

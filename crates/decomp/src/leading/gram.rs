@@ -1,8 +1,9 @@
-//! Leading singular triplets from the Gram matrix, which costs a third of an SVD.
+//! The leading singular values and vectors from the Gram matrix `aᴴ·a`, for a third of the cost of
+//! an SVD. In this module a "triplet" is a singular value with its left and right vectors.
 //!
 //! An eigenvector of `aᴴ·a` is off by about `ε·σ₁²/gap`. Vectors are taken for as long as that is
-//! within the accuracy asked for; the matrix is then deflated, which resets σ₁, and the search
-//! goes on.
+//! within the accuracy asked for. They are then projected out of the matrix (deflation), which
+//! lowers σ₁, and the search goes on.
 
 use tubal_dense::{
     AsMatrix, Mat, Operand, Scalar, adjoint, beside, gram, leading_eigenpairs, mul, norm,
@@ -80,7 +81,8 @@ pub(super) fn triplets<F: Scalar<Real = f64>>(
     None
 }
 
-/// As many triplets as one eigenproblem resolves: none if all is negligible, `None` at a tie.
+/// As many triplets as one eigenproblem gives accurately. The list is empty if all of `a` is
+/// negligible, and the result is `None` if the leading values are too close to tell apart.
 fn one_stage<F: Scalar<Real = f64>>(
     a: Operand<'_, F>,
     wanted: usize,

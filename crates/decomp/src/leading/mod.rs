@@ -1,7 +1,9 @@
 //! The leading vectors that CUR selects from, without the rest of the factorisation.
 //!
-//! Each slice first tries a shortcut. A shortcut gives up unless its vectors are right to √ε,
-//! below which selectors see a tie, and the slice then takes the stable route.
+//! Each slice first tries a **shortcut**: a quick method that finds only the leading vectors, from
+//! an eigenproblem. It gives up unless they are right to √ε, which is enough because selectors
+//! treat smaller differences as ties. The slice then takes the **stable route**, which computes the
+//! whole factorisation.
 
 mod disjoint;
 mod divisor;
@@ -44,19 +46,20 @@ pub struct BasesOptions {
 }
 
 impl BasesOptions {
-    /// `count` vectors in each basis.
+    /// Asks for `count` vectors in each basis.
     pub fn new(count: usize) -> Self {
         Self { count, rank_cutoff: None, sketch: None }
     }
 
-    /// The [cutoff](crate#numerical-rank) of rank decisions, in place of
+    /// Sets the [rank cutoff](crate#numerical-rank), in place of
     /// [`default_rank_cutoff`](crate::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
-    /// Sketches the quotient of X by its companions where they have full rank, and else X itself.
-    /// A companion is sketched only in slices where that loses nothing.
+    /// Finds the vectors from a sketch. Where the companions have full rank, it sketches X divided
+    /// by them (`X∗Y†` for a pair), and otherwise X itself. A companion is sketched only in slices
+    /// where that loses nothing.
     pub fn randomized(self, sketch: Sketch) -> Self {
         Self { sketch: Some(sketch), ..self }
     }
@@ -64,7 +67,8 @@ impl BasesOptions {
     /// The bases of one tensor, a pair or a triplet.
     ///
     /// # Errors
-    /// As [`check_related`](crate::check_related), or if the transforms differ or an option is out of range.
+    /// As [`check_related`](crate::check_related), or if the transforms differ or an option is out
+    /// of range.
     pub fn compute<T: Scalar>(&self, tensors: &[&Spectrum<T>]) -> Result<Bases<T>, DecompError> {
         type Find<T> = fn(&BasesOptions, &[&Spectrum<T>]) -> Result<Bases<T>, DecompError>;
         precompiled!(BasesOptions::find, for<T> Find<T>)(self, tensors)
@@ -129,8 +133,9 @@ fn unit_columns<E: Scalar>(mut basis: Mat<E>, width: usize) -> Mat<E> {
     basis
 }
 
-/// Makes the columns that belong to a companion alone wait until X has no more in any slice.
-/// Otherwise (X, I) would not select as X does where X's slices differ in rank.
+/// Moves the columns that belong only to a companion to the right, past X's last column in any
+/// slice, and fills the gap with zeros. Otherwise the pair (X, I) would not select as X alone does
+/// when X's slices differ in rank.
 fn companions_last<T: Scalar>(
     basis: &Spectrum<T>,
     in_x: &[usize],
@@ -145,7 +150,7 @@ fn companions_last<T: Scalar>(
     Ok(delayed)
 }
 
-/// What a route is asked for.
+/// What a shortcut or the stable route must compute.
 #[derive(Debug, Clone, Copy)]
 struct Request {
     count: usize,
@@ -159,11 +164,15 @@ struct Request {
 /// One slice of each basis, in the order of [`Grouping::index_sets`].
 struct Leading<E> {
     bases: Vec<Mat<E>>,
-    /// How many columns of the first two belong to X.
+    /// How many columns of the first two bases belong to X.
     in_x: usize,
 }
 
-/// The leading vectors that each index set of a CUR is chosen from. Made by [`BasesOptions`].
+/// The leading vectors from which a CUR approximation chooses its slices. Made by [`BasesOptions`].
+///
+/// Each tensor has a **basis** for its horizontal slices and one for its lateral slices: the first
+/// columns of a factor of the t-SVD, GTSVD or restricted t-SVD. The table names that factor for
+/// each tensor in turn.
 ///
 /// | Tensors | Horizontal | Lateral |
 /// |---|---|---|
@@ -171,9 +180,10 @@ struct Leading<E> {
 /// | X, Y | U, V | Z, Z |
 /// | X, Y, Z | L, L, V | W, U, W |
 ///
-/// In each slice a column has length 1, or is zero where that slice has no such vector: a tensor
-/// selects from its own range. Vectors of equal values are chosen in a way that does not depend on
-/// round-off, and the others are right to about √ε or better.
+/// In each stored slice a column has length 1, or is zero if that slice's rank is too low to have
+/// such a vector. So the arbitrary vectors of zero values never affect a selection. Vectors of
+/// equal values are chosen in a way that does not depend on round-off, and the others are right to
+/// about √ε or better.
 #[derive(Debug, Clone)]
 pub struct Bases<T: Scalar> {
     grouping: Grouping,

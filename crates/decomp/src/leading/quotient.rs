@@ -1,5 +1,6 @@
-//! Where the companions have full rank, or one of them nearly so, the generalized and restricted
-//! SVDs are the SVD of a quotient.
+//! The shortcut for companions of full rank, one of which may fall a little short of it. The
+//! generalized SVD is then the SVD of the quotient `a·b†`, and the restricted SVD that of
+//! `b†·a·c†`.
 
 use tubal_dense::{
     AsMatrix, Mat, Operand, Scalar, Vectors, adjoint, beside, mul, norm, project_out, svd,
@@ -91,7 +92,8 @@ pub(super) fn pair<F: Scalar<Real = f64>>(
     let Quotient { u, mut z, mut v } = Quotient::new(a.operand(), &divisor, floor, request)?;
     let in_x = u.ncols().min(request.count);
     if v.ncols() < request.count.min(divisor.rank()) {
-        // The quotient ran out. If `a` has too, the other ratios are zero, and `b` breaks the tie.
+        // The quotient has no more vectors. If those found account for all of `a`, the other ratios
+        // are zero, and their vectors are taken from what is left of `b`.
         (crate::sketch::residual(a, &u, &to_owned(adjoint(&z))) <= floor).then_some(())?;
         let mut rest = b.clone();
         project_out(&mut rest, &v);

@@ -1,4 +1,4 @@
-//! Which route a slice takes.
+//! Tries a shortcut on each slice, and takes the stable route if that gives up.
 
 use tubal_dense::{AsMatrix, DenseError, Mat, MatRef, Scalar, adjoint, convert, mul};
 

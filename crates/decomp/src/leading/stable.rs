@@ -1,4 +1,4 @@
-//! The bases from the backward stable kernels.
+//! The stable route: bases from the whole factorisation of a slice, by the backward stable kernels.
 
 use tubal_dense::{DenseError, Mat, Scalar, Vectors, svd, to_owned};
 
