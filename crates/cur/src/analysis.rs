@@ -1,4 +1,4 @@
-//! How good a CUR is, could be, and must be.
+//! The error of a CUR, the least error possible at its rank, and an upper bound.
 
 use tubal_decomp::{BasesOptions, default_rank_cutoff};
 use tubal_dense::{
@@ -14,8 +14,10 @@ use crate::{Cur, CurError};
 
 /// A CUR's error beside the least possible and the paper's bound. Made by [`Cur::analyze`].
 ///
-/// With R the smaller count of indices, let Û and V̂ be the R leading singular vectors of a slice of
-/// X's own spectrum. That slice's constants are `‖Û[horizontal, :]†‖₂` and `‖V̂[lateral, :]†‖₂`.
+/// The bound rests on two constants η for each slice of X's spectrum, which say how much the choice
+/// of indices can magnify the error. Let R be the smaller count of indices, and let Û and V̂ hold
+/// the slice's R leading singular vectors. The constants are then `‖Û[horizontal, :]†‖₂` and
+/// `‖V̂[lateral, :]†‖₂`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ErrorAnalysis {
     relative_error: f64,
@@ -30,8 +32,9 @@ impl ErrorAnalysis {
         self.relative_error
     }
 
-    /// The largest constant of the horizontal indices: at least 1 unless X is zero, and infinite
-    /// if they miss a direction. The paper's η̃ₚ is its square over n3.
+    /// The largest η of the horizontal indices over all slices. It is at least 1 unless X is zero,
+    /// and infinite if the chosen rows of Û do not have full column rank. The paper's η̃ₚ is its
+    /// square divided by n3.
     pub fn eta_horizontal(&self) -> f64 {
         self.eta.horizontal
     }
@@ -47,8 +50,10 @@ impl ErrorAnalysis {
         self.best_error
     }
 
-    /// Theorem 1's bound on the relative error, with each slice's own constants, which is tighter:
-    /// `‖X̂ − ĈÛR̂‖² ≤ Σ (ηₚ² + η_q²)·Σₜ₌ᵣ₊₁ σₜ²`, plus an allowance for round-off.
+    /// An upper bound on the relative error, from the paper's Theorem 1. It uses each slice's own
+    /// constants, which is tighter than using the largest:
+    /// `‖X̂ − ĈÛR̂‖² ≤ Σ (ηₚ² + η_q²)·Σₜ₌ᵣ₊₁ σₜ²`, summed over the slices, plus an allowance for
+    /// round-off.
     ///
     /// `None` where the theorem does not apply: the transform is not a multiple of a unitary one, a
     /// constant is infinite, or U is so far from `C†∗X∗R†` that the error exceeds the bound. A

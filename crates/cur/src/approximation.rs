@@ -11,7 +11,8 @@ use crate::error::check_indices;
 use crate::sides::Sides;
 use crate::{CurError, StableForm};
 
-/// `X ≈ C∗U∗R`, with `C = X[:, lateral, :]` and `R = X[horizontal, :, :]` bit for bit.
+/// The CUR approximation `X ≈ C∗U∗R` of one tensor. `C = X[:, lateral, :]` and
+/// `R = X[horizontal, :, :]` are exact copies of X's slices.
 #[derive(Debug, Clone)]
 pub struct Cur<T: Scalar> {
     pub(crate) c: Tensor<T>,
@@ -74,7 +75,8 @@ impl<T: Scalar> Cur<T> {
         &self.c
     }
 
-    /// The middle tensor `C†∗X∗R†`, less any part whose round-off would outweigh its use.
+    /// The middle tensor `C†∗X∗R†`. Any part of it that would add more round-off than it removes
+    /// error is left out.
     pub fn u(&self) -> &Tensor<T> {
         &self.u
     }
@@ -84,8 +86,10 @@ impl<T: Scalar> Cur<T> {
         &self.r
     }
 
-    /// The stable form, if it was [asked for](crate::CurOptions::stable) or a largest error needed
-    /// it. It is then what this CUR multiplies out and measures, and `C∗U∗R` may be less accurate.
+    /// The stable form, if it was [asked for](crate::CurOptions::stable) or was needed to meet
+    /// [`max_error`](crate::CurOptions::max_error). [`reconstruct`](Self::reconstruct) and
+    /// [`relative_error`](Self::relative_error) then use it, and `C∗U∗R` itself may be less
+    /// accurate.
     pub fn stable_form(&self) -> Option<&StableForm<T>> {
         self.stable.as_ref()
     }

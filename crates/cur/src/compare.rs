@@ -16,7 +16,8 @@ use crate::{Comparison, Cur, CurError, CurOptions};
 
 /// Approximates one, two or three tensors at each rank, under each transform, with each selector.
 ///
-/// The results are ordered by rank, and within a rank by [`Comparison::relative_error`], best first.
+/// The results are ordered by rank, and within a rank by [`Comparison::relative_error`], best
+/// first.
 ///
 /// ```
 /// use tubal_cur::{compare, select};
@@ -41,7 +42,8 @@ pub fn compare<T: Scalar>(
     CompareOptions::new().compute(tensors, ranks, transforms, selectors)
 }
 
-/// The options of [`compare`], and of the error against the rank. Each is as for [`CurOptions`].
+/// The options of [`compare`] and of [`errors_by_rank`](Self::errors_by_rank). Each means what it
+/// does in [`CurOptions`].
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct CompareOptions {
@@ -166,7 +168,8 @@ impl CompareOptions {
     }
 }
 
-/// From the exact values under a unitary transform; else each truncation is multiplied out.
+/// The errors of the truncated t-SVDs of these ranks. They follow from the singular values if the
+/// transform is unitary and there is no sketch. Otherwise each truncation is multiplied out.
 fn svd_errors<T: Scalar>(
     x: TensorRef<'_, T>,
     ranks: &[usize],

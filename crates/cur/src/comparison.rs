@@ -44,8 +44,8 @@ impl Comparison {
         root_mean_square(&self.errors)
     }
 
-    /// The relative error of each tensor's truncated t-SVD of this rank; of a randomized one, if the
-    /// CURs are.
+    /// The relative error of each tensor's truncated t-SVD of this rank; of a randomized one, if
+    /// the CURs are.
     pub fn svd_errors(&self) -> &[f64] {
         &self.svd_errors
     }
@@ -55,12 +55,14 @@ impl Comparison {
         root_mean_square(&self.svd_errors)
     }
 
-    /// The entries of every C, U and R, and of the transform's matrix if no formula gives it.
+    /// The number of entries in every C, U and R and any stable form, and in the transform's matrix
+    /// if no formula gives it.
     pub fn stored_numbers(&self) -> usize {
         self.stored_numbers
     }
 
-    /// How long the CURs took, once, without making the transform or measuring the errors.
+    /// How long one computation of the CURs took, without making the transform or measuring the
+    /// errors.
     pub fn time(&self) -> Duration {
         self.time
     }

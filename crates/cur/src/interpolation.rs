@@ -11,8 +11,9 @@ use crate::select::eliminate;
 
 /// The R horizontal indices that TDEIM chooses for an `n×R×n3` basis, in O(n·R²·n3).
 ///
-/// Each column of each transformed slice is first scaled to length 1, or to 0 if it is round-off
-/// beside the other slices of its tubes. See [`Tdeim`](crate::select::Tdeim).
+/// Each column of each transformed slice is first scaled to length 1, or set to 0 if it is mere
+/// round-off compared with the same column in the other slices. See
+/// [`Tdeim`](crate::select::Tdeim).
 ///
 /// ```
 /// use tubal_cur::{interpolatory_projector, tdeim};

@@ -1,10 +1,16 @@
 //! CUR approximation of one, two or three tensors under any tube transform.
 //!
-//! `X ≈ C∗U∗R`, where C holds some of X's own lateral slices, R some of its horizontal ones, and
-//! `U = C†∗X∗R†`. A [pair](cur_pair) shares its lateral indices. In a [triplet](cur_triplet), X
-//! shares its horizontal indices with Y and its lateral ones with Z. This is the GTCUR of
-//! Ahmadi-Asl, Rezaeian and Ramazani; with n3 = 1 it is the matrix CUR, generalized CUR and
-//! RSVD-CUR.
+//! A **CUR approximation** `X ≈ C∗U∗R` is made of the data itself. C holds some of X's
+//! **lateral slices** `X[:, j, :]`, which are its columns, and R some of its **horizontal slices**
+//! `X[i, :, :]`, which are its rows. The **middle tensor** `U = C†∗X∗R†` joins them, where `∗` is
+//! the t-product and `†` the pseudoinverse. The **rank** of a CUR is the number of slices of each
+//! kind.
+//!
+//! X may have **companions** Y and Z, which describe a background, and each then gets a CUR of its
+//! own. In a [pair](cur_pair), X and Y share their lateral indices. In a [triplet](cur_triplet), X
+//! shares its horizontal indices with Y and its lateral ones with Z. This is the generalized tensor
+//! CUR (GTCUR) of Ahmadi-Asl, Rezaeian and Ramazani, called "the paper" here. With n3 = 1 it is the
+//! matrix CUR, generalized CUR and RSVD-CUR.
 //!
 //! ```
 //! use tubal_cur::{CurOptions, select::Greedy};
@@ -19,8 +25,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The default selector, TDEIM, finds the slices that set X apart from its companions. To fit all
-//! the tensors well with shared indices, use [`Greedy`](select::Greedy).
+//! A **selector** chooses the slices; see [`select`]. The default is TDEIM, the tubal discrete
+//! empirical interpolation method, which finds the slices that set X apart from its companions. To
+//! fit all the tensors well with shared indices, use [`Greedy`](select::Greedy).
+//!
+//! # Terms
+//! - An **index set** is one list of indices to choose: the lateral or the horizontal ones of a
+//!   tensor, or of two tensors that share them.
+//! - Most selectors choose from a **basis**: the leading singular vectors of X, or their
+//!   generalized form for a pair or triplet. It has one row for each slice that could be chosen.
+//! - The **spectrum** of a tensor is the tensor with its tubes `X[i, j, :]` transformed, and the
+//!   **stored slices** are the frontal slices that it keeps. The largest rank among them is the
+//!   **tubal rank**.
+//! - A transform is called **unitary** if its matrix is a multiple of a unitary one, as the DFT's
+//!   is.
+//! - A **sketch** is an approximation of low rank, found from products with a random matrix.
+//! - ε is the machine epsilon: 2.2e-16 in `f64`, and 1.2e-7 in `f32`.
 
 mod analysis;
 mod approximation;

@@ -15,9 +15,11 @@ use crate::select::{Selector, Tdeim};
 use crate::sides::Counts;
 use crate::{Cur, CurError};
 
-/// `X ≈ C∗U∗R` with `rank` lateral and horizontal slices, chosen by TDEIM from the t-SVD.
+/// `X ≈ C∗U∗R` with `rank` lateral and `rank` horizontal slices, which [`Tdeim`] chooses from the
+/// leading singular vectors of the t-SVD.
 ///
-/// It costs O(n1·n2·min(n1, n2)·n3). A rank above X's tubal rank is allowed, and is exact.
+/// It costs O(n1·n2·min(n1, n2)·n3). A rank above X's tubal rank is allowed, and then reproduces X
+/// up to round-off.
 ///
 /// ```
 /// use tubal_cur::cur;
@@ -41,8 +43,8 @@ pub fn cur<T: Scalar>(
     CurOptions::rank(rank).single(x, transform)
 }
 
-/// CURs of X and Y with the same lateral indices, chosen by TDEIM from the GTSVD: the slices that
-/// are large in X relative to Y.
+/// CURs of X and Y with the same lateral indices. TDEIM chooses them from the generalized t-SVD, so
+/// it finds the slices that are large in X relative to Y.
 ///
 /// # Errors
 /// As [`cur`], or if X and Y have different numbers of lateral slices.
@@ -109,20 +111,23 @@ impl<T: Scalar> CurOptions<T> {
         }
     }
 
-    /// As many lateral as horizontal slices.
+    /// Takes `rank` lateral and `rank` horizontal slices.
     pub fn rank(rank: usize) -> Self {
         Self::counts(rank, rank)
     }
 
-    /// Different numbers of lateral and horizontal slices.
+    /// Takes separate numbers of lateral and horizontal slices.
     pub fn counts(lateral: usize, horizontal: usize) -> Self {
         Self::new(Size::Counts(Counts { lateral, horizontal }))
     }
 
-    /// The smallest rank at which every tensor's measured relative error is at most `error`, from
-    /// one decomposition. A randomized one is made again at twice the width until it is enough.
+    /// Searches for the smallest rank at which every tensor's measured relative error is at most
+    /// `error`. One decomposition serves all the ranks, except that a randomized one is made again
+    /// at twice the rank until it is enough.
     ///
-    /// If round-off keeps `C∗U∗R` from that error, the result is in the [stable](Self::stable) form.
+    /// If round-off keeps `C∗U∗R` from reaching that error, the result is in the
+    /// [stable](Self::stable) form. Only that form then meets the error, and C, U and R alone may
+    /// not.
     pub fn max_error(error: f64) -> Self {
         Self::new(Size::MaxError(error))
     }
@@ -132,8 +137,9 @@ impl<T: Scalar> CurOptions<T> {
         Self { selector: Arc::new(selector), ..self }
     }
 
-    /// Adds the [`StableForm`](crate::StableForm), which the CUR then multiplies out and measures.
-    /// It reaches nearly full precision on smooth tensors, where `C∗U∗R` stops near √ε.
+    /// Also computes the [`StableForm`](crate::StableForm), which [`Cur::reconstruct`] and
+    /// [`Cur::relative_error`] then use. It reaches nearly full precision on smooth tensors, where
+    /// the error of `C∗U∗R` stops falling near √ε.
     pub fn stable(self) -> Self {
         Self { form: Form::Stable, ..self }
     }
@@ -144,8 +150,8 @@ impl<T: Scalar> CurOptions<T> {
         Self { sketch: Some(sketch), ..self }
     }
 
-    /// The cutoff of every rank decision, in place of
-    /// [`default_rank_cutoff`](tubal_decomp::default_rank_cutoff).
+    /// Sets the rank cutoff, the relative size up to which a singular value counts as zero, in
+    /// place of [`default_rank_cutoff`](tubal_decomp::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { rank_cutoff: Some(rank_cutoff), ..self }
     }

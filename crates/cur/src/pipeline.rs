@@ -1,4 +1,5 @@
-//! The one path of every CUR: transform, decompose, select, solve for the middle tensors.
+//! The steps of every CUR: transform, decompose, select the slices, and solve for the middle
+//! tensors.
 
 use tubal_decomp::{
     Bases, BasesOptions, DecompError, Grouping, IndexSet, LETTERS, rank_cutoff_or_default,
@@ -67,7 +68,8 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         self.options.selector.basis_width(count).min(longest)
     }
 
-    /// The indices of each [set](Grouping::index_sets). The sets are independent, so they are chosen side by side.
+    /// The indices of each [set](Grouping::index_sets). The sets are independent, so they are
+    /// chosen in parallel.
     pub(crate) fn select(
         &self,
         counts: Counts,
@@ -127,7 +129,8 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         parallel_map(&self.spectra, self.grain(), &build).into_iter().collect()
     }
 
-    /// One job for each thread, unless waking the pool would cost more than the work.
+    /// The grain for `parallel_map`: jobs are handed out singly, unless the tensors are so small
+    /// that waking the thread pool would cost more than the work.
     fn grain(&self) -> usize {
         if self.tensors.iter().map(|x| x.len()).sum::<usize>() < 4096 { usize::MAX } else { 1 }
     }

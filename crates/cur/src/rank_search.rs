@@ -8,11 +8,12 @@ use crate::pipeline::Pipeline;
 use crate::sides::Counts;
 use crate::{Cur, CurError};
 
-/// An error that has stopped falling is given up on only if it is this far from the target, since
-/// round-off moves it up and down from rank to rank.
+/// The search gives up on an error that has stopped falling only if it is this many times the
+/// target, since round-off moves the error up and down from rank to rank.
 const MARGIN: f64 = 8.0;
 
-/// One decomposition, and one selection if the selector is nested, for all ranks up to `most`.
+/// What all ranks up to `most` share: one decomposition and, if the selector is
+/// [nested](crate::select::Selector::is_nested), one selection.
 pub(crate) struct Ranks<'a, T: Scalar> {
     pipeline: &'a Pipeline<'a, T>,
     most: usize,
@@ -81,7 +82,8 @@ struct Search<'a, T: Scalar> {
 impl<T: Scalar> Search<'_, T> {
     fn run(&mut self, form: Form) -> Result<Option<Vec<Cur<T>>>, CurError> {
         let pipeline = self.ranks.pipeline;
-        // More slices of one order never fit worse, if the transform keeps norms.
+        // A nested selector only adds slices as the rank grows, and under a unitary transform more
+        // slices never fit worse.
         let is_monotone = pipeline.options.selector.is_nested()
             && pipeline.spectra[0].transform().unitary_gain().is_some();
         let mut failed = 0;

@@ -1,8 +1,9 @@
 //! The middle tensor U, multiplied out.
 //!
-//! Rounding U costs about `ε·‖C‖·‖U‖·‖R‖`, which for ill-conditioned C and R can exceed X itself.
-//! In the singular bases of C and R, an entry of U adds `σᵢ·ρⱼ·|uᵢⱼ|` to the fit and a multiple of
-//! `ε·|uᵢⱼ|` to the noise, so it is left out where `σᵢ·ρⱼ` is below that multiple.
+//! Rounding U causes an error of about `ε·‖C‖·‖U‖·‖R‖`, which for ill-conditioned C and R can
+//! exceed X itself. Write U in the singular vectors of C and R, whose singular values are σᵢ and
+//! ρⱼ. An entry then adds `σᵢ·ρⱼ·|uᵢⱼ|` to the fit and a multiple of `ε·|uᵢⱼ|` to the noise, so it
+//! is left out where `σᵢ·ρⱼ` is below that multiple.
 
 use tubal_dense::{
     DenseError, Fallback, Mat, Real, Scalar, adjoint, inverse_norm, mul, scale_columns,
@@ -25,7 +26,8 @@ pub(super) fn solve<E: Scalar>(
         Some(found) => found,
         None => filtered(projection, scaling)?,
     };
-    // Slices that differ only in length do no harm, so they get a second look at equal lengths.
+    // Ill-conditioning that comes only from the lengths of the chosen slices does no harm. So if
+    // anything was left out, solve again with those slices scaled to equal lengths.
     if found.is_damped {
         scaling = equilibrated;
         found = filtered(projection, scaling)?;
@@ -37,7 +39,7 @@ pub(super) fn solve<E: Scalar>(
     Ok((u, found.ranks))
 }
 
-/// For the scaled sides.
+/// One slice of U for the scaled C and R. `is_damped` says whether any part of it was left out.
 struct Solution<E> {
     adjoint_of_u: Mat<E>,
     ranks: Sides<usize>,

@@ -45,7 +45,7 @@ pub(crate) fn middle<T: Scalar>(
     })?;
     let scaling = |cutoff, is_equilibrated| Scaling::new(x, &lengths, cutoff, is_equilibrated);
     let (uniform, equilibrated) = (scaling(rank_cutoff, false), scaling(rank_cutoff, true));
-    // The stable form divides by whatever it keeps, so it keeps no round-off.
+    // The stable form divides by every value that it keeps, so its cutoff is at least ε.
     let for_stable = (form == Form::Stable).then(|| scaling(rank_cutoff.max(T::PRECISION), true));
 
     let (p, q) = (indices.lateral.len(), indices.horizontal.len());

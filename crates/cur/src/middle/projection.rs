@@ -24,12 +24,14 @@ pub(super) fn chosen_columns<E: Scalar>(
 pub(super) struct Scaling<R> {
     pub(super) factors: Sides<Vec<R>>,
     pub(super) floors: Sides<f64>,
-    /// The least product of a singular value of C and one of R that repays its round-off in U.
+    /// A part of U is kept only if its singular values of C and of R have a product above this.
+    /// Below it, the part adds more round-off than it removes error.
     pub(super) least_product: f64,
 }
 
 impl<R: Real> Scaling<R> {
-    /// One factor for all of a side's columns, or one for each. `lengths` are theirs in each slice.
+    /// If `is_equilibrated`, each column gets a factor of its own; otherwise all columns of C get
+    /// one, and all of Rᴴ another. `lengths` holds the columns' lengths in each slice.
     pub(super) fn new<T: Scalar<Real = R>>(
         x: &Spectrum<T>,
         lengths: &[Sides<Vec<f64>>],
@@ -67,11 +69,13 @@ impl<R: Real> Scaling<R> {
     }
 }
 
-/// With `C = Q₁·T₁` and `Rᴴ = Q₂·T₂`, the triangles T, and the core `unit·Q₁ᴴ·X·Q₂`.
+/// The triangular factors T of the thin QRs `C = Q₁·T₁` and `Rᴴ = Q₂·T₂`, and the core
+/// `unit·Q₁ᴴ·X·Q₂`.
 pub(super) struct Projection<E: Scalar> {
     triangles: Sides<Mat<E>>,
     pub(super) core: Mat<E>,
-    /// It takes X's own size out of the core, so that no step can overflow before the last.
+    /// A power of two that takes X's own size out of the core, so that only the last step can
+    /// overflow.
     pub(super) unit: E::Real,
 }
 

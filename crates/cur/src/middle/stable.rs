@@ -10,13 +10,15 @@ use tubal_transform::{Spectrum, TransformError, slicewise};
 use super::projection::{Projection, Scaling};
 use crate::sides::Sides;
 
-/// A CUR as `X ≈ Q∗(W∗R)`, where Q is `C∗V` with each column of each transformed slice scaled to
-/// length 1. A column of zeros stays as it is.
+/// A second way to store a CUR, which suffers less from round-off: `X ≈ Q∗(W∗R)`. Only the small
+/// factors V and W are stored. Q is `C∗V` with each column of each transformed slice scaled to
+/// length 1; a column of zeros stays as it is.
 ///
 /// If X is smooth, its slices are nearly dependent, the middle tensor U is huge, and rounding it
-/// costs half the digits. Here V turns C to its singular vectors, so Q is an orthonormal basis of
-/// C's range, and `W = Qᴴ∗X∗R†`. Both are of moderate size. The one large step, the division by
-/// C's singular values, is left to the scaling, which rounds nothing that is stored.
+/// costs half the digits. Here V combines C's columns into multiples of its left singular vectors,
+/// so Q is an orthonormal basis of C's range, and `W = Qᴴ∗X∗R†`. Both factors are of moderate size.
+/// The division by C's small singular values happens only when Q's columns are scaled, so its large
+/// results are never stored.
 ///
 /// ```
 /// use tubal_cur::CurOptions;

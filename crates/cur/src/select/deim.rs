@@ -11,12 +11,16 @@ use super::pivoting::{Pivots, Scorer, choose_pivots, per_slice, take_best};
 use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
-/// The paper's selector: for each basis vector in turn, the longest tube of what the vectors before
-/// it fail to interpolate.
+/// TDEIM, the tubal discrete empirical interpolation method, which is the default selector.
 ///
-/// It is an LU factorisation with one order of pivots for all slices, in O(n·R²) a slice. A pivot
-/// tube need not be invertible: a slice where the pivot is below √ε of its column skips that step,
-/// and comes back to the column once it has no other.
+/// It takes the basis vectors in turn. From each it subtracts the combination of the earlier ones
+/// that matches it at the indices chosen so far. It then chooses the index where the remaining tube
+/// is longest.
+///
+/// That is an LU factorisation of every transformed slice, with one order of pivots for all, and
+/// costs O(n·R²) a slice for R indices out of n. The chosen tube may vanish in some slices. A slice
+/// where the pivot is below √ε of its column's largest entry skips that step, and comes back to the
+/// column once it has no other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Tdeim;
 
@@ -40,8 +44,9 @@ impl Tdeim {
     }
 }
 
-/// L-DEIM, of Gidisu and Hochstenbach: TDEIM on fewer basis vectors than slices, and the rest by
-/// the leverage scores of its residuals.
+/// L-DEIM, of Gidisu and Hochstenbach, which needs fewer basis vectors than it chooses slices.
+/// TDEIM chooses one slice for each vector. The other slices are those where TDEIM's residuals have
+/// the largest squared lengths in total (their leverage scores).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[must_use]
 pub struct Ldeim {
@@ -98,7 +103,7 @@ struct Elimination<'a, E> {
     pivots: Vec<(usize, Vec<E>)>,
     next: usize,
     skipped: VecDeque<usize>,
-    /// The column in play, whose residual this is.
+    /// The column now being eliminated. `residual` is what is left of it.
     current: Option<usize>,
     residual: Vec<E>,
     scores: Vec<f64>,
@@ -120,7 +125,8 @@ impl<'a, E: Scalar> Elimination<'a, E> {
         }
     }
 
-    /// Puts column `j` in play, unless nothing is left of it.
+    /// Computes the residual and the scores of column `j`. Returns `None` if only round-off is left
+    /// of it.
     fn take_up(&mut self, j: usize) -> Option<usize> {
         self.residual.copy_from_slice(column(self.basis, j));
         let mut weights: Vec<E> = Vec::with_capacity(self.pivots.len());

@@ -1,17 +1,20 @@
 //! How much of the error each column would remove, for greedy selection and for swaps.
 //!
-//! With E what the chosen columns leave of a slice and `G = Eᴴ·E`, column j would remove
-//! `‖Gⱼ‖² / Gⱼⱼ` of the squared error. Choosing one takes a rank-one term `w·wᴴ` from G, so both
-//! numbers can be downdated for one product with G.
+//! Let E be the residual of a slice after projecting out the chosen columns, and `G = Eᴴ·E`. Column
+//! j would remove `‖Gⱼ‖² / Gⱼⱼ` of the squared error, which is called its gain here. Choosing a
+//! column subtracts a rank-one term `w·wᴴ` from G, so both numbers can be updated ("downdated") at
+//! the cost of one product with G.
 
 use tubal_dense::{Mat, MatRef, Scalar, adjoint, convert, gram, mul};
 
 use super::leverage::squared_lengths;
 
-/// Keeps the gain of a column that is nearly spent from being a ratio of round-off.
+/// Added, relatively, to the gain's denominator. The gain of a column that lies almost in the span
+/// of those chosen would otherwise be one round-off error divided by another.
 const DAMPING: f64 = 1e-9;
 
-/// A slice with a column for each candidate, read in double precision as a share of its tensor.
+/// A slice with a column for each candidate. It is read in double precision and multiplied by
+/// `factor`, the reciprocal of its whole spectrum's norm.
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a, E> {
     pub(super) matrix: MatRef<'a, E>,
@@ -52,7 +55,7 @@ impl Gains {
         (Self { reach: (0..e.ncols()).map(dot).collect(), lengths }, None)
     }
 
-    /// For `G + sign·w·wᴴ`, given `G·w`.
+    /// Updates both numbers to those of `G + sign·w·wᴴ`, given `image = G·w`.
     pub(super) fn update<F: Scalar<Real = f64>>(&mut self, sign: f64, w: &[F], image: &[F]) {
         let energy: f64 = w.iter().map(|x| x.abs_squared()).sum();
         for ((reach, length), (w, &image)) in

@@ -32,8 +32,9 @@ impl Given {
         Self { lateral: lateral.into(), others: vec![horizontal.into()] }
     }
 
-    /// The set that the next tensor does not share with X: for a pair, Y's horizontal indices; for
-    /// a triplet, Y's lateral ones, and then Z's horizontal ones.
+    /// Adds the indices that the next tensor does not share with X. For a pair, call it once, with
+    /// Y's horizontal indices. For a triplet, call it with Y's lateral ones, and again with Z's
+    /// horizontal ones.
     pub fn then(mut self, indices: impl Into<Vec<usize>>) -> Self {
         self.others.push(indices.into());
         self

@@ -15,12 +15,15 @@ use crate::CurError;
 /// Downdated numbers are computed afresh once they have fallen by this factor.
 const REFRESH_BELOW: f64 = 1e-5;
 
-/// Takes, again and again, the slice that most lowers the summed squared relative projection error
-/// of all the tensors that share the index set. It aims at fit, where TDEIM aims at contrast.
+/// Chooses one slice at a time, always the one that lowers the error most. The error here is that
+/// of projecting a tensor on the chosen slices: relative, squared, and summed over the tensors that
+/// share the index set. So it seeks a close fit, whereas TDEIM seeks what sets X apart from its
+/// companions.
 ///
-/// It needs no decomposition, costs O(n1·n2·(min(n1, n2) + R)) a slice, stays accurate down to
-/// exact rank, and needs memory in proportion to the tensor whatever its shape. Under a transform
-/// that is not unitary, the errors are those of the spectra.
+/// It needs no decomposition, and costs O(n1·n2·(min(n1, n2) + R)) for each transformed slice. It
+/// stays accurate all the way to the tensor's exact rank, and needs memory in proportion to the
+/// tensor whatever its shape. Under a transform that is not unitary, the errors are those of the
+/// spectra.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[must_use]
 pub struct Greedy {

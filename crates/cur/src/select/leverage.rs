@@ -7,8 +7,9 @@ use super::pivoting::{take_best, weighted_sum};
 use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
-/// The slices with the largest tubal leverage scores: the squared lengths of the horizontal slices
-/// of an orthonormal basis. It does not notice when two of them are alike.
+/// Chooses the slices with the largest tubal leverage scores. The score of index i is the squared
+/// length of row i of the basis, once its columns are made orthonormal. Each slice is scored on its
+/// own, so two that are alike may both be chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Leverage;
 

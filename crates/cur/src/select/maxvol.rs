@@ -14,8 +14,9 @@ use crate::CurError;
 /// The maxvol algorithm of Goreinov and others. From TDEIM's choice, it swaps one slice at a time
 /// for as long as that raises the volume of the chosen rows of the basis.
 ///
-/// The volume is the geometric mean over the slices that have one, so that none is given up.
-/// A swap costs O(n·R²) a slice, and at most 4R are made.
+/// In one transformed slice, the volume is the product of the singular values of those rows. The
+/// selector raises the geometric mean of the volumes, so that no slice is sacrificed to the others;
+/// slices whose basis is zero do not count. A swap costs O(n·R²) a slice, and at most 4R are made.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
 pub struct Maxvol {

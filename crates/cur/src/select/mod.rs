@@ -1,5 +1,9 @@
 //! Ways to choose slices. Each works for one, two and three tensors under any transform.
 //!
+//! A selector chooses R indices out of n for one index set. Most work from a basis, the leading
+//! vectors of a decomposition, with one row for each candidate. [The crate's front page](crate)
+//! defines these terms.
+//!
 //! | Selector | Takes | Decomposition |
 //! |---|---|---|
 //! | [`Tdeim`] | the pivots of an LU factorisation of the basis | yes |
@@ -11,8 +15,9 @@
 //! | [`Greedy`] | the slice that lowers the error most, again and again | no |
 //! | [`Given`] | the caller's indices | no |
 //!
-//! Tubes are measured in the transform domain, each stored slice with its weight. Scores within a
-//! relative √ε of each other are tied, and a tie goes to the lowest index.
+//! The length of a tube is measured after the transform, where a stored slice that stands for a
+//! conjugate pair counts twice. Scores within a relative √ε of each other are tied, and a tie goes
+//! to the lowest index.
 
 mod deim;
 mod gains;
@@ -163,7 +168,8 @@ impl<'a, T: Scalar> Candidates<'a, T> {
         &self.tensors
     }
 
-    /// What is negligible, relative to a tensor's [scale](Spectrum::scale).
+    /// The rank cutoff: a singular value counts as zero if it is at most this times its tensor's
+    /// [scale](Spectrum::scale).
     pub fn rank_cutoff(&self) -> f64 {
         self.rank_cutoff
     }

@@ -1,4 +1,5 @@
-//! One order of pivots for all slices: each slice scores the candidates, and the totals decide.
+//! Chooses pivots that all transformed slices share. At each step every slice scores every
+//! candidate index, and the candidate with the largest weighted total is the next pivot.
 
 use tubal_dense::parallel_map;
 use tubal_tensor_core::Scalar;

@@ -83,7 +83,8 @@ impl Sample {
         for _ in 0..2 * candidates.owner + candidates.axis.index() {
             rng = Xoshiro256PlusPlus::from_rng(&mut rng);
         }
-        // Exponential clocks with these rates ring in the order of draws without replacement.
+        // Give each slice an exponential random time whose rate is its weight. Sorting by those
+        // times is the same as drawing without replacement.
         let ring = |weight: &f64| Distribution::<f64>::sample(&Exp1, &mut rng) / weight.max(1e-290);
         let times: Vec<f64> = weights.iter().map(ring).collect();
         let mut order: Vec<usize> = (0..times.len()).collect();

@@ -9,7 +9,8 @@ use tubal_transform::Spectrum;
 use super::gains::{Gains, Source};
 use super::pivoting::{Weighted, best, grain, weighted_sum};
 
-/// The share of the squared error that a swap must remove; round-off cannot fake as much.
+/// The least share of the squared error that a swap must remove. It is more than round-off can
+/// account for.
 const LEAST_GAIN: f64 = 1e-5;
 
 /// One transformed slice, projected on the chosen columns.
@@ -78,7 +79,7 @@ pub(super) struct Projection<'a, E, F> {
     trial: Trial<F>,
 }
 
-/// Without one column, `rest` gains `direction·coefficientsᴴ`.
+/// The effect of dropping one chosen column: `direction·coefficientsᴴ` is added to `rest`.
 struct Trial<F> {
     direction: Mat<F>,
     coefficients: Mat<F>,
