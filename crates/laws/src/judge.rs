@@ -1,4 +1,4 @@
-//! Residuals against the tolerance.
+//! Compares the residual of a claim with the tolerance.
 
 use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::Transform;
@@ -13,7 +13,7 @@ pub(crate) struct Judge<'a, T: Scalar> {
     pub(crate) tolerance: f64,
 }
 
-/// A claim that leaves no room for round-off.
+/// Checks a claim that must hold exactly, with no allowance for round-off.
 pub(crate) fn holds(claim: &str, is_true: bool) -> Verdict {
     is_true.then_some(()).ok_or_else(|| Fault::new(claim))
 }
@@ -27,7 +27,7 @@ impl<T: Scalar> Judge<'_, T> {
         Ok(self.slices(x)?.size())
     }
 
-    /// `error` is at most round-off beside `size`. NaN is not.
+    /// Checks that `error / size` is within the tolerance. NaN fails.
     pub(crate) fn small(&self, claim: &str, error: f64, size: f64) -> Verdict {
         let residual = if error <= 0.0 { 0.0 } else { error / size };
         if residual <= self.tolerance {

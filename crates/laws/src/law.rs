@@ -7,9 +7,11 @@ macro_rules! laws {
         /// One law of the algebra. Each entry opens with the inputs that
         /// [`Laws::check_on`](crate::Laws::check_on) takes for it.
         ///
-        /// The laws from [`PairWithInverse`](Self::PairWithInverse) on are the theorems of the
-        /// GTCUR paper. They compare indices at the largest rank that the shapes allow, so they
-        /// need inputs, like the generated ones, whose values and pivots round-off cannot reorder.
+        /// The laws from [`PairWithInverse`](Self::PairWithInverse) on are the theorems of
+        /// Ahmadi-Asl, Rezaeian and Ramazani on the CUR of pairs and triplets. They compare indices
+        /// at the largest rank that the shapes allow. So the singular values and pivots of their
+        /// inputs must be too far apart for round-off to reorder, as those of the generated inputs
+        /// are.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Law {
@@ -41,9 +43,9 @@ laws! {
     Batches = "batches",
     /// `[X]`: the spectrum of a tensor, and the way back, agree with the tube methods.
     WholeTensors = "whole tensors",
-    /// `[X]`: slices declared real are real, and the weights give the norm of all n3 slices. If a
-    /// gain is declared, the weights also give all rows of M one length. Without a gain any pairing
-    /// of coefficients is lawful: it only defines another algebra.
+    /// `[X]`: slices declared real are real, and counting each conjugate pair twice gives the norm
+    /// of all n3 slices. If a gain is declared, all rows of M must also have the same length.
+    /// Without a gain any pairing of coefficients is lawful: it only defines another algebra.
     DeclaredSlices = "declared slices",
     /// `[X]`: `‖X̂‖ = g·‖X‖`, if a unitary gain `g` is declared.
     UnitaryGain = "unitary gain",
@@ -69,7 +71,8 @@ laws! {
     /// and V, nonsingular L and W and descending values; thin and full.
     Trsvd = "t-RSVD",
     /// `[X]`: under a unitary transform the truncated t-SVD has the error that its dropped values
-    /// predict, and beats a rival of its rank. Under any other, no best error is claimed.
+    /// predict, and a truncated t-QR of the same rank is no closer. Under any other transform, no
+    /// best error is claimed.
     EckartYoung = "Eckart–Young",
     /// `[U, G]`, with as many horizontal slices and U of full rank: the projector at U's TDEIM
     /// indices has `P∗P = P` and `P∗U = U`, and keeps G's slices at those indices.

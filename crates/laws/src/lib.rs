@@ -1,5 +1,11 @@
 //! The laws of tensor algebra under a tube transform, as property tests. Meant as a dev-dependency.
 //!
+//! A tube transform multiplies every tube `X[i, j, :]` of a tensor by an invertible matrix M, and
+//! so defines the t-product `∗` and the factorisations. A **law** is a statement that holds under
+//! every correct transform, such as `(A∗B)∗C = A∗(B∗C)`. A **property test** checks it on random
+//! inputs, and **shrinks** an input that fails to a small one that still does. Use these tests on a
+//! transform of your own:
+//!
 //! ```
 //! use tubal_transform::{Transform, TubeTransform};
 //!
@@ -26,6 +32,10 @@
 //!
 //! [`Law`] lists the laws. [`Laws`] checks them one by one, on generated inputs or on your own, and
 //! a [`Violation`] says what failed. The module [`strategy`] makes tensors for your own proptests.
+//!
+//! The laws use the terms of `tubal-transform`, `tubal-decomp` and `tubal-cur`, whose front pages
+//! define them. A law's **residual** is the relative difference between its two sides, which may be
+//! as large as the [tolerance](Laws::tolerance) for round-off.
 
 mod checks;
 mod judge;

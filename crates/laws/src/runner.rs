@@ -27,7 +27,7 @@ pub fn assert_lawful<T: Scalar>(transform: &Transform<T>) {
     }
 }
 
-/// The laws of one transform. The same seed gives the same inputs, and no file is written.
+/// Checks the laws for one transform. The same seed gives the same inputs, and no file is written.
 ///
 /// ```
 /// use tubal_laws::{Law, Laws};
@@ -51,9 +51,10 @@ pub struct Laws<T: Scalar> {
 }
 
 impl<T: Scalar> Laws<T> {
-    /// 32 cases a law, and seed 0. It costs an SVD of M unless the transform is unitary.
+    /// Uses 32 inputs for each law, and seed 0. It costs an SVD of M unless the transform is
+    /// unitary.
     pub fn new(transform: &Transform<T>) -> Self {
-        // A matrix that is not finite earns no allowance; the first law then reports it.
+        // If M is not finite, the tolerance is not widened, and the first law reports the fault.
         let condition_number = transform.condition_number().unwrap_or(1.0);
         Self { transform: transform.clone(), condition_number, cases: 32, seed: 0 }
     }
@@ -71,8 +72,9 @@ impl<T: Scalar> Laws<T> {
     /// The relative residual allowed for tensors of this shape: `8·(n1 + n2 + n3)·ε·cond(M)`, and
     /// never more than 0.05.
     ///
-    /// Beyond the laws of single tubes, a residual is the largest norm of a transformed slice of
-    /// the difference, relative to the same norm of the operands.
+    /// Except in the laws of single tubes, a residual is measured on the difference of the two
+    /// sides. It is the largest norm of a transformed slice, relative to the same norm of the
+    /// operands.
     pub fn tolerance(&self, shape: Shape) -> f64 {
         let n: f64 = shape.iter().map(|&len| len as f64).sum();
         (8.0 * n * T::PRECISION * self.condition_number).min(LARGEST_TOLERANCE)

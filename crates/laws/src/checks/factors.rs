@@ -48,7 +48,8 @@ fn quasi_diagonal<T: Scalar>(judge: &Judge<'_, T>, name: &str, x: &Tensor<T>) ->
     judge.small(&format!("{name} has one entry at most in a row or column"), stray, x.size())
 }
 
-/// `x = left∗middle∗rightᴴ`. Factors that are larger than `x` may cost up to `most_growth`.
+/// Checks `x = left∗middle∗rightᴴ`. If the factors are larger than `x`, the tolerance grows with
+/// them, by a factor of at most `most_growth`.
 fn multiplies_out<T: Scalar>(
     judge: &Judge<'_, T>,
     claim: &str,
@@ -95,7 +96,8 @@ pub(super) fn tsvd<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>) -> Verdict {
 }
 
 pub(super) fn gtsvd<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>, y: &Tensor<T>) -> Verdict {
-    // On the unit circle, a column of Z can have X's size in one slice and Y's in another.
+    // With c² + s² = 1, a column of Z can have X's size in one slice and Y's in another, which
+    // costs digits.
     let forms = [
         (GsvdOptions::new(), quarter_of_the_digits::<T>()),
         (GsvdOptions::new().full().balanced(), 1.0),

@@ -1,4 +1,5 @@
-//! Tensors and spectra from a draw's entries. Each keeps its property whatever the entries are.
+//! Builds tensors and spectra from random entries. Each keeps its structure, such as a given rank,
+//! whatever the entries are, so shrinking cannot spoil it.
 
 use tubal_dense::{diagonal, norm, scaled, thin_qr};
 use tubal_tensor_core::{Complex, Scalar, Shape, Tensor};
@@ -7,8 +8,8 @@ use tubal_transform::{Transform, TransformError};
 use super::shrink::Entries;
 use crate::slices::{Matrix, Slices, is_real};
 
-/// How far a planted basis lies from columns of the identity. TDEIM's pivots then stay above
-/// twice their rivals.
+/// How far a basis from `planted` lies from columns of the identity. Each of TDEIM's pivots then
+/// stays more than twice as large as any other candidate.
 const NOISE: f64 = 0.3;
 
 /// `count` values, evenly spaced from 1 down to above ¼.

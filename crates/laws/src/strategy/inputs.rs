@@ -74,7 +74,7 @@ fn build<T: Scalar>(
     spectra.iter().map(|slices| slices.to_tensor(t)).collect()
 }
 
-/// `U∗S`, where U is planted and orthonormal and the values are well apart.
+/// `U∗S`, where U is an orthonormalised `planted` basis and the values in S are well apart.
 fn left_half<T: Scalar>(t: &Transform<T>, entries: &mut Entries<'_>, m: usize, n: usize) -> Slices {
     entries.planted(t, m, m.min(n)).orthonormalized().stretched(&separated(m.min(n)))
 }

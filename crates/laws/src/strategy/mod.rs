@@ -1,8 +1,9 @@
-//! proptest strategies for tensors of any scalar.
+//! Strategies, which are proptest's generators of random inputs, for tensors of any scalar type.
 //!
-//! A length is a number or a range. Free entries have parts in `[−4, 4]`. A failing case shrinks to
-//! a corner of itself, then to whole numbers, then to as many zeros as keep it failing; a
-//! structured tensor keeps its structure throughout.
+//! Give each length as a number or a range. Where entries are drawn freely, their real and
+//! imaginary parts lie in `[−4, 4]`. A failing tensor shrinks first to a leading block of itself,
+//! then to whole numbers, then to as many zeros as keep it failing. A structured tensor, such as
+//! one of a given rank, keeps its structure throughout.
 //!
 //! ```
 //! use proptest::prelude::*;
@@ -155,7 +156,7 @@ pub fn ill_conditioned<T: Scalar>(
     })
 }
 
-/// `values` is told how many fit.
+/// Tensors with the singular values that `values` returns. Its argument is how many a slice has.
 fn with_values<T: Scalar>(
     transform: &Transform<T>,
     sides: [SizeRange; 2],

@@ -1,4 +1,5 @@
-//! The one strategy under all the others: some sides, and entries that a recipe asks for.
+//! The strategy on which all the others are built. It draws the lengths of some axes, and hands
+//! random entries to a recipe, a function that builds the value.
 //!
 //! An entry depends on its place and not on the shape, so a smaller shape is a corner of the same
 //! tensor. With `prop_flat_map` each smaller shape would get new entries, and lose the failure.
