@@ -191,6 +191,14 @@ fn announced_frames_are_read_or_missed() {
 }
 
 #[test]
+fn imagej_channels_may_be_the_bands_of_one_page() {
+    let mut page = Page::bytes(&[1, 2, 3]).tag(256, [1]).tag(277, [3]);
+    // What follows the samples is not two more frames.
+    page.unlisted = vec![9; 6];
+    assert_eq!(entries(page.text(270, "ImageJ=1.54\nimages=3\nchannels=3")), [1.0, 2.0, 3.0]);
+}
+
+#[test]
 fn a_meaning_that_is_not_handled_is_named() {
     for (tag, value, word) in [
         (262, 3, "palette"),
