@@ -115,6 +115,18 @@ fn only_declared_alpha_is_dropped() {
 }
 
 #[test]
+fn tifffiles_fourth_band_is_kept_or_warned_about() {
+    let read = |page: Page| {
+        let page = page.tag(256, [1]).tag(277, [4]).tag(262, [2]).tag(338, [2]);
+        read_pages(&[page.text(305, "tifffile.py")]).unwrap()
+    };
+    for page in [Page::bytes(&[1, 2, 3, 254]), Page::row(1, 16, 1, &[1, 0, 2, 0, 3, 0, 255, 0])] {
+        assert_eq!(read(page), (vec![1.0, 2.0, 3.0], vec![FileWarning::AlphaDropped]));
+    }
+    assert_eq!(read(Page::row(1, 8, 2, &[1, 2, 3, 4])), (vec![1.0, 2.0, 3.0, 4.0], vec![]));
+}
+
+#[test]
 fn white_is_zero_inverts_only_what_has_a_white() {
     for (page, expected) in [
         (Page::bytes(&[40]), 215.0),
@@ -155,6 +167,8 @@ fn the_no_data_value_is_one_that_a_sample_can_have() {
     assert_eq!(no_data(&[float("0.1")]), Some(0.1_f32.into()));
     assert_eq!(no_data(&[float("-3.40282e+38")]), Some(f32::MIN.into()));
     assert_eq!(no_data(&[byte("-9999")]), None);
+    assert_eq!(no_data(&[float("-9999 -9999")]), Some(-9999.0));
+    assert_eq!(no_data(&[byte("n/a")]), None);
     assert_eq!(no_data(&[byte("0").tag(262, [0])]), Some(255.0));
     assert_eq!(no_data(&[byte("0"), byte("1")]), None);
     assert_eq!(entries(byte("0")), [7.0]);

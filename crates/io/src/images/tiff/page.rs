@@ -224,13 +224,16 @@ fn no_data(
     bits: usize,
 ) -> Outcome<Option<f64>> {
     let text = directory.text(tags::GDAL_NO_DATA)?.trim().to_ascii_lowercase().replace(',', ".");
-    let value: f64 = match text.as_str() {
-        "" | "none" => return Ok(None),
+    // Some writers repeat the value for each band.
+    let value: f64 = match text.split_whitespace().next().unwrap_or_default() {
         // The spellings of Microsoft's C library.
         text if text.contains("nan") || text.contains("#ind") => f64::NAN,
         text if text.contains("#inf") && text.starts_with('-') => f64::NEG_INFINITY,
         text if text.contains("#inf") => f64::INFINITY,
-        text => text.parse().map_err(|_| malformed(tags::GDAL_NO_DATA))?,
+        text => match text.parse() {
+            Ok(value) => value,
+            Err(_) => return Ok(None),
+        },
     };
     let levels = 2_f64.powi(bits as i32);
     let within =
