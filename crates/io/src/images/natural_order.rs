@@ -32,12 +32,7 @@ struct Numeral<'a> {
 /// A key to sort each name by, without regard to ASCII case.
 pub(super) fn keys(names: &[&[u8]]) -> Vec<Vec<Piece>> {
     let names = Vec::from_iter(names.iter().map(|name| name.to_ascii_lowercase()));
-    let split_all = |has_decimals| Vec::from_iter(names.iter().map(|it| split(it, has_decimals)));
-    let mut parts = split_all(true);
-    let numerals = parts.iter().flat_map(|(numerals, _)| numerals);
-    if !are_decimals(numerals.map(|numeral| numeral.fraction).filter(|it| !it.is_empty())) {
-        parts = split_all(false);
-    }
+    let parts = split_all(&names);
     let leads: HashSet<_> = parts
         .iter()
         .flat_map(|(numerals, _)| numerals.iter().map(|numeral| numeral.before).enumerate())
@@ -63,6 +58,29 @@ pub(super) fn keys(names: &[&[u8]]) -> Vec<Vec<Piece>> {
         pieces
     };
     parts.iter().map(key).collect()
+}
+
+/// Splits each name, with its points read as decimal points except in the places that hold counts.
+fn split_all(names: &[Vec<u8>]) -> Vec<(Vec<Numeral<'_>>, &[u8])> {
+    let mut parts = Vec::from_iter(names.iter().map(|name| split(name, true)));
+    let places = parts.iter().map(|(numerals, _)| numerals.len()).max().unwrap_or(0);
+    let has_decimals = Vec::from_iter((0..places).map(|place| {
+        let numerals = parts.iter().filter_map(|(numerals, _)| numerals.get(place));
+        are_decimals(numerals.map(|numeral| numeral.fraction).filter(|it| !it.is_empty()))
+    }));
+    if !has_decimals.contains(&true) {
+        return names.iter().map(|name| split(name, false)).collect();
+    }
+    for (numerals, _) in &mut parts {
+        for place in (0..numerals.len()).rev().filter(|&place| !has_decimals[place]) {
+            let whole = std::mem::take(&mut numerals[place].fraction);
+            if !whole.is_empty() {
+                let count = Numeral { before: b".", whole, fraction: &[], exponent: 0 };
+                numerals.insert(place + 1, count);
+            }
+        }
+    }
+    parts
 }
 
 /// Decimals are printed to one length or with no zero at the end, so 1.9 beside 1.10 is a count.

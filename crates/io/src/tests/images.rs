@@ -82,6 +82,8 @@ fn numbers_in_names_keep_their_points_and_signs() {
         "t0.0 t0.25 t0.5 t1.0",
         "t0.05 t0.10 t0.2",
         "t1e-05 t2.5e-05 t0.0001 t0.5 t1e+16",
+        "dx2.50_t0.1 dx2.50_t0.15 dx2.50_t0.2",
+        "dx0.05_scan1.9 dx0.05_scan1.10 dx0.1_scan1.1",
         "z-10 z-1.5 z-1.25 z0 z2",
         "z-2 z-1 z+0 z+1",
         "-2 -1 0 1",
