@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use tubal_tensor_core::Shape;
 use tubal_transform::TransformError;
 
-use crate::ArrayInfo;
+use crate::array::{ArrayInfo, Lengths};
 
 /// Why a file could not be read or written. Its message names the file, the cause and the remedy.
 ///
@@ -52,7 +52,7 @@ pub enum FileErrorKind {
     /// The input does not exist.
     #[error("no such file or folder; check the path")]
     NotFound,
-    /// The operating system refused.
+    /// The operating system reported an error.
     #[error("{0}; check the path, its permissions and the disk")]
     System(io::Error),
     /// The path leads to a device or a pipe, or an output's path to a folder.
@@ -148,7 +148,7 @@ pub enum FileErrorKind {
         /// The limit, in bytes.
         limit: u64,
     },
-    /// The allocator refused.
+    /// Memory could not be allocated.
     #[error("the system has no {} of memory to give; use less data", Bytes(*needed))]
     OutOfMemory {
         /// The request, in bytes.
@@ -237,7 +237,7 @@ pub enum FileErrorKind {
     },
 }
 
-/// A result that has yet to be told its file.
+/// A result whose error has no path yet: [`FileErrorKind::at`] adds it.
 pub(crate) type Outcome<T> = Result<T, FileErrorKind>;
 
 impl FileErrorKind {
@@ -271,16 +271,6 @@ impl FileErrorKind {
 fn list(choices: &[ArrayInfo]) -> String {
     let choices: Vec<_> = choices.iter().map(ArrayInfo::to_string).collect();
     if choices.is_empty() { "none".to_owned() } else { choices.join(", ") }
-}
-
-/// Shows the lengths of axes as `5×4×3`.
-pub(crate) struct Lengths<'a>(pub(crate) &'a [usize]);
-
-impl Display for Lengths<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lengths: Vec<_> = self.0.iter().map(usize::to_string).collect();
-        if lengths.is_empty() { f.write_str("scalar") } else { f.write_str(&lengths.join("×")) }
-    }
 }
 
 struct Bytes(u64);

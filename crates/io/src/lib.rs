@@ -1,6 +1,6 @@
 //! Third-order tensors in and out of NumPy, MATLAB and image files.
 //!
-//! [`read`] takes a `.npy`, `.npz` or `.mat` file, a PNG, JPEG, BMP or TIFF image, or a folder of
+//! [`read()`] takes a `.npy`, `.npz` or `.mat` file, a PNG, JPEG, BMP or TIFF image, or a folder of
 //! frames. Axes are (rows, columns, tubes): an image is height × width × channels in its stored
 //! range, and a 2-D array has `n3 = 1`. A [`Reader`] adds options, describes a file without
 //! decoding it, and tells in [`FileWarning`]s what a tensor leaves out.
@@ -21,50 +21,34 @@
 //! in `.npz` and `.mat` files. Every writer fills a temporary file and renames it, so a failure
 //! leaves no half-written file and does no harm to an earlier one.
 
-mod archive_reader;
-mod archive_writer;
-mod atomic;
-mod container;
-mod element;
+// The three jobs are `read`, `write` and, on top of both, `results`. The rest lies beneath them.
+mod array;
+mod constants;
 mod error;
-mod fill;
-mod format;
-mod images;
-mod info;
 mod limits;
-mod matlab;
-mod no_data;
-mod numpy;
-mod outgoing;
-mod reader;
+mod read;
 mod results;
-mod rounding;
-mod source;
 #[cfg(test)]
 mod tests;
 mod warning;
+mod write;
 
-pub use archive_reader::ArchiveReader;
-pub use archive_writer::ArchiveWriter;
-#[doc(hidden)]
-pub use atomic::{check_writable, write_atomic};
-pub use element::ElementType;
+pub use array::{ArrayInfo, BitDepth, ElementType, PixelFormat};
 pub use error::{FileError, FileErrorKind};
 #[doc(hidden)]
-pub use format::has_image_ending;
-pub use images::{BitDepth, PixelFormat, encode_png, write_png};
-pub use info::ArrayInfo;
-pub use numpy::write_npy;
-pub use reader::{Reader, read};
+pub use read::has_image_ending;
+pub use read::{ArchiveReader, Reader, Source, read};
 #[doc(hidden)]
 pub use results::stores_matrix_of;
 pub use results::{
     RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,
     load_result,
 };
-pub use source::Source;
 pub use tubal_transform::{Complex, Scalar, Tensor, Transform};
 pub use warning::FileWarning;
+pub use write::{ArchiveWriter, encode_png, write_npy, write_png};
+#[doc(hidden)]
+pub use write::{check_writable, write_atomic};
 
 /// The examples of the README and the manual.
 #[cfg(doctest)]

@@ -1,8 +1,8 @@
 use std::fmt;
 
-use crate::no_data::NoData;
+use crate::array::NoData;
 
-/// Something in a file that the tensor does not show, or that is not what it seems.
+/// Something in a file that the tensor leaves out, or that changes what its values mean.
 ///
 /// It comes from [`Reader::read_with_warnings`](crate::Reader::read_with_warnings) or
 /// [`Reader::list_with_warnings`](crate::Reader::list_with_warnings). Its message does not name
@@ -33,7 +33,7 @@ pub enum FileWarning {
     /// An entry of an archive cannot be read, and was passed over.
     #[non_exhaustive]
     Unreadable {
-        /// The entry's name, unless even that is lost.
+        /// The entry's name, if it can be read.
         name: Option<String>,
         /// The message of the error that reading it gives.
         cause: String,
@@ -72,7 +72,7 @@ impl fmt::Display for FileWarning {
     }
 }
 
-/// The warnings of one input. However many frames give one, it is told once.
+/// The warnings of one input. Each is listed once, however many frames give it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Warnings(Vec<FileWarning>);
 

@@ -5,7 +5,7 @@ use std::fmt;
 
 use tubal_tensor_core::Shape;
 
-use crate::error::Lengths;
+use crate::array::Lengths;
 
 /// The latest version of the format that is read and written. Each result is written in the earliest
 /// version that can hold it.

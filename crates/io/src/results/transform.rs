@@ -4,7 +4,8 @@ use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
 use tubal_transform::{MatRef, STANDARD_TRANSFORMS, Transform};
 
 use super::layout::{TRANSFORM, TRANSFORM_MATRIX, VERSION_1, VERSION_2};
-use crate::limits::{product, zero_tensor};
+use crate::array::product;
+use crate::limits::zero_tensor;
 use crate::{ArchiveReader, ArchiveWriter, FileError, FileErrorKind};
 
 const HAAR: &str = "haar";

@@ -1,6 +1,6 @@
 use super::*;
 use crate::FileErrorKind::*;
-use crate::fill::fill_row_major;
+use crate::read::read_row_major;
 use crate::{ElementType, FileWarning, Reader, Source, read};
 
 fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
@@ -111,7 +111,7 @@ fn transposition_holds_at_every_block_size() {
         for capacity in [1, 7, 64, 250, 4000, 1 << 20] {
             let mut entries = counting(shape).view().to_row_major().into_iter();
             let mut filled = Tensor::zeros(shape).unwrap();
-            fill_row_major(&mut filled, capacity, |block| {
+            read_row_major(&mut filled, capacity, |block| {
                 assert!(block.len() <= capacity);
                 block.fill_with(|| entries.next().unwrap());
                 Ok(())

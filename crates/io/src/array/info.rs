@@ -1,0 +1,110 @@
+use std::fmt;
+
+use tubal_tensor_core::Shape;
+
+use super::element::ElementType;
+use super::lengths::{Lengths, product};
+use super::no_data::NoData;
+use super::pixels::{BitDepth, PixelFormat};
+
+/// What a file's headers say of one numeric array or image.
+///
+/// It comes from [`Reader::inspect`](crate::Reader::inspect) or
+/// [`Reader::list`](crate::Reader::list), and displays as `cube (145×145×200 uint16)`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ArrayInfo {
+    pub(crate) name: Option<String>,
+    pub(crate) lengths: Vec<usize>,
+    pub(crate) element: ElementType,
+    pub(crate) complex: bool,
+    /// The channels of each frame, if it is an image.
+    pub(crate) channels: Option<usize>,
+    pub(crate) no_data: Option<NoData>,
+}
+
+impl ArrayInfo {
+    pub(crate) fn new(lengths: Vec<usize>, element: ElementType, complex: bool) -> Self {
+        Self { name: None, lengths, element, complex, channels: None, no_data: None }
+    }
+
+    /// The name within a `.npz` or `.mat` file.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The lengths of the array's axes, however many it has.
+    pub fn lengths(&self) -> &[usize] {
+        &self.lengths
+    }
+
+    /// The shape as a tensor, in which missing axes have length 1. `None` with more than three
+    /// axes, which [`Reader::inspect`](crate::Reader::inspect) refuses.
+    pub fn shape(&self) -> Option<Shape> {
+        let length = |axis| self.lengths.get(axis).copied().unwrap_or(1);
+        (self.lengths.len() <= 3).then(|| [0, 1, 2].map(length))
+    }
+
+    /// The type of the entries, or of their real and imaginary parts.
+    pub fn element_type(&self) -> ElementType {
+        self.element
+    }
+
+    /// Whether the entries are complex.
+    pub fn is_complex(&self) -> bool {
+        self.complex
+    }
+
+    /// Whether the source is an image or a folder of them.
+    pub fn is_image(&self) -> bool {
+        self.channels.is_some()
+    }
+
+    /// The value of white: 255 in an 8-bit image, 65535 in a 16-bit one. Arrays have none, nor
+    /// has a TIFF of signed, wider or floating-point samples.
+    pub fn peak(&self) -> Option<f64> {
+        self.pixel_format().map(|format| format.depth().peak())
+    }
+
+    /// The depth and channels of the frames, for an image that has a [`peak`](Self::peak).
+    pub fn pixel_format(&self) -> Option<PixelFormat> {
+        let depth = match self.element {
+            ElementType::U8 => BitDepth::Eight,
+            ElementType::U16 => BitDepth::Sixteen,
+            _ => return None,
+        };
+        let format = if self.channels? == 3 { PixelFormat::rgb } else { PixelFormat::grey };
+        Some(format(depth))
+    }
+
+    /// The value that marks a gap in a GeoTIFF, exactly as it is read in `f64`. It may be NaN, and
+    /// no entry need have it. `None` if frames differ in it, or if they are resized, which blends
+    /// gaps with their neighbours.
+    pub fn no_data(&self) -> Option<f64> {
+        self.no_data.map(NoData::value)
+    }
+
+    /// The size in bytes at `entry_size` bytes an entry.
+    pub(crate) fn size_at(&self, entry_size: usize) -> u64 {
+        product(&self.lengths).saturating_mul(entry_size as u64)
+    }
+
+    /// The size in bytes at the array's own type.
+    pub(crate) fn size(&self) -> u64 {
+        self.size_at(self.element.size() * if self.complex { 2 } else { 1 })
+    }
+}
+
+impl fmt::Display for ArrayInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let complex = if self.complex { "complex " } else { "" };
+        let summary = format!("{} {complex}{}", Lengths(&self.lengths), self.element);
+        match &self.name {
+            Some(name) => {
+                // A name comes from the file, and must not steer the terminal.
+                let name = name.replace(char::is_control, "\u{fffd}");
+                write!(f, "{name} ({summary})")
+            }
+            None => f.write_str(&summary),
+        }
+    }
+}

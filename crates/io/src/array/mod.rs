@@ -1,0 +1,14 @@
+//! Descriptions of an array in a file: its shape, the type of its entries and its pixels.
+
+mod element;
+mod info;
+mod lengths;
+mod no_data;
+mod pixels;
+
+pub use element::ElementType;
+pub(crate) use element::{Encoding, NATIVE_IS_BIG_ENDIAN, Parts};
+pub use info::ArrayInfo;
+pub(crate) use lengths::{Lengths, product};
+pub(crate) use no_data::NoData;
+pub use pixels::{BitDepth, PixelFormat};

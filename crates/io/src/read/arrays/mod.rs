@@ -1,0 +1,8 @@
+//! Chooses one array of a file, whatever its format, and reads it into a tensor.
+
+mod catalog;
+mod entries;
+
+pub(super) use catalog::Catalog;
+#[cfg(test)]
+pub(crate) use entries::read_row_major;

@@ -1,0 +1,180 @@
+use std::path::Path;
+
+use tubal_tensor_core::{Scalar, Tensor};
+
+use super::arrays::Catalog;
+use super::decoder::Holds;
+use super::formats;
+use super::images::Stack;
+use super::source::Source;
+use crate::array::ArrayInfo;
+use crate::error::{FileError, FileErrorKind};
+use crate::warning::FileWarning;
+
+/// Reads a tensor from a file, a folder of frames or `PATH:NAME`, with [`Reader`]'s defaults.
+///
+/// ```no_run
+/// let cube = tubal_io::read::<f64>("scene.mat:cube")?;
+/// let photograph = tubal_io::read::<f32>("photograph.png")?;
+/// # Ok::<(), tubal_io::FileError>(())
+/// ```
+///
+/// # Errors
+/// As [`Reader::read`].
+pub fn read<T: Scalar>(source: impl Into<Source>) -> Result<Tensor<T>, FileError> {
+    Reader::new().read(source)
+}
+
+/// Reads tensors with options, and describes files without decoding them.
+///
+/// ```
+/// use tubal_io::{BitDepth, Reader};
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # let black = tubal_tensor_core::Tensor::<f64>::zeros([48, 64, 3])?;
+/// # tubal_io::write_png("photograph.png", &black, BitDepth::Eight)?;
+///
+/// let reader = Reader::new().resize(32, 24).memory_limit(1 << 30);
+/// let info = reader.inspect("photograph.png")?;
+/// assert_eq!((info.is_complex(), info.peak()), (false, Some(255.0)));
+/// assert_eq!(reader.read::<f64>("photograph.png")?.shape(), [24, 32, 3]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Reader {
+    /// Height and width.
+    size: Option<[usize; 2]>,
+    memory_limit: u64,
+}
+
+enum Opened {
+    Arrays(Catalog),
+    Images(Stack),
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Reader {
+    /// The memory limit unless another is set: 8 GiB.
+    pub const DEFAULT_MEMORY_LIMIT: u64 = 8 << 30;
+
+    /// A reader that leaves images at their size, with the default memory limit.
+    pub fn new() -> Self {
+        Self { size: None, memory_limit: Self::DEFAULT_MEMORY_LIMIT }
+    }
+
+    /// Resamples every image or frame to this size with the Lanczos3 filter. 8- and 16-bit images
+    /// are then rounded and clamped to their range. Arrays are left as they are.
+    pub fn resize(mut self, width: usize, height: usize) -> Self {
+        self.size = Some([height, width]);
+        self
+    }
+
+    /// Refuses, before allocating, to read a tensor of more than this many bytes. For images the
+    /// room to decode and resize one frame counts too.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.memory_limit = bytes;
+        self
+    }
+
+    /// Describes every numeric array of a file, in its order, from the headers alone. An image or
+    /// a folder is one array. Text, structs, cells and the like are left out, and so are
+    /// entries that cannot be read, if others can.
+    ///
+    /// # Errors
+    /// If the file is missing, of an unknown format, cut off or damaged, or if frames differ.
+    pub fn list(&self, path: impl AsRef<Path>) -> Result<Vec<ArrayInfo>, FileError> {
+        self.list_with_warnings(path).map(|(arrays, _)| arrays)
+    }
+
+    /// As [`list`](Self::list), with the warnings that the headers give. They name the entries that
+    /// cannot be read.
+    ///
+    /// # Errors
+    /// As [`list`](Self::list).
+    pub fn list_with_warnings(
+        &self,
+        path: impl AsRef<Path>,
+    ) -> Result<(Vec<ArrayInfo>, Vec<FileWarning>), FileError> {
+        let path = path.as_ref();
+        match self.open(&Source::new(path))? {
+            Opened::Arrays(catalog) => catalog.list().map_err(|kind| kind.at(path)),
+            Opened::Images(stack) => Ok((vec![stack.info()], stack.warnings.into_vec())),
+        }
+    }
+
+    /// Describes the array that [`read`](Self::read) would return, from the headers alone.
+    ///
+    /// # Errors
+    /// As [`list`](Self::list), and if the source does not identify one numeric array of at most
+    /// three axes.
+    pub fn inspect(&self, source: impl Into<Source>) -> Result<ArrayInfo, FileError> {
+        let source = source.into();
+        match self.open(&source)? {
+            Opened::Arrays(catalog) => match catalog.choose(source.name()) {
+                Ok((_, info)) => Ok(info),
+                Err(kind) => Err(kind.at(source.path())),
+            },
+            Opened::Images(stack) => Ok(stack.info()),
+        }
+    }
+
+    /// Reads a tensor, rounding each entry to `T`. NaN and infinite entries pass through.
+    /// Warnings are discarded: see [`read_with_warnings`](Self::read_with_warnings).
+    ///
+    /// # Errors
+    /// As [`inspect`](Self::inspect), and if the data is damaged, is complex while `T` is real,
+    /// overflows or wholly underflows `T`, or would pass the memory limit.
+    pub fn read<T: Scalar>(&self, source: impl Into<Source>) -> Result<Tensor<T>, FileError> {
+        self.read_with_warnings(source).map(|(tensor, _)| tensor)
+    }
+
+    /// As [`read`](Self::read), with warnings about what the tensor leaves out or may misrepresent.
+    ///
+    /// ```no_run
+    /// let (heights, warnings) = tubal_io::Reader::new().read_with_warnings::<f64>("terrain.tif")?;
+    /// warnings.iter().for_each(|warning| eprintln!("terrain.tif: {warning}"));
+    /// # Ok::<(), tubal_io::FileError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn read_with_warnings<T: Scalar>(
+        &self,
+        source: impl Into<Source>,
+    ) -> Result<(Tensor<T>, Vec<FileWarning>), FileError> {
+        let source = source.into();
+        match self.open(&source)? {
+            Opened::Arrays(mut catalog) => catalog
+                .tensor(source.name(), self.memory_limit)
+                .map(|tensor| (tensor, catalog.warnings(source.name())))
+                .map_err(|kind| kind.at(source.path())),
+            Opened::Images(stack) => {
+                let mut warnings = stack.warnings.clone();
+                Ok((stack.tensor(self.memory_limit, &mut warnings)?, warnings.into_vec()))
+            }
+        }
+    }
+
+    fn open(&self, source: &Source) -> Result<Opened, FileError> {
+        let path = source.path();
+        let file = (!path.is_dir()).then(|| formats::detect(path));
+        let file = file.transpose().map_err(|kind| kind.at(path))?;
+        if let Some(name) = source.name()
+            && !file.as_ref().is_some_and(|(format, _)| format.is_archive())
+        {
+            return Err(FileErrorKind::NotAnArchive { name: name.into() }.at(path));
+        }
+        match file.map(|(format, input)| (format.holds, input)) {
+            Some((Holds::Array(open) | Holds::Archive { open, .. }, input)) => {
+                open(input).map(Catalog::new).map(Opened::Arrays).map_err(|kind| kind.at(path))
+            }
+            Some((Holds::Images(_), _)) | None => Stack::open(path, self.size).map(Opened::Images),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+use std::collections::HashSet;
+use std::fmt;
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use tubal_tensor_core::{AsView, Scalar};
+
+use super::matlab;
+use super::npz::NpzWriter;
+use super::raw_array::RawArray;
+use super::temporary_file::TemporaryFile;
+use crate::array::{ElementType, Lengths};
+use crate::error::{FileError, FileErrorKind, Outcome};
+
+/// Stores named entries in a `.npz` or `.mat` file, by the path's ending.
+///
+/// Entries go straight to a temporary file, which [`finish`](Self::finish) renames. A writer that
+/// fails or is dropped removes it, and leaves an earlier file as it was.
+///
+/// # Errors
+/// Adding an entry fails if writing does, if a `.mat` variable would pass 2 GiB, or if the name is
+/// taken or is not a MATLAB identifier. That rule holds for `.npz` too, so that code which writes
+/// one format writes the other.
+///
+/// # Examples
+/// ```
+/// use tubal_io::ArchiveWriter;
+/// use tubal_tensor_core::Tensor;
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+///
+/// let x = Tensor::<f64>::zeros([4, 3, 2])?;
+/// ArchiveWriter::create("result.npz")?
+///     .tensor("c", x.lateral(2))?
+///     .indices("lateral", &[2])?
+///     .text("transform", "dft")?
+///     .finish()?;
+/// assert_eq!(tubal_io::read::<f64>("result.npz:c")?.shape(), [4, 1, 2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use = "no file appears until `finish` is called"]
+pub struct ArchiveWriter {
+    path: PathBuf,
+    names: HashSet<String>,
+    // Before `temporary`, so that the file is closed before it is removed.
+    output: Output,
+    temporary: TemporaryFile,
+}
+
+enum Output {
+    Npz(Box<NpzWriter>),
+    Mat(BufWriter<File>),
+}
+
+impl ArchiveWriter {
+    /// Finds out, ahead of long work, whether [`create`](Self::create) would succeed. Leaves
+    /// nothing behind.
+    ///
+    /// # Errors
+    /// As [`create`](Self::create).
+    pub fn check(path: impl AsRef<Path>) -> Result<(), FileError> {
+        Self::create(path).map(drop)
+    }
+
+    /// Starts an archive.
+    ///
+    /// # Errors
+    /// If the path does not end in `.npz` or `.mat`, in upper or lower case, and as
+    /// [`write_npy`](crate::write_npy).
+    pub fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let ends_in = |ending| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ending));
+        if !ends_in("npz") && !ends_in("mat") {
+            return Err(FileErrorKind::UnknownEnding.at(path));
+        }
+        let (mut out, temporary) = TemporaryFile::create(path).map_err(|kind| kind.at(path))?;
+        let output = if ends_in("mat") {
+            matlab::write_header(&mut out)
+                .map_err(|error| FileErrorKind::System(error).at(path))?;
+            Output::Mat(out)
+        } else {
+            Output::Npz(Box::new(NpzWriter::new(out)))
+        };
+        Ok(Self { path: path.to_owned(), names: HashSet::new(), output, temporary })
+    }
+
+    /// Adds a tensor or a view, with all three axes, without copying it first.
+    pub fn tensor<T: Scalar>(self, name: &str, tensor: impl AsView<T>) -> Result<Self, FileError> {
+        self.add_array(name, &RawArray::view(tensor.as_view(), 3))
+    }
+
+    /// Adds a tensor with `n3 = 1` as an array of two axes. Any other `n3` is an error.
+    pub fn matrix<T: Scalar>(self, name: &str, matrix: impl AsView<T>) -> Result<Self, FileError> {
+        let matrix = matrix.as_view();
+        if matrix.shape()[2] != 1 {
+            let found = format!("a tensor of shape {}", Lengths(&matrix.shape()));
+            return Err(self.wrong_kind(name, found, "one frontal slice"));
+        }
+        self.add_array(name, &RawArray::view(matrix, 2))
+    }
+
+    /// Adds indices that count from 0, as `int64`: unchanged in `.npz`, plus 1 in `.mat`.
+    pub fn indices(self, name: &str, indices: &[usize]) -> Result<Self, FileError> {
+        let first = i64::from(matches!(self.output, Output::Mat(_)));
+        let stored: Option<Vec<_>> =
+            indices.iter().map(|&index| i64::try_from(index).ok()?.checked_add(first)).collect();
+        let Some(stored) = stored else {
+            return Err(self.wrong_kind(name, "a list with a huge index".into(), "within int64"));
+        };
+        self.add_array(name, &RawArray::values(&stored, ElementType::I64, &[stored.len()]))
+    }
+
+    /// Adds one `int64`.
+    pub fn integer(self, name: &str, value: i64) -> Result<Self, FileError> {
+        self.add_array(name, &RawArray::values(&[value], ElementType::I64, &[]))
+    }
+
+    /// Adds one `float64`.
+    pub fn real(self, name: &str, value: f64) -> Result<Self, FileError> {
+        self.add_array(name, &RawArray::values(&[value], ElementType::F64, &[]))
+    }
+
+    /// Adds text: a character array in `.mat`, and in `.npz` its UTF-8 as a list of `uint8`, so
+    /// that every array there is numeric.
+    pub fn text(self, name: &str, text: &str) -> Result<Self, FileError> {
+        let bytes = RawArray::values(text.as_bytes(), ElementType::U8, &[text.len()]);
+        self.add(name, |output| match output {
+            Output::Npz(npz) => npz.add(name, &bytes).map_err(FileErrorKind::System),
+            Output::Mat(out) => matlab::write_text(out, name, text.chars().count(), &bytes),
+        })
+    }
+
+    /// Completes the file and gives it its name.
+    ///
+    /// # Errors
+    /// If writing or renaming fails.
+    pub fn finish(self) -> Result<(), FileError> {
+        let out = match self.output {
+            Output::Npz(npz) => npz.finish(),
+            Output::Mat(out) => Ok(out),
+        };
+        out.and_then(|out| self.temporary.commit(out))
+            .map_err(|error| FileErrorKind::System(error).at(&self.path))
+    }
+
+    fn add_array(self, name: &str, array: &RawArray<'_>) -> Result<Self, FileError> {
+        self.add(name, |output| match output {
+            Output::Npz(npz) => npz.add(name, array).map_err(FileErrorKind::System),
+            Output::Mat(out) => matlab::write_array(out, name, array),
+        })
+    }
+
+    fn add(
+        mut self,
+        name: &str,
+        write: impl FnOnce(&mut Output) -> Outcome<()>,
+    ) -> Result<Self, FileError> {
+        if !matlab::is_identifier(name) || !self.names.insert(name.to_owned()) {
+            return Err(FileErrorKind::BadName { name: name.into() }.at(&self.path));
+        }
+        write(&mut self.output).map_err(|kind| kind.at(&self.path))?;
+        Ok(self)
+    }
+
+    fn wrong_kind(&self, name: &str, found: String, expected: &'static str) -> FileError {
+        FileErrorKind::WrongKind { name: name.into(), found, expected }.at(&self.path)
+    }
+}
+
+impl fmt::Debug for ArchiveWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ArchiveWriter").field("path", &self.path).finish_non_exhaustive()
+    }
+}

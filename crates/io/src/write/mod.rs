@@ -1,0 +1,14 @@
+//! Writes tensors as `.npy`, `.npz`, `.mat` and PNG files.
+
+mod archive;
+mod matlab;
+mod npy;
+mod npz;
+mod png;
+mod raw_array;
+mod temporary_file;
+
+pub use archive::ArchiveWriter;
+pub use npy::write_npy;
+pub use png::{encode_png, write_png};
+pub use temporary_file::{check_writable, write_atomic};
