@@ -1,6 +1,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, Tensor};
 
 use super::arrays::Catalog;
@@ -45,7 +46,10 @@ impl ArchiveReader {
     /// # Errors
     /// If the file is missing, is no `.npz` or `.mat` file, or is cut off or damaged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        let path = path.as_ref();
+        Self::open_path(path.as_ref())
+    }
+
+    fn open_path(path: &Path) -> Result<Self, FileError> {
         let opened = formats::detect(path).and_then(|(format, input)| match format.holds {
             Holds::Archive { open, first_index } => {
                 let catalog = Catalog::new(open(input)?);
@@ -91,7 +95,9 @@ impl ArchiveReader {
 
     /// A tensor, or a matrix as a tensor with `n3 = 1`, converted as by [`Reader::read`].
     pub fn tensor<T: Scalar>(&mut self, name: &str) -> Result<Tensor<T>, FileError> {
-        self.catalog.tensor(Some(name), self.memory_limit).map_err(|kind| kind.at(&self.path))
+        type Read<T> = fn(&mut Catalog, Option<&str>, u64) -> Outcome<Tensor<T>>;
+        let read = precompiled!(Catalog::tensor, for<T> Read<T>);
+        read(&mut self.catalog, Some(name), self.memory_limit).map_err(|kind| kind.at(&self.path))
     }
 
     /// A list of indices, counted from 0 whichever way the file counts. They may be stored as any

@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, Tensor};
 
 use super::arrays::Catalog;
@@ -101,7 +102,10 @@ impl Reader {
         &self,
         path: impl AsRef<Path>,
     ) -> Result<(Vec<ArrayInfo>, Vec<FileWarning>), FileError> {
-        let path = path.as_ref();
+        self.list_path(path.as_ref())
+    }
+
+    fn list_path(&self, path: &Path) -> Result<(Vec<ArrayInfo>, Vec<FileWarning>), FileError> {
         match self.open(&Source::new(path))? {
             Opened::Arrays(catalog) => catalog.list().map_err(|kind| kind.at(path)),
             Opened::Images(stack) => Ok((vec![stack.info()], stack.warnings.into_vec())),
@@ -114,8 +118,11 @@ impl Reader {
     /// As [`list`](Self::list), and if the source does not identify one numeric array of at most
     /// three axes.
     pub fn inspect(&self, source: impl Into<Source>) -> Result<ArrayInfo, FileError> {
-        let source = source.into();
-        match self.open(&source)? {
+        self.inspect_source(&source.into())
+    }
+
+    fn inspect_source(&self, source: &Source) -> Result<ArrayInfo, FileError> {
+        match self.open(source)? {
             Opened::Arrays(catalog) => match catalog.choose(source.name()) {
                 Ok((_, info)) => Ok(info),
                 Err(kind) => Err(kind.at(source.path())),
@@ -148,8 +155,15 @@ impl Reader {
         &self,
         source: impl Into<Source>,
     ) -> Result<(Tensor<T>, Vec<FileWarning>), FileError> {
-        let source = source.into();
-        match self.open(&source)? {
+        type Read<T> = fn(&Reader, &Source) -> Result<(Tensor<T>, Vec<FileWarning>), FileError>;
+        precompiled!(Reader::decode, for<T> Read<T>)(self, &source.into())
+    }
+
+    fn decode<T: Scalar>(
+        &self,
+        source: &Source,
+    ) -> Result<(Tensor<T>, Vec<FileWarning>), FileError> {
+        match self.open(source)? {
             Opened::Arrays(mut catalog) => catalog
                 .tensor(source.name(), self.memory_limit)
                 .map(|tensor| (tensor, catalog.warnings(source.name())))

@@ -1,15 +1,14 @@
 use std::collections::HashSet;
 use std::fmt;
-use std::fs::File;
-use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
-use tubal_tensor_core::{AsView, Scalar};
+use tubal_dense::precompiled;
+use tubal_tensor_core::{AsView, Scalar, TensorRef};
 
-use super::matlab;
-use super::npz::NpzWriter;
+use super::encoder::ArchiveEncoder;
 use super::raw_array::RawArray;
 use super::temporary_file::TemporaryFile;
+use super::{matlab, npz};
 use crate::array::{ElementType, Lengths};
 use crate::error::{FileError, FileErrorKind, Outcome};
 
@@ -44,14 +43,11 @@ pub struct ArchiveWriter {
     path: PathBuf,
     names: HashSet<String>,
     // Before `temporary`, so that the file is closed before it is removed.
-    output: Output,
+    encoder: Box<dyn ArchiveEncoder>,
     temporary: TemporaryFile,
 }
 
-enum Output {
-    Npz(Box<NpzWriter>),
-    Mat(BufWriter<File>),
-}
+type AddView<T> = fn(ArchiveWriter, &str, TensorRef<'_, T>) -> Result<ArchiveWriter, FileError>;
 
 impl ArchiveWriter {
     /// Finds out, ahead of long work, whether [`create`](Self::create) would succeed. Leaves
@@ -69,40 +65,34 @@ impl ArchiveWriter {
     /// If the path does not end in `.npz` or `.mat`, in upper or lower case, and as
     /// [`write_npy`](crate::write_npy).
     pub fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        let path = path.as_ref();
-        let ends_in = |ending| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ending));
-        if !ends_in("npz") && !ends_in("mat") {
-            return Err(FileErrorKind::UnknownEnding.at(path));
-        }
-        let (mut out, temporary) = TemporaryFile::create(path).map_err(|kind| kind.at(path))?;
-        let output = if ends_in("mat") {
-            matlab::write_header(&mut out)
-                .map_err(|error| FileErrorKind::System(error).at(path))?;
-            Output::Mat(out)
-        } else {
-            Output::Npz(Box::new(NpzWriter::new(out)))
+        Self::create_path(path.as_ref())
+    }
+
+    fn create_path(path: &Path) -> Result<Self, FileError> {
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let start = match ending.to_str() {
+            Some("npz") => npz::start,
+            Some("mat") => matlab::start,
+            _ => return Err(FileErrorKind::UnknownEnding.at(path)),
         };
-        Ok(Self { path: path.to_owned(), names: HashSet::new(), output, temporary })
+        let (out, temporary) = TemporaryFile::create(path).map_err(|kind| kind.at(path))?;
+        let encoder = start(out).map_err(|error| FileErrorKind::System(error).at(path))?;
+        Ok(Self { path: path.to_owned(), names: HashSet::new(), encoder, temporary })
     }
 
     /// Adds a tensor or a view, with all three axes, without copying it first.
     pub fn tensor<T: Scalar>(self, name: &str, tensor: impl AsView<T>) -> Result<Self, FileError> {
-        self.add_array(name, &RawArray::view(tensor.as_view(), 3))
+        precompiled!(ArchiveWriter::add_tensor, for<T> AddView<T>)(self, name, tensor.as_view())
     }
 
     /// Adds a tensor with `n3 = 1` as an array of two axes. Any other `n3` is an error.
     pub fn matrix<T: Scalar>(self, name: &str, matrix: impl AsView<T>) -> Result<Self, FileError> {
-        let matrix = matrix.as_view();
-        if matrix.shape()[2] != 1 {
-            let found = format!("a tensor of shape {}", Lengths(&matrix.shape()));
-            return Err(self.wrong_kind(name, found, "one frontal slice"));
-        }
-        self.add_array(name, &RawArray::view(matrix, 2))
+        precompiled!(ArchiveWriter::add_matrix, for<T> AddView<T>)(self, name, matrix.as_view())
     }
 
     /// Adds indices that count from 0, as `int64`: unchanged in `.npz`, plus 1 in `.mat`.
     pub fn indices(self, name: &str, indices: &[usize]) -> Result<Self, FileError> {
-        let first = i64::from(matches!(self.output, Output::Mat(_)));
+        let first = self.encoder.first_index();
         let stored: Option<Vec<_>> =
             indices.iter().map(|&index| i64::try_from(index).ok()?.checked_add(first)).collect();
         let Some(stored) = stored else {
@@ -124,11 +114,7 @@ impl ArchiveWriter {
     /// Adds text: a character array in `.mat`, and in `.npz` its UTF-8 as a list of `uint8`, so
     /// that every array there is numeric.
     pub fn text(self, name: &str, text: &str) -> Result<Self, FileError> {
-        let bytes = RawArray::values(text.as_bytes(), ElementType::U8, &[text.len()]);
-        self.add(name, |output| match output {
-            Output::Npz(npz) => npz.add(name, &bytes).map_err(FileErrorKind::System),
-            Output::Mat(out) => matlab::write_text(out, name, text.chars().count(), &bytes),
-        })
+        self.add(name, |encoder| encoder.text(name, text))
     }
 
     /// Completes the file and gives it its name.
@@ -136,30 +122,37 @@ impl ArchiveWriter {
     /// # Errors
     /// If writing or renaming fails.
     pub fn finish(self) -> Result<(), FileError> {
-        let out = match self.output {
-            Output::Npz(npz) => npz.finish(),
-            Output::Mat(out) => Ok(out),
-        };
-        out.and_then(|out| self.temporary.commit(out))
+        self.encoder
+            .finish()
+            .and_then(|out| self.temporary.commit(out))
             .map_err(|error| FileErrorKind::System(error).at(&self.path))
     }
 
+    fn add_tensor<T: Scalar>(self, name: &str, view: TensorRef<'_, T>) -> Result<Self, FileError> {
+        self.add_array(name, &RawArray::view(view, 3))
+    }
+
+    fn add_matrix<T: Scalar>(self, name: &str, view: TensorRef<'_, T>) -> Result<Self, FileError> {
+        if view.shape()[2] != 1 {
+            let found = format!("a tensor of shape {}", Lengths(&view.shape()));
+            return Err(self.wrong_kind(name, found, "one frontal slice"));
+        }
+        self.add_array(name, &RawArray::view(view, 2))
+    }
+
     fn add_array(self, name: &str, array: &RawArray<'_>) -> Result<Self, FileError> {
-        self.add(name, |output| match output {
-            Output::Npz(npz) => npz.add(name, array).map_err(FileErrorKind::System),
-            Output::Mat(out) => matlab::write_array(out, name, array),
-        })
+        self.add(name, |encoder| encoder.array(name, array))
     }
 
     fn add(
         mut self,
         name: &str,
-        write: impl FnOnce(&mut Output) -> Outcome<()>,
+        write: impl FnOnce(&mut dyn ArchiveEncoder) -> Outcome<()>,
     ) -> Result<Self, FileError> {
         if !matlab::is_identifier(name) || !self.names.insert(name.to_owned()) {
             return Err(FileErrorKind::BadName { name: name.into() }.at(&self.path));
         }
-        write(&mut self.output).map_err(|kind| kind.at(&self.path))?;
+        write(&mut *self.encoder).map_err(|kind| kind.at(&self.path))?;
         Ok(self)
     }
 

@@ -1,7 +1,9 @@
 //! Writes uncompressed level 5 files, which every MATLAB since 5, Octave and SciPy read.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 
+use super::encoder::ArchiveEncoder;
 use super::raw_array::RawArray;
 use crate::array::Parts;
 use crate::constants::matlab::*;
@@ -16,14 +18,41 @@ pub(super) fn is_identifier(name: &str) -> bool {
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-pub(super) fn write_header(out: &mut dyn Write) -> io::Result<()> {
+struct Mat(BufWriter<File>);
+
+pub(super) fn start(mut out: BufWriter<File>) -> io::Result<Box<dyn ArchiveEncoder>> {
+    write_header(&mut out)?;
+    Ok(Box::new(Mat(out)))
+}
+
+impl ArchiveEncoder for Mat {
+    fn first_index(&self) -> i64 {
+        1
+    }
+
+    fn array(&mut self, name: &str, array: &RawArray<'_>) -> Outcome<()> {
+        write_array(&mut self.0, name, array)
+    }
+
+    fn text(&mut self, name: &str, text: &str) -> Outcome<()> {
+        let characters = text.chars().count();
+        let lengths = [characters.min(1), characters];
+        write_variable(&mut self.0, name, CLASS_CHAR, &lengths, TYPE_UTF8, &RawArray::utf8(text))
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<BufWriter<File>> {
+        Ok(self.0)
+    }
+}
+
+fn write_header(out: &mut dyn Write) -> io::Result<()> {
     const VERSION: u16 = 0x0100;
     const BYTE_ORDER_MARK: u16 = u16::from_be_bytes(*b"MI");
     write!(out, "{:1$}", "MATLAB 5.0 MAT-file, written by tubal", HEADER_SIZE - 12)?;
     out.write_all(bytemuck::cast_slice(&[0, 0, 0, 0, VERSION, BYTE_ORDER_MARK]))
 }
 
-pub(super) fn write_array(out: &mut dyn Write, name: &str, array: &RawArray<'_>) -> Outcome<()> {
+fn write_array(out: &mut dyn Write, name: &str, array: &RawArray<'_>) -> Outcome<()> {
     let info = &array.info;
     let (code, class) = type_and_class(info.element).ok_or_else(|| FileErrorKind::WrongKind {
         name: name.into(),
@@ -35,15 +64,6 @@ pub(super) fn write_array(out: &mut dyn Write, name: &str, array: &RawArray<'_>)
     lengths.extend(&info.lengths);
     let flags = class | if info.complex { FLAG_COMPLEX } else { 0 };
     write_variable(out, name, flags, &lengths, code, array)
-}
-
-pub(super) fn write_text(
-    out: &mut dyn Write,
-    name: &str,
-    characters: usize,
-    utf8: &RawArray<'_>,
-) -> Outcome<()> {
-    write_variable(out, name, CLASS_CHAR, &[characters.min(1), characters], TYPE_UTF8, utf8)
 }
 
 fn write_variable(

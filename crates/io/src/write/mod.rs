@@ -1,6 +1,7 @@
 //! Writes tensors as `.npy`, `.npz`, `.mat` and PNG files.
 
 mod archive;
+mod encoder;
 mod matlab;
 mod npy;
 mod npz;

@@ -1,7 +1,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use tubal_tensor_core::{AsView, Scalar};
+use tubal_dense::precompiled;
+use tubal_tensor_core::{AsView, Scalar, TensorRef};
 
 use super::raw_array::RawArray;
 use super::temporary_file::write_with;
@@ -24,7 +25,12 @@ pub fn write_npy<T: Scalar>(
     path: impl AsRef<Path>,
     tensor: impl AsView<T>,
 ) -> Result<(), FileError> {
-    write_with(path.as_ref(), |out| write(out, &RawArray::view(tensor.as_view(), 3)))
+    type Save<T> = fn(&Path, TensorRef<'_, T>) -> Result<(), FileError>;
+    precompiled!(save, for<T> Save<T>)(path.as_ref(), tensor.as_view())
+}
+
+fn save<T: Scalar>(path: &Path, tensor: TensorRef<'_, T>) -> Result<(), FileError> {
+    write_with(path, &|out| write(out, &RawArray::view(tensor, 3)))
 }
 
 pub(super) fn file_size(array: &RawArray<'_>) -> u64 {

@@ -4,26 +4,36 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
+use super::encoder::ArchiveEncoder;
 use super::npy;
 use super::raw_array::RawArray;
+use crate::error::{FileErrorKind, Outcome};
 
 /// Members are not compressed: computed floating-point numbers hardly shrink.
-pub(super) struct NpzWriter(ZipWriter<FailOnce>);
+struct Npz(ZipWriter<FailOnce>);
 
-impl NpzWriter {
-    pub(super) fn new(out: BufWriter<File>) -> Self {
-        Self(ZipWriter::new(FailOnce { out, position_after_failure: None }))
+pub(super) fn start(out: BufWriter<File>) -> io::Result<Box<dyn ArchiveEncoder>> {
+    Ok(Box::new(Npz(ZipWriter::new(FailOnce { out, position_after_failure: None }))))
+}
+
+impl ArchiveEncoder for Npz {
+    fn first_index(&self) -> i64 {
+        0
     }
 
-    pub(super) fn add(&mut self, name: &str, array: &RawArray<'_>) -> io::Result<()> {
+    fn array(&mut self, name: &str, array: &RawArray<'_>) -> Outcome<()> {
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .large_file(npy::file_size(array) >= u32::MAX.into());
-        self.0.start_file(format!("{name}.npy"), options)?;
-        npy::write(&mut self.0, array)
+        let started = self.0.start_file(format!("{name}.npy"), options).map_err(io::Error::from);
+        started.and_then(|()| npy::write(&mut self.0, array)).map_err(FileErrorKind::System)
     }
 
-    pub(super) fn finish(self) -> io::Result<BufWriter<File>> {
+    fn text(&mut self, name: &str, text: &str) -> Outcome<()> {
+        self.array(name, &RawArray::utf8(text))
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<BufWriter<File>> {
         self.0.finish()?.into_inner()
     }
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder};
-use tubal_tensor_core::{AsView, Axis, Real, TensorRef};
+use tubal_dense::precompiled;
+use tubal_tensor_core::{AsView, Axis, Real, Scalar, TensorRef};
 
 use super::temporary_file::write_atomic;
 use crate::array::{BitDepth, product};
@@ -47,6 +48,12 @@ pub fn encode_png<T: Real>(picture: impl AsView<T>, depth: BitDepth) -> Result<V
 }
 
 fn encode<T: Real>(picture: TensorRef<'_, T>, depth: BitDepth) -> Outcome<Vec<u8>> {
+    type Encode<T> = fn(TensorRef<'_, T>, BitDepth) -> Outcome<Vec<u8>>;
+    precompiled!(encode_real_parts, for<T> Encode<T>)(picture, depth)
+}
+
+/// It takes any scalar because `precompiled!` needs all four.
+fn encode_real_parts<T: Scalar>(picture: TensorRef<'_, T>, depth: BitDepth) -> Outcome<Vec<u8>> {
     let shape @ [height, width, channels] = picture.shape();
     let (colour, sample_size) = match (channels, depth) {
         _ if picture.is_empty() || height.max(width) > i32::MAX as usize => {
@@ -61,7 +68,7 @@ fn encode<T: Real>(picture: TensorRef<'_, T>, depth: BitDepth) -> Outcome<Vec<u8
     let mut samples = zero_bytes(product(&[picture.len(), sample_size]))?;
     let row_major = picture.swap_axes(Axis::Horizontal, Axis::Frontal).iter();
     for (at, (sample, entry)) in samples.chunks_mut(sample_size).zip(row_major).enumerate() {
-        let value = entry.as_f64().round();
+        let value = entry.re().as_f64().round();
         if value.is_nan() {
             let index = [at / channels / width, at / channels % width, at % channels];
             return Err(FileErrorKind::NanPixel { index });

@@ -33,6 +33,11 @@ impl<'a> RawArray<'a> {
         Self { info: ArrayInfo::new(lengths.to_vec(), element, false), write: Box::new(write) }
     }
 
+    /// Text as a list of its UTF-8 bytes.
+    pub(super) fn utf8(text: &'a str) -> Self {
+        Self::values(text.as_bytes(), ElementType::U8, &[text.len()])
+    }
+
     pub(super) fn write(&self, parts: Parts, out: &mut dyn Write) -> io::Result<()> {
         (self.write)(parts, out)
     }

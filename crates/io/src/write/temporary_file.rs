@@ -24,7 +24,7 @@ use crate::error::{FileError, FileErrorKind, Outcome};
 /// As [`check_writable`], or if writing fails. An earlier file is then untouched, and no new one
 /// is left.
 pub fn write_atomic(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), FileError> {
-    write_with(path.as_ref(), |out| out.write_all(bytes.as_ref()))
+    write_with(path.as_ref(), &|out| out.write_all(bytes.as_ref()))
 }
 
 /// Finds out, ahead of long work, whether a file can be written at `path`. Leaves nothing behind.
@@ -39,7 +39,7 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<(), FileError> {
 
 pub(super) fn write_with(
     path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    write: &dyn Fn(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), FileError> {
     let written = TemporaryFile::create(path).and_then(|(mut out, temporary)| {
         write(&mut out).and_then(|()| temporary.commit(out)).map_err(FileErrorKind::System)
