@@ -206,10 +206,12 @@ fn announced_frames_are_read_or_missed() {
 
 #[test]
 fn imagej_channels_may_be_the_bands_of_one_page() {
-    let mut page = Page::bytes(&[1, 2, 3]).tag(256, [1]).tag(277, [3]);
-    // What follows the samples is not two more frames.
-    page.unlisted = vec![9; 6];
-    assert_eq!(entries(page.text(270, "ImageJ=1.54\nimages=3\nchannels=3")), [1.0, 2.0, 3.0]);
+    // It declares three images, and ends with three frames of 36 bytes.
+    let bytes = fs::read(fixture("imagej.tif")).unwrap();
+    let without = |count| read::<f64>(Folder::new().file("x.tif", &bytes[..bytes.len() - count]));
+    assert_eq!(without(72).unwrap(), counting([4, 3, 3]));
+    refused!(without(71), CutOff);
+    refused!(without(36), CutOff);
 }
 
 #[test]

@@ -37,11 +37,7 @@ impl DeclaredStack {
         let found = if let Some(planes) = directory.count(tags::METAMORPH_PLANES) {
             (index == 0).then_some((planes, Kind::Total))
         } else if text.starts_with("ImageJ=") {
-            // ImageJ counts channels as images, and other programs may then put them in one page.
-            let bands = page.frame.channels as u64;
-            let per_page = if imagej_number(&text, "channels=") == Some(bands) { bands } else { 1 };
-            let images = imagej_number(&text, "images=").filter(|_| index == 0);
-            images.map(|images| (images.div_ceil(per_page), Kind::Total))
+            imagej_count(&text).filter(|_| index == 0).map(|count| (count, Kind::Total))
         } else {
             let is_truncated = text.replace(' ', "").contains(r#""truncated":true"#);
             let entries = shape_product(&text).filter(|all| all % page.sample_count() == 0);
@@ -63,10 +59,12 @@ impl DeclaredStack {
         let page = &mut pages[self.page];
         let is_alone = listed == 1 || self.kind == Kind::Unlisted;
         let end = self.end(page).filter(|_| is_alone);
+        // ImageJ counts channels as images, and other programs may then put them in one page.
+        let are_bands = listed * page.frame.channels as u64 == count;
+        let ends_file = page.chunks.iter().any(|chunk| chunk.offset + chunk.size == file_size);
         match (self.kind, end) {
             (Kind::Total, _) if listed >= count => return Ok(()),
-            // Each image has become a band of a page.
-            (Kind::Total, None) if listed * page.frame.channels as u64 == count => return Ok(()),
+            (Kind::Total, _) if are_bands && (end.is_none() || ends_file) => return Ok(()),
             (Kind::Shape, _) if end.is_none_or(|end| end > file_size) => return Ok(()),
             (_, Some(end)) => check_claim(end, file_size, 1)?,
             (_, None) => {
@@ -92,8 +90,8 @@ impl DeclaredStack {
     }
 }
 
-fn imagej_number(text: &str, key: &str) -> Option<u64> {
-    text.lines().find_map(|line| line.strip_prefix(key)?.trim().parse().ok())
+fn imagej_count(text: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix("images=")?.trim().parse().ok())
 }
 
 /// The number of entries in tifffile's `{"shape": [6, 16, 16]}`, once `shape=(6, 16, 16)`.
