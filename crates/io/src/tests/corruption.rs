@@ -1,5 +1,7 @@
 //! Cut and altered files: never a panic, and never a tensor above the memory limit.
 
+use std::sync::LazyLock;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -34,10 +36,10 @@ const FIXTURES: [&str; 23] = [
     "preallocated.mat",
 ];
 
-fn samples() -> Vec<(&'static str, Vec<u8>)> {
+static SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
     let fixtures = FIXTURES.map(|name| (name, fs::read(fixture(name)).unwrap()));
     fixtures.into_iter().chain([("x.npy", super::npy_bytes(complex_cube()))]).collect()
-}
+});
 
 type Arrays = Vec<Result<Tensor<Complex<f64>>, FileError>>;
 
@@ -62,7 +64,7 @@ fn read_all(path: &Path) -> Result<Arrays, FileError> {
 #[test]
 fn a_cut_file_is_refused_or_read_right() {
     let folder = Folder::new();
-    for (name, bytes) in samples() {
+    for (name, bytes) in SAMPLES.clone() {
         let whole =
             Vec::from_iter(read_all(&folder.file(name, &bytes)).unwrap().into_iter().flatten());
         for length in (0..bytes.len()).step_by(1 + bytes.len() / 400) {
@@ -90,7 +92,7 @@ proptest! {
         sample: Index,
         edits in vec((any::<Index>(), prop_oneof![any::<u8>(), select(&b"\0\x01\x7f\xff9,("[..])]), 1..5),
     ) {
-        let (name, mut bytes) = sample.get(&samples()).clone();
+        let (name, mut bytes) = sample.get(&SAMPLES).clone();
         for (place, byte) in edits {
             *place.get_mut(&mut bytes) = byte;
         }
