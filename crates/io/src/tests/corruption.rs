@@ -65,10 +65,12 @@ fn read_all(path: &Path) -> Result<Arrays, FileError> {
 fn a_cut_file_is_refused_or_read_right() {
     let folder = Folder::new();
     for (name, bytes) in SAMPLES.clone() {
-        let whole =
-            Vec::from_iter(read_all(&folder.file(name, &bytes)).unwrap().into_iter().flatten());
-        for length in (0..bytes.len()).step_by(1 + bytes.len() / 400) {
-            let path = folder.file(name, &bytes[..length]);
+        let path = folder.file(name, &bytes);
+        let whole = Vec::from_iter(read_all(&path).unwrap().into_iter().flatten());
+        // Writing the file anew for each length would wait for the disk.
+        let file = fs::File::options().write(true).open(&path).unwrap();
+        for length in (0..bytes.len()).step_by(1 + bytes.len() / 400).rev() {
+            file.set_len(length as u64).unwrap();
             for array in read_all(&path).unwrap_or_else(|error| vec![Err(error)]) {
                 match array {
                     Ok(tensor) => assert!(whole.contains(&tensor), "{name} cut to {length}"),
