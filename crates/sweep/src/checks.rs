@@ -106,6 +106,16 @@ impl<T: Scalar> Case<'_, T> {
         self.residual(measure, &factors.reconstruct()?, &inputs, admitted)
     }
 
+    /// One list of indices serves all slices, so it can be poor for one. The constants η of the error
+    /// bound say how poor; an infinite one earns no allowance.
+    fn stable_error(&mut self, measure: &str, cur: &Cur<T>, x: &Tensor<T>) -> Fallible<()> {
+        let analysis = cur.analyze(x)?;
+        let eta = analysis.eta_lateral().max(analysis.eta_horizontal());
+        let allowance = if eta.is_finite() { eta.max(1.0) } else { 1.0 };
+        self.measure(measure, analysis.relative_error() / allowance);
+        Ok(())
+    }
+
     fn tsvd(&mut self) -> Fallible<()> {
         let (shape, decay, [scale]) = (
             [self.generator.side(), self.generator.side()],
@@ -287,7 +297,7 @@ impl<T: Scalar> Case<'_, T> {
             || (name.starts_with("greedy") && tensors.len() == 1);
         if finds_the_range && rank >= singular_values(&x, &transform)?.tubal_rank() {
             let stable = options.clone().stable().compute(&views, &transform)?;
-            self.measure("stable CUR: error at full rank", stable[0].relative_error(&x)?);
+            self.stable_error("stable CUR: error at full rank ÷ η", &stable[0], &x)?;
             if is_graded {
                 self.measure(
                     "CUR: error at full rank × √ε, ill-conditioned",
@@ -305,7 +315,14 @@ impl<T: Scalar> Case<'_, T> {
         }
         // Any factor but a power of two rounds the entries, which may move vectors that round-off
         // itself defines, and in f32 can tip a near tie.
-        let is_well_defined = !is_graded && !decays.contains(&Decay::Clustered) && !is_blemished;
+        let mut is_well_defined =
+            !is_graded && !decays.contains(&Decay::Clustered) && !is_blemished;
+        if name.starts_with("greedy") {
+            // Past a tensor's tubal rank, what greedy still finds to remove is round-off.
+            for x in &tensors {
+                is_well_defined &= rank <= singular_values(*x, &transform)?.tubal_rank();
+            }
+        }
         let may_round = is_well_defined && T::PRECISION < 1e-10;
         let units = if may_round { [255.0, 1e-3, 7.0] } else { [256.0, 1.0 / 1024.0, 8.0] };
         let rescaled: Vec<_> = tensors.iter().zip(units).map(|(x, unit)| times(x, unit)).collect();
@@ -315,6 +332,13 @@ impl<T: Scalar> Case<'_, T> {
             .iter()
             .zip(&again)
             .all(|(a, b)| (a.lateral(), a.horizontal()) == (b.lateral(), b.horizontal()));
+        if !are_same {
+            for curs in [&curs, &again] {
+                self.generator.note(
+                    curs.iter().map(|it| (it.lateral(), it.horizontal())).collect::<Vec<_>>(),
+                );
+            }
+        }
         self.measure("CUR: a change of units leaves the indices", demand(are_same));
         Ok(())
     }

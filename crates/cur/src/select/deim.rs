@@ -11,6 +11,10 @@ use super::pivoting::{Pivots, Scorer, choose_pivots, per_slice, take_best};
 use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
+/// The least share of its column's largest entry at which a row that is already chosen serves as
+/// the pivot.
+const GOOD_PIVOT: f64 = 0.1;
+
 /// TDEIM, the tubal discrete empirical interpolation method, which is the default selector.
 ///
 /// It takes the basis vectors in turn. From each it subtracts the combination of the earlier ones
@@ -21,6 +25,7 @@ use crate::CurError;
 /// costs O(n·R²) a slice for R indices out of n. The chosen tube may vanish in some slices. A slice
 /// where the pivot is below √ε of its column's largest entry skips that step, and comes back to the
 /// column once it has no other.
+/// The row that it could not use may still serve it as the pivot of a later column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Tdeim;
 
@@ -103,6 +108,8 @@ struct Elimination<'a, E> {
     pivots: Vec<(usize, Vec<E>)>,
     next: usize,
     skipped: VecDeque<usize>,
+    /// The rows that were chosen at the skipped steps, and have not served as pivots here since.
+    spare_rows: Vec<usize>,
     /// The column now being eliminated. `residual` is what is left of it.
     current: Option<usize>,
     residual: Vec<E>,
@@ -119,6 +126,7 @@ impl<'a, E: Scalar> Elimination<'a, E> {
             pivots: Vec::new(),
             next: 0,
             skipped: VecDeque::new(),
+            spare_rows: Vec::new(),
             current: None,
             residual,
             scores,
@@ -153,6 +161,26 @@ impl<'a, E: Scalar> Elimination<'a, E> {
         (!is_round_off).then_some(j)
     }
 
+    /// Takes up the next column, or else a skipped one.
+    fn move_on(&mut self) {
+        self.scores.fill(0.0);
+        self.current = (self.next < self.basis.ncols()).then(|| self.take_up(self.next)).flatten();
+        self.next += 1;
+        while let (None, Some(&column)) = (self.current, self.skipped.front()) {
+            self.skipped.pop_front();
+            self.current = self.take_up(column);
+        }
+    }
+
+    /// A spare row that is a good pivot for the current column. Without it, the slice could spend
+    /// its next step on a copy of that row.
+    fn spare_pivot(&mut self) -> Option<usize> {
+        self.current.filter(|_| !self.spare_rows.is_empty())?;
+        let least = GOOD_PIVOT.powi(2) * self.scores.iter().copied().fold(0.0, f64::max);
+        let at = self.spare_rows.iter().position(|&row| self.scores[row] >= least)?;
+        Some(self.spare_rows.remove(at))
+    }
+
     fn pivot(&mut self, row: usize) {
         let (pivot, done) = (self.residual[row], self.pivots.len());
         let inverse = pivot.conj().scaled(E::Real::ONE / pivot.abs_squared());
@@ -169,14 +197,16 @@ impl<E: Scalar> Scorer for Elimination<'_, E> {
     fn advance(&mut self, chosen: Option<usize>) {
         match chosen.zip(self.current) {
             Some((row, _)) if self.scores[row] > 0.0 => self.pivot(row),
-            Some((_, column)) => self.skipped.push_back(column),
+            Some((row, column)) => {
+                self.skipped.push_back(column);
+                self.spare_rows.push(row);
+            }
             None => {}
         }
-        self.current = self.take_up(self.next);
-        self.next += 1;
-        while let (None, Some(&column)) = (self.current, self.skipped.front()) {
-            self.skipped.pop_front();
-            self.current = self.take_up(column);
+        self.move_on();
+        while let Some(row) = self.spare_pivot() {
+            self.pivot(row);
+            self.move_on();
         }
     }
 
