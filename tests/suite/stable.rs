@@ -103,3 +103,14 @@ fn its_analysis_and_its_factors_fit_it() -> Outcome {
     assert_eq!(bare.with_stable_form([v, w])?.reconstruct()?, cur.reconstruct()?);
     Ok(())
 }
+
+#[test]
+fn poor_slices_do_not_make_a_largest_error_turn_to_it() -> Outcome {
+    // The last columns are so alike that U is held back until the first ones are taken.
+    let (x, t) = (smooth::<f64>([40, 40], 2, 1), Transform::dft(2)?);
+    let backwards: Vec<usize> = (0..40).rev().collect();
+    let given = select::Given::new(backwards.clone(), backwards);
+    let target = CurOptions::rank(40).selector(given.clone()).single(&x, &t)?.relative_error(&x)?;
+    assert!(CurOptions::max_error(target).selector(given).single(&x, &t)?.stable_form().is_none());
+    Ok(())
+}

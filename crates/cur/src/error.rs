@@ -16,7 +16,7 @@ pub enum CurError {
         shape: Shape,
     },
     /// The rank is 0, or more than a tensor has slices.
-    #[error("rank {rank} is out of range: {name} {shape:?} has {} {axis} slices, and at least 1 is needed", shape[axis.index()])]
+    #[error("rank {rank} is out of range: {name} {shape:?} has {} {axis} slices, so it must be from 1 to that number", shape[axis.index()])]
     RankOutOfRange {
         /// The number of slices asked for.
         rank: usize,

@@ -62,9 +62,9 @@ pub(crate) fn smallest_within<T: Scalar>(
     let most = sides.fold(usize::MAX, usize::min);
     let is_one_decomposition = pipeline.options.sketch.is_none() && pipeline.width(most) > 0;
     let ranks = Ranks::up_to(pipeline, if is_one_decomposition { most } else { most.min(16) })?;
-    let mut search = Search { ranks, most, target, failures: Vec::new() };
+    let mut search = Search { ranks, most, target, failures: Vec::new(), error_at_most: None };
     let mut found = search.run(pipeline.options.form)?;
-    if found.is_none() && pipeline.options.form == Form::Explicit && search.is_near_round_off() {
+    if found.is_none() && pipeline.options.form == Form::Explicit && search.may_gain_by_stable()? {
         found = search.run(Form::Stable)?;
     }
     let (rank, least) = search.least(most);
@@ -77,6 +77,8 @@ struct Search<'a, T: Scalar> {
     target: f64,
     /// The ranks that this run has tried in vain, with their errors.
     failures: Vec<(usize, f64)>,
+    /// That of the explicit U at the highest rank, once it has been measured.
+    error_at_most: Option<f64>,
 }
 
 impl<T: Scalar> Search<'_, T> {
@@ -128,21 +130,35 @@ impl<T: Scalar> Search<'_, T> {
         tried.fold((up_to, f64::INFINITY), |best, &it| if it.1 < best.1 { it } else { best })
     }
 
-    /// Whether the least error is one that the rounding of U, near √ε, could explain.
-    fn is_near_round_off(&self) -> bool {
-        self.least(self.most).1 < T::PRECISION.cbrt()
+    /// Whether the stable form beats every error so far, at the last rank tried.
+    fn may_gain_by_stable(&self) -> Result<bool, CurError> {
+        let last = self.failures.last().map_or(1, |&(rank, _)| rank);
+        Ok(self.ranks.at(last, Form::Stable)?.worst() < self.least(last).1)
     }
 
     /// Whether round-off, and not the lack of slices, keeps this form from the target: twice the
     /// rank has not halved the error, although the slices allow far less.
-    fn is_held_back(&self, rank: usize, form: Form) -> Result<bool, CurError> {
+    fn is_held_back(&mut self, rank: usize, form: Form) -> Result<bool, CurError> {
         let (least, before) = (self.least(rank).1, self.least(rank / 2).1);
-        if before > 2.0 * least || least <= MARGIN * self.target || !self.is_near_round_off() {
+        // The rounding of U shows near √ε, so a far larger error is not looked into.
+        if before > 2.0 * least || least <= MARGIN * self.target || least > T::PRECISION.cbrt() {
             return Ok(false);
         }
-        Ok(match form {
-            Form::Explicit => MARGIN * self.ranks.at(rank, Form::Stable)?.worst() < least,
-            Form::Stable => least <= MARGIN * self.ranks.pipeline.rank_cutoff,
-        })
+        if form == Form::Stable {
+            return Ok(least <= MARGIN * self.ranks.pipeline.rank_cutoff);
+        }
+        // More slices can be better conditioned than these, and all of them are the best there are.
+        let is_out_of_reach = |error: f64| error > MARGIN * self.target;
+        Ok(self.error_at_most.is_none_or(is_out_of_reach)
+            && MARGIN * self.ranks.at(rank, Form::Stable)?.worst() < least
+            && self.error_at_most()? > MARGIN * self.target)
+    }
+
+    fn error_at_most(&mut self) -> Result<f64, CurError> {
+        let all =
+            (self.ranks.most < self.most).then(|| Ranks::up_to(self.ranks.pipeline, self.most));
+        let trial =
+            all.transpose()?.as_ref().unwrap_or(&self.ranks).at(self.most, Form::Explicit)?;
+        Ok(*self.error_at_most.insert(trial.worst()))
     }
 }

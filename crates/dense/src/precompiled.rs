@@ -10,7 +10,7 @@ use std::any::Any;
 #[doc(hidden)]
 #[macro_export]
 macro_rules! precompiled {
-    ($function:path, for<$E:ident> $signature:ty) => {{
+    ($function:expr, for<$E:ident> $signature:ty) => {{
         type Signature<$E> = $signature;
         static F64: Signature<f64> = $function;
         static C64: Signature<$crate::Complex<f64>> = $function;

@@ -136,10 +136,12 @@ fn check_gain<T: Scalar>(
     let [least, most] =
         [f64::min, f64::max].map(|pick| stretches.iter().copied().fold(stretches[0], pick));
     Err(if all_near(least) {
-        format!("`unitary_gain` is {gain}, but it multiplies the length of every tube by {least}")
+        format!(
+            "`unitary_gain` is {gain}, but `forward` multiplies the length of every tube by {least}"
+        )
     } else {
         format!(
-            "`unitary_gain` is {gain}, but with its declared `slices` it multiplies the lengths of \
+            "`unitary_gain` is {gain}, but with its declared `slices` the transform multiplies the lengths of \
              tubes by {least} to {most}; return `None` unless it is a multiple of a unitary matrix"
         )
     })

@@ -139,7 +139,7 @@ impl Task for CompareCommand {
         job.inputs.grouping()?;
         job.inputs.check_count("--rank", highest, BOTH_AXES, job.inputs.len())?;
         job.targets.claim_report(self.report.report.as_deref())?;
-        let estimate = curs::estimate(&job.inputs.shapes(), Some([highest; 2]), true);
+        let estimate = curs::estimate(&job.inputs.shapes(), Some([highest; 2]), false, true);
         let (choices, estimate) = self.choices::<T>(job, estimate);
         let selectors = self
             .selector_names()

@@ -84,6 +84,12 @@ impl<'a, T: Scalar> Recipe<'a, T> {
     ) -> Outcome<Option<f64>> {
         let Some(file) = self.choice.file() else { return Ok(None) };
         let condition = transform.condition_number().map_err(|why| failure(self.choice, &why))?;
+        if self.is_made_unitary && !self.matrix().is_some_and(is_nearly_unitary::<T>) {
+            summary.warn(format!(
+                "--transform {file} is far from a multiple of a unitary matrix, so \
+                 --nearest-unitary has made it another transform"
+            ));
+        }
         // Round-off grows as the square, so from here it can cost half the digits.
         if condition.powi(4) * T::PRECISION > 1.0 {
             summary.warn(format!(
@@ -103,11 +109,14 @@ impl<'a, T: Scalar> Recipe<'a, T> {
     }
 }
 
-/// Whether `--nearest-unitary` would take this matrix, and hardly change it.
-fn is_mendable<T: Scalar>(matrix: MatRef<'_, Complex<T::Real>>) -> bool {
+fn is_nearly_unitary<T: Scalar>(matrix: MatRef<'_, Complex<T::Real>>) -> bool {
     let condition = Transform::from_matrix(matrix).and_then(|complex| complex.condition_number());
     condition.is_ok_and(|it| it <= NEARLY_UNITARY)
-        && Transform::<T>::nearest_unitary(matrix).is_ok()
+}
+
+/// Whether `--nearest-unitary` would take this matrix, and hardly change it.
+fn is_mendable<T: Scalar>(matrix: MatRef<'_, Complex<T::Real>>) -> bool {
+    is_nearly_unitary::<T>(matrix) && Transform::<T>::nearest_unitary(matrix).is_ok()
 }
 
 fn failure(choice: &Choice, cause: &TransformError) -> Failure {

@@ -170,5 +170,9 @@ fn a_matrix_that_narrowly_misses_being_unitary_is_named_and_mended() {
         let miss = best(format!("{name}.npy --nearest-unitary")) - best(name.into());
         assert!(miss.abs() < 25.0 * f64::from(f32::EPSILON), "{name}: {miss:e}");
     }
+    desk.array("sums.npy", &Tensor::from_fn([5, 5, 1], |i, j, _| f64::from(j <= i)).unwrap());
+    assert!(
+        desk.call("svd five.npy --transform sums.npy --nearest-unitary").2.contains("is far from")
+    );
     desk.refuses("svd five.npy --nearest-unitary", 2, &["--nearest-unitary", "matrix file"]);
 }

@@ -2,6 +2,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use tubal_cur::Cur;
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 
 use super::layout::{
@@ -167,6 +168,11 @@ impl ResultReader {
     /// As the getters of [`ArchiveReader`], or if an entry is not finite, the indices do not fit the
     /// factors, or the transform cannot be made in `T`.
     pub fn load<T: Scalar>(self) -> Result<StoredResult<T>, FileError> {
+        type Load<T> = fn(ResultReader) -> Result<StoredResult<T>, FileError>;
+        precompiled!(ResultReader::read_factors, for<T> Load<T>)(self)
+    }
+
+    fn read_factors<T: Scalar>(self) -> Result<StoredResult<T>, FileError> {
         let Self {
             mut archive,
             version,

@@ -2,6 +2,7 @@ use std::path::Path;
 
 use tubal_cur::Cur;
 use tubal_decomp::{Gtsvd, Trsvd, Tsvd};
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, Tensor, TensorRef};
 use tubal_transform::Transform;
 
@@ -93,7 +94,11 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
     /// As [`ArchiveWriter`]. Also if the file would not load again: there are not one to three CURs
     /// under one transform, an entry is not finite, or the transform or a pixel format does not fit.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
-        let path = path.as_ref();
+        type Save<T> = fn(&ResultWriter<'_, T>, &Path) -> Result<(), FileError>;
+        precompiled!(|writer, path| writer.write(path), for<T> Save<T>)(self, path.as_ref())
+    }
+
+    fn write(&self, path: &Path) -> Result<(), FileError> {
         let products = self.products();
         let transform = self
             .check(&products)

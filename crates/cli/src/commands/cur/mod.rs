@@ -89,7 +89,8 @@ impl Task for CurCommand {
         job.targets.claim_report(report.as_deref())?;
 
         let multiplies_out = !pictures.is_empty() || report.is_some();
-        let estimate = estimate(&job.inputs.shapes(), self.size.counts(), multiplies_out);
+        let estimate =
+            estimate(&job.inputs.shapes(), self.size.counts(), self.stable, multiplies_out);
         let Computed { tensors, result: curs, transform } =
             job.compute(algebra, estimate, |x, transform| options.compute(&views(x), transform))?;
         job.summary().word("selector", &name);

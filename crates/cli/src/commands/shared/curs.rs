@@ -41,12 +41,16 @@ pub(crate) fn compare_options(cutoff: &RankCutoff, sketch: Option<Sketch>) -> Co
 pub(crate) fn estimate(
     shapes: &[Shape],
     counts: Option<[usize; 2]>,
+    is_stable: bool,
     multiplies_out: bool,
 ) -> Estimate {
     let mut estimate = Estimate::default().kernels(shapes);
     for &[m, n, n3] in shapes {
         let [p, q] = counts.unwrap_or([m.min(n); 2]);
         estimate = estimate.with_spectra(&[[m, p, n3], [p, q, n3], [q, n, n3]]);
+        if is_stable {
+            estimate = estimate.with_spectra(&[[p, p, n3], [p, q, n3], [q, n, n3]]);
+        }
     }
     estimate.copies(if multiplies_out { 1.0 } else { 0.0 }, shapes)
 }
