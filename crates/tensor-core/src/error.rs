@@ -45,9 +45,34 @@ pub enum TensorError {
         n3: usize,
     },
     /// Another crate's array has gaps or runs backwards, so it must be copied.
-    #[error("the array of shape {shape:?} is not contiguous; copy it into a tensor")]
+    #[error(
+        "the array of shape {shape:?} is not contiguous; `Tensor::from(array.view())` copies it"
+    )]
     NotContiguous {
         /// The array's shape.
         shape: Shape,
     },
+    /// Only square frontal slices have a trace.
+    #[error("the frontal slices of the shape {shape:?} are not square")]
+    NotSquare {
+        /// The tensor's shape.
+        shape: Shape,
+    },
+    /// An order of the axes names one of them twice.
+    #[error("{order:?} is no order of the axes; name each once")]
+    RepeatedAxis {
+        /// The order asked for.
+        order: [Axis; 3],
+    },
+    /// Tensors to be concatenated differ along one of the other two axes.
+    #[error("the {axis} slices of the shapes {:?} and {:?} differ in size, so they cannot be joined", shapes[0], shapes[1])]
+    NotJoinable {
+        /// The kind of slice to be joined.
+        axis: Axis,
+        /// The first tensor's shape, and the one that does not fit it.
+        shapes: [Shape; 2],
+    },
+    /// There is nothing to concatenate.
+    #[error("concatenation needs at least one tensor")]
+    NoParts,
 }

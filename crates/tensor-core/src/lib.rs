@@ -23,10 +23,25 @@
 //! # Ok::<(), tubal_tensor_core::TensorError>(())
 //! ```
 //!
-//! The features `faer` and `ndarray`, both off by default, add views of those crates' types that
-//! copy nothing.
+//! # Arithmetic
+//! The operators work entry by entry, on tensors, references to them and views. A tensor passed by
+//! value lends its memory to the result. A sum is a `Result`, since the shapes may differ, and
+//! further terms can be added to that `Result`. `+=` and `-=` panic if the shapes differ.
+//!
+//! ```
+//! # use tubal_tensor_core::Tensor;
+//! let a = Tensor::from_fn([2, 3, 4], |i, j, k| (i + j * k) as f64)?;
+//! let mut b = (2.0 * &a + &a - &a / 2.0)?;
+//! b -= &a;
+//! assert_eq!(b, a * 1.5);
+//! # Ok::<(), tubal_tensor_core::TensorError>(())
+//! ```
+//!
+//! The features are off by default. `faer` and `ndarray` add conversions and views that copy
+//! nothing, and `serde` lets a [`Tensor`] be serialised.
 
 mod arithmetic;
+mod blocks;
 mod error;
 #[cfg(feature = "faer")]
 mod faer_views;
@@ -37,7 +52,11 @@ mod layout;
 mod ndarray_views;
 mod norm;
 mod pages;
+mod reshape;
 mod scalar;
+#[cfg(feature = "serde")]
+mod serialization;
+mod sums;
 mod tensor;
 #[cfg(test)]
 mod tests;
@@ -47,6 +66,8 @@ mod view_mut;
 pub use error::TensorError;
 pub use layout::{Axis, Shape};
 pub use num_complex::Complex;
+/// The methods of real numbers, such as `sqrt`, for code that is generic over a [`Scalar`].
+pub use num_traits::Float;
 pub use scalar::{Real, Scalar};
 pub use tensor::Tensor;
 pub use view::{AsView, TensorRef};

@@ -1,4 +1,4 @@
-//! Conversions to and from ndarray. Only `Tensor::from(ArrayView3)` always copies.
+//! Conversions to and from ndarray. Only those to an owned tensor can copy.
 
 use ndarray::{Array3, ArrayView3, ArrayViewMut3, ShapeBuilder, StrideShape};
 
@@ -65,5 +65,20 @@ impl<'a, T> TryFrom<ArrayViewMut3<'a, T>> for TensorMut<'a, T> {
 impl<T: Clone> From<ArrayView3<'_, T>> for Tensor<T> {
     fn from(array: ArrayView3<'_, T>) -> Self {
         Self { shape: array.dim().into(), data: array.t().iter().cloned().collect() }
+    }
+}
+
+/// Takes over the array's memory if it is in Fortran order, and else copies the entries.
+impl<T: Clone> From<Array3<T>> for Tensor<T> {
+    fn from(array: Array3<T>) -> Self {
+        if !array.t().is_standard_layout() {
+            return array.view().into();
+        }
+        let (shape, len) = (array.dim().into(), array.len());
+        // An array that was cut down in place still owns the entries outside it.
+        let (mut data, first) = array.into_raw_vec_and_offset();
+        data.drain(..first.unwrap_or(0));
+        data.truncate(len);
+        Self { shape, data }
     }
 }

@@ -2,7 +2,7 @@ use std::ops::{Index, IndexMut, RangeBounds};
 
 use crate::layout::{Layout, check_fills, checked_len};
 use crate::pages::prefer_huge_pages;
-use crate::{Scalar, Shape, TensorError, TensorMut, TensorRef};
+use crate::{AsView, Axis, Scalar, Shape, TensorError, TensorMut, TensorRef};
 
 /// An owned third-order tensor. Entry `[i, j, k]` lies at `i + n1·(j + n2·k)`, as in MATLAB.
 ///
@@ -113,6 +113,40 @@ impl<T> Tensor<T> {
     /// The tensor of `f(entry)`.
     pub fn map<U>(&self, f: impl FnMut(&T) -> U) -> Tensor<U> {
         self.view().map(f)
+    }
+
+    /// The entries in column-major order, to change.
+    pub fn iter_mut(&mut self) -> std::slice::IterMut<'_, T> {
+        self.data.iter_mut()
+    }
+
+    /// See [`TensorRef::zip_map`].
+    pub fn zip_map<U, V>(
+        &self,
+        other: impl AsView<U>,
+        f: impl FnMut(&T, &U) -> V,
+    ) -> Result<Tensor<V>, TensorError> {
+        self.view().zip_map(other, f)
+    }
+
+    /// [`map`](Self::map) in place. See [`TensorMut::apply`].
+    pub fn apply(&mut self, f: impl FnMut(&mut T)) {
+        self.view_mut().apply(f);
+    }
+
+    /// [`zip_map`](Self::zip_map) in place. See [`TensorMut::zip_apply`].
+    pub fn zip_apply<U>(
+        &mut self,
+        other: impl AsView<U>,
+        f: impl FnMut(&mut T, &U),
+    ) -> Result<(), TensorError> {
+        self.view_mut().zip_apply(other, f)
+    }
+
+    /// See [`TensorRef::slices`].
+    #[track_caller]
+    pub fn slices(&self, axis: Axis, range: impl RangeBounds<usize>) -> TensorRef<'_, T> {
+        self.view().slices(axis, range)
     }
 
     /// See [`TensorRef::horizontal`]. Panics out of range.

@@ -124,3 +124,15 @@ fn ndarray_views_share_memory() {
     ArrayViewMut3::from(x.view_mut().lateral(1))[[1, 0, 2]] = 7;
     assert_eq!(Array3::from(x)[[1, 1, 2]], 7);
 }
+
+#[cfg(feature = "ndarray")]
+#[test]
+fn an_owned_ndarray_becomes_a_tensor_in_any_layout() {
+    use ndarray::{Array3, s};
+    let x = counting();
+    let array = Array3::from(x.clone());
+    let (cropped, address) = (array.clone().slice_move(s![.., .., 1..3]), array.as_ptr());
+    assert_eq!(Tensor::from(array.as_standard_layout().into_owned()), x);
+    assert_eq!(Tensor::from(cropped), x.subtensor(.., .., 1..3).to_tensor());
+    assert_eq!(Tensor::from(array).as_slice().as_ptr(), address);
+}

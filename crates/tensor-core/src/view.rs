@@ -24,6 +24,15 @@ pub struct TensorRef<'a, T> {
 pub trait AsView<T> {
     /// A shared view of all the entries.
     fn as_view(&self) -> TensorRef<'_, T>;
+
+    /// The tensor itself, if this is one, so that an operator can reuse its memory.
+    #[doc(hidden)]
+    fn into_owned_tensor(self) -> Result<Tensor<T>, Self>
+    where
+        Self: Sized,
+    {
+        Err(self)
+    }
 }
 
 impl<'a, T> TensorRef<'a, T> {
@@ -205,6 +214,10 @@ impl<T> Index<[usize; 3]> for TensorRef<'_, T> {
 impl<T> AsView<T> for Tensor<T> {
     fn as_view(&self) -> TensorRef<'_, T> {
         self.view()
+    }
+
+    fn into_owned_tensor(self) -> Result<Self, Self> {
+        Ok(self)
     }
 }
 

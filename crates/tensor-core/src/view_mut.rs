@@ -107,6 +107,9 @@ impl<'a, T> TensorMut<'a, T> {
 
     /// Calls `f` on each entry, in column-major order.
     pub fn apply(&mut self, mut f: impl FnMut(&mut T)) {
+        if self.layout.is_column_major() {
+            return self.data[..self.layout.len()].iter_mut().for_each(f);
+        }
         self.layout.offsets().for_each(|offset| f(&mut self.data[offset]));
     }
 
@@ -121,6 +124,10 @@ impl<'a, T> TensorMut<'a, T> {
     ) -> Result<(), TensorError> {
         let other = other.as_view();
         check_same(self.shape(), other.shape())?;
+        if let Some(entries) = other.as_slice().filter(|_| self.layout.is_column_major()) {
+            self.data.iter_mut().zip(entries).for_each(|(own, entry)| f(own, entry));
+            return Ok(());
+        }
         for (offset, entry) in self.layout.offsets().zip(other.iter()) {
             f(&mut self.data[offset], entry);
         }
