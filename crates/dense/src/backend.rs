@@ -3,12 +3,12 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::llt::factor as llt;
-use faer::linalg::evd::tridiag;
+use faer::linalg::evd::{self, ComputeEigenvectors, tridiag};
 use faer::linalg::lu::partial_pivoting::factor as lu;
 use faer::linalg::matmul;
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
 use faer::traits::ComplexField;
-use faer::{Accum, Conj, Mat, MatMut, Par, c32, c64};
+use faer::{Accum, Conj, Mat, MatMut, MatRef, Par, c32, c64};
 
 use crate::{Operand, Scalar, instance};
 
@@ -115,4 +115,16 @@ impl<E: ComplexField + Scalar> Backend<E> for Faer {
         });
         (0..n - 1).map(|k| crate::Real::as_f64(Scalar::re(factor[(k % BLOCK, k)]))).collect()
     }
+}
+
+/// The eigenvalues and right eigenvectors of a matrix that is not empty, unless faer gives up.
+pub(crate) fn complex_eigen(a: MatRef<'_, c64>) -> Option<(Vec<c64>, Mat<c64>)> {
+    let (n, par) = (a.nrows(), pieces(a.nrows()));
+    let (mut values, mut vectors) = (Mat::zeros(n, 1), Mat::zeros(n, n));
+    let (no, yes) = (ComputeEigenvectors::No, ComputeEigenvectors::Yes);
+    with_scratch(evd::evd_scratch::<c64>(n, no, yes, par, Default::default()), |stack| {
+        let (values, vectors) = (values.col_mut(0).as_diagonal_mut(), Some(vectors.as_mut()));
+        evd::evd_cplx(a, values, None, vectors, par, stack, Default::default()).ok()
+    })?;
+    Some((values.col_as_slice(0).to_vec(), vectors))
 }

@@ -27,6 +27,7 @@
 
 mod backend;
 mod eigen;
+mod exponential;
 mod fallback;
 mod matrix;
 mod parallel;
@@ -39,27 +40,33 @@ mod svd;
 #[cfg(test)]
 mod tests;
 
+pub use eigen::Eigen;
+pub use eigen::general::eigen;
+pub use eigen::hermitian::hermitian_eigen;
+pub use exponential::exponential;
 pub use faer::{Mat, MatMut, MatRef};
 pub use matrix::build::{
-    beside, convert, diagonal, identity, pick_columns, pick_rows, scale_columns, scaled, stacked,
-    to_owned, zeros,
+    beside, convert, diagonal, difference, identity, pick_columns, pick_rows, scale_columns,
+    scaled, stacked, sum, to_owned, zeros,
 };
 pub use matrix::multiply::{gram, mul, mul_into, project_out, subtract_product};
 pub use matrix::norms::{column_norms, distance, norm, normalize_columns};
 pub use matrix::operand::{AsMatrix, Operand, adjoint};
 pub use matrix::random::gaussian;
 pub use qr::{Qr, complete, thin_qr};
+pub use solve::cholesky;
+pub use solve::lu::Lu;
 pub use solve::triangular::{solve_lower, solve_upper};
-pub use solve::{Lu, cholesky};
 pub use svd::{Svd, Vectors, svd};
 pub use tubal_tensor_core::{Complex, Real, Scalar};
 // For tubal's own crates, which ask for this exact version. Any release may change these.
 #[doc(hidden)]
 pub use {
-    eigen::leading_eigenpairs,
+    eigen::leading::leading_eigenpairs,
     fallback::Fallback,
     matrix::norms::largest_part,
     matrix::operand::{column, column_mut},
+    matrix::random::fill_gaussian,
     parallel::{join, parallel_map},
     precompiled::instance,
     simd::split_complex::SplitComplex,
@@ -70,7 +77,13 @@ pub use {
 
 /// This crate's fallbacks.
 #[doc(hidden)]
-pub static FALLBACKS: &[&Fallback] = &[&qr::CHOLESKY_QR, &svd::FROM_GRAM, &svd::DIVIDE_AND_CONQUER];
+pub static FALLBACKS: &[&Fallback] = &[
+    &qr::CHOLESKY_QR,
+    &svd::FROM_GRAM,
+    &svd::DIVIDE_AND_CONQUER,
+    &solve::lu::BLOCKED,
+    &eigen::general::AS_GIVEN,
+];
 
 /// Why a matrix could not be factorised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -79,8 +92,8 @@ pub enum DenseError {
     /// An entry or a result is NaN or infinite.
     #[error("a value is not finite: an entry is NaN or infinite, or a result overflows")]
     NonFinite,
-    /// Every method of computing the SVD failed.
-    #[error("the SVD of a {rows}×{columns} matrix did not converge")]
+    /// Every method of computing an SVD or eigenvalues failed.
+    #[error("the SVD or eigenvalues of a {rows}×{columns} matrix did not converge")]
     NoConvergence {
         /// The matrix's row count.
         rows: usize,

@@ -27,7 +27,7 @@ pub(crate) struct Reduced<E> {
 pub(crate) fn tridiagonalize<E: Scalar>(mut a: Mat<E>, unit: E::Real) -> Reduced<E> {
     let n = a.nrows();
     if n < PARALLEL_ORDER {
-        return pulp::Arch::new().dispatch(Reduction(a, unit.as_f64()));
+        return tridiagonalize_alone(a, unit.as_f64());
     }
     scale_columns(&mut a, &vec![unit; n]);
     let taus = backend().tridiagonalize(a.as_mut());
@@ -36,6 +36,21 @@ pub(crate) fn tridiagonalize<E: Scalar>(mut a: Mat<E>, unit: E::Real) -> Reduced
         below: (1..n).map(|k| widen(std::mem::replace(&mut a[(k, k - 1)], E::ONE))).collect(),
         reflectors: a,
         taus,
+    }
+}
+
+/// The same on one thread. It works in double precision and drops what is negligible, so unlike
+/// faer's its reflectors are orthogonal even where the entries repeat.
+pub(crate) fn tridiagonalize_alone<E: Scalar>(a: Mat<E>, unit: f64) -> Reduced<E> {
+    pulp::Arch::new().dispatch(Reduction(a, unit))
+}
+
+impl<E> Reduced<E> {
+    /// The factors that take an eigenvector of the matrix of the moduli of `t` to one of `t`.
+    pub(crate) fn phases(&self) -> Vec<C64> {
+        let mut phases = vec![C64::ONE; self.diagonal.len()];
+        (1..phases.len()).for_each(|i| phases[i] = phase(phases[i - 1] * phase(self.below[i - 1])));
+        phases
     }
 }
 

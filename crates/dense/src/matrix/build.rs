@@ -141,3 +141,24 @@ pub fn stacked<E: Scalar>(top: MatRef<'_, E>, bottom: MatRef<'_, E>) -> Mat<E> {
     }
     whole
 }
+
+/// `a + b`.
+pub fn sum<'a, 'b, E: Scalar>(a: impl AsMatrix<'a, E>, b: impl AsMatrix<'b, E>) -> Mat<E> {
+    combine(a.operand(), b.operand(), |a, b| *a += b)
+}
+
+/// `a − b`.
+pub fn difference<'a, 'b, E: Scalar>(a: impl AsMatrix<'a, E>, b: impl AsMatrix<'b, E>) -> Mat<E> {
+    combine(a.operand(), b.operand(), |a, b| *a -= b)
+}
+
+fn combine<E: Scalar>(a: Operand<'_, E>, b: Operand<'_, E>, f: impl Fn(&mut E, E)) -> Mat<E> {
+    assert_eq!(a.shape(), b.shape());
+    let is_plain = b.view.row_stride() == 1 && !(E::IS_COMPLEX && b.conjugated);
+    let (mut result, copy) = (to_owned(a), (!is_plain).then(|| to_owned(b)));
+    let b = copy.as_ref().map_or(b.view, Mat::as_ref);
+    for j in 0..b.ncols() {
+        result.col_as_slice_mut(j).iter_mut().zip(crate::column(b, j)).for_each(|(a, &b)| f(a, b));
+    }
+    result
+}

@@ -86,13 +86,7 @@ fn frobenius<E: Scalar>(a: MatRef<'_, E>) -> f64 {
 
 /// The Frobenius norm of `a − b`.
 pub fn distance<'a, 'b, E: Scalar>(a: impl AsMatrix<'a, E>, b: impl AsMatrix<'b, E>) -> E::Real {
-    let (mut difference, b) = (to_owned(a), to_owned(b));
-    assert_eq!(difference.shape(), b.shape());
-    for j in 0..b.ncols() {
-        let pairs = difference.col_as_slice_mut(j).iter_mut().zip(b.col_as_slice(j));
-        pairs.for_each(|(a, &b)| *a -= b);
-    }
-    norm(&difference)
+    norm(&crate::difference(a, b))
 }
 
 /// The length of each column.

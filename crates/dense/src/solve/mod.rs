@@ -1,12 +1,13 @@
-//! The Cholesky and LU factorisations. Neither checks whether the matrix is well-conditioned.
+//! Cholesky's factorisation, which does not judge conditioning, and bounds on singular values.
 
+pub(crate) mod lu;
 pub(crate) mod triangular;
 
 use faer::Mat;
 
 use self::triangular::{Triangle, solve_on_the_right};
 use crate::backend::backend;
-use crate::{AsMatrix, Real, Scalar, adjoint, gram, identity, norm, pick_columns, to_owned};
+use crate::{AsMatrix, Real, Scalar, gram, identity, norm};
 
 /// The Frobenius norm of the inverse of the upper triangle of `r`, infinite if there is none. Its
 /// reciprocal is a lower bound on the singular values, and within √n of the smallest.
@@ -41,46 +42,4 @@ pub fn cholesky<E: Scalar>(mut a: Mat<E>) -> Option<Mat<E>> {
         }
         a
     })
-}
-
-/// The LU factorisation of a square matrix, with partial pivoting.
-///
-/// A solve with a singular matrix gives huge or non-finite entries, which the caller must test.
-#[derive(Debug)]
-pub struct Lu<E> {
-    factors: Mat<E>,
-    rows: Vec<usize>,
-}
-
-impl<E: Scalar> Lu<E> {
-    /// Factorises `a` in place.
-    pub fn new(mut a: Mat<E>) -> Self {
-        let rows = backend().lu(a.as_mut());
-        Self { factors: a, rows }
-    }
-
-    /// `a⁻¹·rhs`.
-    pub fn solve<'a>(&self, rhs: impl AsMatrix<'a, E>) -> Mat<E> {
-        let (mut x, factors) = (pick_columns(adjoint(rhs), &self.rows), adjoint(&self.factors));
-        solve_on_the_right(x.as_mut(), factors, Triangle::Upper, true);
-        solve_on_the_right(x.as_mut(), factors, Triangle::Lower, false);
-        to_owned(adjoint(&x))
-    }
-
-    /// `lhs·a⁻¹`.
-    pub fn solve_on_the_right(&self, mut lhs: Mat<E>) -> Mat<E> {
-        let factors = self.factors.operand();
-        solve_on_the_right(lhs.as_mut(), factors, Triangle::Upper, false);
-        solve_on_the_right(lhs.as_mut(), factors, Triangle::Lower, true);
-        let mut places = self.rows.clone();
-        for j in 0..places.len() {
-            while places[j] != j {
-                let place = places[j];
-                let (left, right) = lhs.as_mut().two_cols_mut(j, place);
-                left.iter_mut().zip(right.iter_mut()).for_each(|(a, b)| std::mem::swap(a, b));
-                places.swap(j, place);
-            }
-        }
-        lhs
-    }
 }

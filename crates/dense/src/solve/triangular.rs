@@ -162,7 +162,7 @@ fn eliminate_in_registers<E: Scalar, S: Simd>(
 }
 
 /// `1 / x`, without squaring out of range.
-fn reciprocal<E: Scalar>(x: E) -> E {
+pub(super) fn reciprocal<E: Scalar>(x: E) -> E {
     let unit = x.re().modulus().max(x.im().modulus()).normalizer();
     let x = x.scaled(unit);
     x.conj().scaled(unit / x.abs_squared())

@@ -141,3 +141,41 @@ fn thin_svd<E: SimdScalar>(a: MatRef<'_, E>) -> Option<Svd<E>> {
     }
     reduced.svd(qr_iteration)
 }
+
+/// The eigenvectors of a real symmetric tridiagonal matrix.
+///
+/// Shifted to be positive definite, it is `bᵀ·b` for a bidiagonal `b`, whose right singular vectors
+/// they are.
+pub(crate) fn tridiagonal_eigenvectors(diagonal: &[f64], between: &[f64]) -> Option<Mat<f64>> {
+    let (n, off) = (diagonal.len(), [&[0.0], between, &[0.0]].concat());
+    let discs =
+        || diagonal.iter().zip(off.windows(2)).map(|(d, e)| [d - e[0] - e[1], d + e[0] + e[1]]);
+    let [low, high] = discs().fold([f64::MAX, f64::MIN], |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    let margin = (high - low) / 64.0 + 1e-30;
+    let (mut roots, mut above) = (vec![0.0; n], vec![0.0; n]);
+    for k in 0..n {
+        let taken = if k > 0 { above[k - 1] * above[k - 1] } else { 0.0 };
+        roots[k] = ((diagonal[k] - low) + margin - taken).max(margin).sqrt();
+        above[k] = off[k + 1] / roots[k];
+    }
+    let entry = |i: usize, j: usize| {
+        if i == j {
+            roots[i]
+        } else if i + 1 == j {
+            above[i]
+        } else {
+            0.0
+        }
+    };
+    let square = |svd: qr_iteration::BidiagonalSvd| Svd {
+        u: svd.u,
+        values: svd.values,
+        v: crate::to_owned(svd.v.get(..n, ..n)),
+    };
+    let quick = divide_and_conquer(&roots, &above).map(square);
+    let quick = quick.filter(|svd| is_credible(Mat::from_fn(n, n, entry).as_ref(), svd));
+    DIVIDE_AND_CONQUER
+        .count(quick)
+        .or_else(|| qr_iteration(&roots, &above).map(square))
+        .map(|svd| svd.v)
+}
