@@ -66,7 +66,7 @@ impl<T: Scalar> Spectrum<T> {
 
 impl<T: Scalar> Transform<T> {
     /// Runs `work` on one job for each slice, of about `size` entries.
-    pub(crate) fn drive<J: Send, O: Send, E: Send>(
+    pub(crate) fn drive<J: Send, O: Send, E: Send + From<TransformError>>(
         &self,
         stage: Option<&str>,
         size: usize,
@@ -76,6 +76,7 @@ impl<T: Scalar> Transform<T> {
         let (total, finished) = (jobs.len(), AtomicUsize::new(0));
         let report = |done| stage.iter().for_each(|stage| self.report_progress(stage, done, total));
         let run = |k, job| {
+            self.check_cancelled()?;
             let result = work(k, job);
             report(finished.fetch_add(1, Ordering::Relaxed) + 1);
             result

@@ -110,6 +110,15 @@ pub enum TransformError {
         /// The slice's position.
         slice: usize,
     },
+    /// The work was stopped by a [`Cancellation`](crate::Cancellation).
+    #[error("the work was cancelled")]
+    Cancelled,
+    /// A tensor was to be scaled by something that is not one tube.
+    #[error("a tube has the shape [1, 1, n3], not {shape:?}")]
+    NotATube {
+        /// Its shape.
+        shape: Shape,
+    },
     /// The data transform was given no tensor to learn from.
     #[error("the data transform needs at least one tensor")]
     NoData,
@@ -119,4 +128,11 @@ pub enum TransformError {
     /// A matrix could not be factorised.
     #[error(transparent)]
     Dense(#[from] DenseError),
+}
+
+impl TransformError {
+    /// Whether the work was stopped by a [`Cancellation`](crate::Cancellation).
+    pub fn is_cancelled(&self) -> bool {
+        *self == Self::Cancelled
+    }
 }

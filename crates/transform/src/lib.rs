@@ -39,13 +39,17 @@
 //! - Work runs on the caller's rayon pool, and results do not depend on its size.
 
 mod algebra;
+mod arithmetic;
 mod builtin;
+mod cancellation;
+mod complex;
 mod driver;
 mod error;
 mod operand;
 mod planar;
 mod probe;
 mod progress;
+pub mod random;
 mod slice;
 mod spectrum;
 mod tiles;
@@ -54,6 +58,7 @@ mod tube;
 mod writer;
 
 pub use builtin::STANDARD_TRANSFORMS;
+pub use cancellation::Cancellation;
 pub use error::TransformError;
 pub use operand::IntoSpectrum;
 pub use progress::Progress;

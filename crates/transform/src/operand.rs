@@ -47,6 +47,7 @@ mod sealed {
 
 impl<'a, T: Scalar> Operand<'a, T> {
     pub(crate) fn spectrum(self, t: &Transform<T>) -> Result<Cow<'a, Spectrum<T>>, TransformError> {
+        t.check_cancelled()?;
         match self {
             Self::Spectrum(x) => x.transform.check_same(t).map(|()| x),
             Self::Tensor(x) => t.forward_in_place(x).map(Cow::Owned),

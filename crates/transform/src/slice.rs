@@ -67,6 +67,15 @@ impl<'a, R: Real> SliceRef<'a, R> {
         }
     }
 
+    /// An entry, as a complex number. Panics out of range.
+    #[track_caller]
+    pub fn entry(self, row: usize, column: usize) -> Complex<R> {
+        match self {
+            Self::Real(a) => Complex::from_real(a[(row, column)]),
+            Self::Complex(a) => a[(row, column)],
+        }
+    }
+
     /// The Frobenius norm.
     pub fn norm(self) -> R {
         match self {

@@ -1,6 +1,8 @@
 //! Transforms whole tensors to spectra and back. The work is cut into tiles: groups of tubes small
 //! enough to stay in cache. A plane is the memory of one frontal slice.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 use tubal_dense::{precompiled, vectorized};
 use tubal_tensor_core::{AsView, Real, Scalar, Tensor, TensorRef};
@@ -50,7 +52,7 @@ impl<T: Scalar> Transform<T> {
     ) -> Result<Tensor<T>, TransformError> {
         self.check_shape(x.shape())?;
         let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        if map_tiles(None, (x.as_mut_slice(), &self.plain()), &map) {
+        if map_tiles(self, None, (x.as_mut_slice(), &self.plain()), &map)? {
             Ok(x)
         } else {
             Err(why_not_finite(x.view()))
@@ -75,7 +77,7 @@ impl<T: Scalar> Transform<T> {
         let (mut planes, plain) = (Tensor::zeros(x.shape())?, self.plain());
         let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
         let source = x.as_slice().map(|entries| (entries, &plain[..]));
-        let is_finite = map_tiles(source, (planes.as_mut_slice(), layout), &map);
+        let is_finite = map_tiles(self, source, (planes.as_mut_slice(), layout), &map)?;
         is_finite.then_some(planes).ok_or_else(|| why_not_finite(x))
     }
 
@@ -156,7 +158,8 @@ fn transform_back<T: Scalar>(
     mut tensor: Tensor<T>,
 ) -> Result<Tensor<T>, TransformError> {
     let map = |from: &[T], to: &mut [T]| transform.tubes().inverse_batch(from, to);
-    let is_finite = map_tiles(source, (tensor.as_mut_slice(), &transform.plain()), &map);
+    let is_finite =
+        map_tiles(transform, source, (tensor.as_mut_slice(), &transform.plain()), &map)?;
     is_finite.then_some(tensor).ok_or(TransformError::Overflow)
 }
 
@@ -170,19 +173,26 @@ fn tile_width<T>(tube_len: usize) -> usize {
 /// works on the target in place. Returns whether all results are finite; a tile whose results are
 /// not is left as it was.
 fn map_tiles<T: Scalar>(
+    transform: &Transform<T>,
     source: Source<'_, T>,
     target: (&mut [T], &[SliceKind]),
     map: Map<'_, T>,
-) -> bool {
-    type Each<T> = fn(Source<'_, T>, (&mut [T], &[SliceKind]), Map<'_, T>) -> bool;
-    precompiled!(for_each_tile, for<T> Each<T>)(source, target, map)
+) -> Result<bool, TransformError> {
+    type Each<T> = fn(
+        &Transform<T>,
+        Source<'_, T>,
+        (&mut [T], &[SliceKind]),
+        Map<'_, T>,
+    ) -> Result<bool, TransformError>;
+    precompiled!(for_each_tile, for<T> Each<T>)(transform, source, target, map)
 }
 
 fn for_each_tile<T: Scalar>(
+    transform: &Transform<T>,
     source: Source<'_, T>,
     (mut target, target_kinds): (&mut [T], &[SliceKind]),
     map: Map<'_, T>,
-) -> bool {
+) -> Result<bool, TransformError> {
     let tube_len: usize = target_kinds.iter().map(|kind| kind.weight()).sum();
     let (tubes, width) = (target.len() / tube_len, tile_width::<T>(tube_len));
     let mut tiles: Vec<Vec<&mut [T]>> =
@@ -194,7 +204,12 @@ fn for_each_tile<T: Scalar>(
             .zip(slice.chunks_mut(kind.weight() * width))
             .for_each(|(tile, part)| tile.push(part));
     }
+    let was_cancelled = AtomicBool::new(false);
     let run = |(input, output): &mut (Vec<T>, Vec<T>), (index, parts): (usize, Vec<&mut [T]>)| {
+        if transform.check_cancelled().is_err() {
+            was_cancelled.store(true, Ordering::Relaxed);
+            return false;
+        }
         let (first, count) = (index * width, width.min(tubes - index * width));
         input.resize(count * tube_len, T::ZERO);
         output.resize(count * tube_len, T::ZERO);
@@ -216,11 +231,13 @@ fn for_each_tile<T: Scalar>(
         }
         true
     };
-    if tubes * tube_len < 16 * PARALLEL_FROM {
+    let is_finite = if tubes * tube_len < 16 * PARALLEL_FROM {
         let buffers = &mut Default::default();
-        return tiles.into_iter().enumerate().all(|tile| run(buffers, tile));
-    }
-    tiles.into_par_iter().enumerate().map_init(Default::default, run).all(|is_finite| is_finite)
+        tiles.into_iter().enumerate().all(|tile| run(buffers, tile))
+    } else {
+        tiles.into_par_iter().enumerate().map_init(Default::default, run).all(|is_finite| is_finite)
+    };
+    if was_cancelled.into_inner() { Err(TransformError::Cancelled) } else { Ok(is_finite) }
 }
 
 /// Copies a slice to the planes of its coefficients, separating the two parts of a conjugate pair.

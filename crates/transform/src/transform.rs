@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tubal_dense::{Mat, Vectors, gaussian, largest_part, svd};
 use tubal_tensor_core::{Complex, Real, Scalar, Shape};
 
-use crate::{Progress, SliceKind, TransformError, TubeTransform};
+use crate::{Cancellation, Progress, SliceKind, TransformError, TubeTransform};
 
 type Hook = dyn Fn(Progress<'_>) + Send + Sync;
 
@@ -26,6 +26,7 @@ type Hook = dyn Fn(Progress<'_>) + Send + Sync;
 pub struct Transform<T: Scalar> {
     plan: Arc<Plan<T>>,
     progress: Option<Arc<Hook>>,
+    cancellation: Option<Cancellation>,
 }
 
 struct Plan<T: Scalar> {
@@ -77,7 +78,7 @@ impl<T: Scalar> Transform<T> {
         let offsets = slices.iter().scan(0, advance).collect();
         let noise_gain = gain.unwrap_or_else(|| noise_gain(&*map));
         let plan = Plan { map, name, is_standard, tube_len, slices, offsets, gain, noise_gain };
-        Ok(Self { plan: Arc::new(plan), progress: None })
+        Ok(Self { plan: Arc::new(plan), progress: None, cancellation: None })
     }
 
     /// The same transform, whose operations call `hook` whenever a slice is finished or chosen.
@@ -98,6 +99,28 @@ impl<T: Scalar> Transform<T> {
     /// Tells the hook, if there is one, how far some work of your own has come.
     pub fn report_progress(&self, stage: &str, done: usize, total: usize) {
         self.progress.iter().for_each(|hook| hook(Progress { stage, done, total }));
+    }
+
+    /// The same transform, whose operations stop with an error once `cancellation` is set.
+    ///
+    /// A spectrum keeps the transform that made it, and work on it follows that one's switch and
+    /// progress hook. So call this before you transform anything.
+    #[must_use]
+    pub fn with_cancellation(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: Some(cancellation.clone()), ..self }
+    }
+
+    /// Lets a loop of your own stop with the rest.
+    ///
+    /// # Errors
+    /// [`TransformError::Cancelled`], if this transform's [`Cancellation`] is set.
+    pub fn check_cancelled(&self) -> Result<(), TransformError> {
+        let is_cancelled = self.cancellation.as_ref().is_some_and(Cancellation::is_cancelled);
+        if is_cancelled { Err(TransformError::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn with_hooks_of<U: Scalar>(self, other: &Transform<U>) -> Self {
+        Self { progress: other.progress.clone(), cancellation: other.cancellation.clone(), ..self }
     }
 
     /// The name in tables and messages.
@@ -142,9 +165,7 @@ impl<T: Scalar> Transform<T> {
     pub fn matrix(&self) -> Mat<Complex<T::Real>> {
         let n = self.tube_len();
         let packed = crate::builtin::tabulate(n, |from, to| self.tubes().forward_batch(from, to));
-        let stored = (0..self.slices().len()).map(|k| (k, false));
-        let mirrored = (0..self.slices().len()).rev().filter(|&k| self.slices()[k].weight() == 2);
-        let rows: Vec<_> = stored.chain(mirrored.map(|k| (k, true))).collect();
+        let rows: Vec<_> = self.all_slices().collect();
         Mat::from_fn(n, n, |i, j| {
             let (k, is_mirror) = rows[i];
             let first = packed[(self.offset(k), j)];

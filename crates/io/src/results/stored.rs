@@ -99,6 +99,6 @@ impl<T: Scalar> StoredResult<T> {
         };
         let spectrum = |name| self.transform.forward(factor(name));
         let first = spectrum(left)?.product(&spectrum(middle)?)?;
-        Ok(self.transform.product(first, spectrum(right)?.adjoint()?)?)
+        Ok(self.transform.product_adjoint(first, spectrum(right)?)?)
     }
 }
