@@ -52,7 +52,9 @@ pub enum DecompError {
         expected: &'static str,
     },
     /// Only a tensor with square frontal slices has an inverse.
-    #[error("the shape {shape:?} is not square; use the pseudoinverse or least squares")]
+    #[error(
+        "the shape {shape:?} is not square, as it must be; the pseudoinverse and least squares take any shape"
+    )]
     NotSquare {
         /// The tensor's shape.
         shape: Shape,
@@ -88,6 +90,38 @@ pub enum DecompError {
         /// The rank that gave it.
         rank: usize,
     },
+    /// A transformed slice is far from its conjugate transpose.
+    #[error(
+        "the tensor is not Hermitian: transformed slice {slice} differs from its adjoint by {departure:.1e} of the tensor's scale"
+    )]
+    NotHermitian {
+        /// The first stored slice that is not.
+        slice: usize,
+        /// The norm of the difference, relative to the tensor's scale.
+        departure: f64,
+    },
+    /// A transformed slice has an eigenvalue that is negative or counts as zero.
+    #[error(
+        "the tensor is not positive definite: transformed slice {slice} has an eigenvalue that is negative or zero"
+    )]
+    NotPositiveDefinite {
+        /// The first such stored slice.
+        slice: usize,
+    },
+    /// A function has no usable result at an eigenvalue or a singular value.
+    #[error(
+        "the function gives {result} at the value {value:e} of transformed slice {slice}; it must be {expected}"
+    )]
+    BadFunctionValue {
+        /// The stored slice.
+        slice: usize,
+        /// The eigenvalue or singular value.
+        value: f64,
+        /// What the function gave.
+        result: f64,
+        /// What it may give.
+        expected: &'static str,
+    },
     /// A randomized factorisation was asked for without a way to choose its rank.
     #[error("a randomized t-SVD needs a rank or a largest error")]
     SketchWithoutRank,
@@ -111,6 +145,11 @@ impl From<TensorError> for DecompError {
 }
 
 impl DecompError {
+    /// Whether the work was stopped by a [`Cancellation`](tubal_transform::Cancellation).
+    pub fn is_cancelled(&self) -> bool {
+        matches!(self, Self::Input { cause, .. } | Self::Transform(cause) if cause.is_cancelled())
+    }
+
     pub(crate) fn in_slice(slice: usize) -> impl Fn(DenseError) -> Self {
         move |cause| Self::Slice { slice, cause }
     }
@@ -137,4 +176,9 @@ pub(crate) fn check_parameter(
     expected: &'static str,
 ) -> Result<(), DecompError> {
     is_valid.then_some(()).ok_or(DecompError::Parameter { name, value, expected })
+}
+
+/// The order of square slices.
+pub(crate) fn check_square(shape: Shape) -> Result<usize, DecompError> {
+    (shape[0] == shape[1]).then_some(shape[0]).ok_or(DecompError::NotSquare { shape })
 }

@@ -36,5 +36,5 @@ pub(crate) fn multiply_out<T: Scalar>(
     [left, middle, right]: [&Tensor<T>; 3],
 ) -> Result<Tensor<T>, DecompError> {
     let first = transform.forward(left)?.product(&transform.forward(middle)?)?;
-    Ok(first.product(&transform.forward(right)?.adjoint()?)?.into_tensor()?)
+    Ok(first.product_adjoint(&transform.forward(right)?)?.into_tensor()?)
 }

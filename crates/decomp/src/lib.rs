@@ -10,10 +10,15 @@
 //! | `X = U∗C∗Zᴴ`, `Y = V∗S∗Zᴴ` | [`gtsvd`], [`matrix::gsvd`] | [`GsvdOptions`] |
 //! | `X = L∗D₁∗Wᴴ`, `Y = L∗D₂∗Uᴴ`, `Z = V∗D₃∗Wᴴ` | [`trsvd`], [`matrix::restricted_svd`] | [`RsvdOptions`] |
 //! | `X = Q∗R` | [`tqr`] | |
+//! | `P∗A = L∗U`, `A = L∗Lᴴ` | [`tlu`], [`tcholesky`] | |
+//! | `A = V∗D∗Vᴴ`, `A∗V = V∗D` | [`teigh`], [`teig`] | |
+//! | `X = U∗H` | [`tpolar`] | |
+//! | `exp(A)`; `√A`, `log A`, `Aᵖ` and `f(A)` for a Hermitian A | [`texp`]; the methods of [`Teigh`] | |
+//! | `U∗f(S)∗Vᴴ` | [`map_singular_values`], [`threshold_singular_values`] | |
 //! | `A†`, `A⁻¹`, `A†∗B`, `A⁻¹∗B` | [`pinv`], [`inverse`], [`least_squares`], [`solve`] | [`SolveOptions`] |
 //!
-//! Each takes tensors of any shape, rank and scale, or their spectra, except that `inverse` and
-//! `solve` need a square, nonsingular A. "RSVD" always means the restricted SVD, never a randomized
+//! Each takes tensors of any shape, rank and scale, or their spectra, except that A must be
+//! square for all but `pinv` and `least_squares`. "RSVD" always means the restricted SVD, never a randomized
 //! one.
 //!
 //! ```
@@ -49,32 +54,44 @@
 //!   matrix. The randomized methods factorise it in place of X, and take a [`Sketch`] of settings.
 //! - ε is the machine epsilon: 2.2e-16 in `f64`, and 1.2e-7 in `f32`.
 
+mod cholesky;
 mod cutoff;
+mod eigen;
 mod error;
+mod exponential;
 mod factors;
 mod generalized;
 mod grouping;
 mod gtsvd;
+mod hermitian;
 mod kernel;
 mod leading;
+mod lu;
 pub mod matrix;
+mod polar;
+mod shrinkage;
 mod sketch;
 mod solve;
-mod threshold;
 mod tqr;
 mod trsvd;
 mod truncation;
 mod tsvd;
 mod values;
 
+pub use cholesky::{Tcholesky, tcholesky};
 pub use cutoff::{default_rank_cutoff, rank_cutoff_or_default};
+pub use eigen::{Teig, teig};
 pub use error::DecompError;
+pub use exponential::texp;
 pub use grouping::check_related;
 pub use gtsvd::{GsvdOptions, Gtsvd, gtsvd};
+pub use hermitian::{Teigh, teigh};
 pub use leading::{Bases, BasesOptions};
+pub use lu::{Tlu, tlu};
+pub use polar::{Tpolar, tpolar};
+pub use shrinkage::{map_singular_values, threshold_singular_values};
 pub use sketch::Sketch;
 pub use solve::{Solution, SolveOptions, inverse, least_squares, pinv, solve};
-pub use threshold::threshold_singular_values;
 pub use tqr::{Tqr, tqr};
 pub use trsvd::{RsvdOptions, Trsvd, trsvd};
 pub use tsvd::{SvdOptions, Tsvd, tsvd};
@@ -86,5 +103,10 @@ pub use grouping::{Grouping, IndexSet, LETTERS};
 
 /// This crate's fallbacks.
 #[doc(hidden)]
-pub static FALLBACKS: &[&tubal_dense::Fallback] =
-    &[&leading::SHORTCUT, &solve::BY_QR, &kernel::compress::BY_QR, &kernel::triplet::FIRST_ROUTE];
+pub static FALLBACKS: &[&tubal_dense::Fallback] = &[
+    &leading::SHORTCUT,
+    &kernel::division::BY_LU,
+    &kernel::division::BY_QR,
+    &kernel::compress::BY_QR,
+    &kernel::triplet::FIRST_ROUTE,
+];

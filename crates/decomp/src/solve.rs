@@ -1,19 +1,14 @@
 //! The pseudoinverse, the inverse, least squares and linear systems.
 
-use num_traits::Float;
-use tubal_dense::{
-    DenseError, Fallback, Mat, MatRef, Vectors, adjoint, inverse_norm, mul, precompiled,
-    scale_columns, scaled, solve_upper, svd, thin_qr, to_owned,
-};
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Axis, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Spectrum, Transform, slicewise};
 
 use crate::DecompError;
 use crate::cutoff::Cutoff;
-use crate::error::check_shared;
+use crate::error::{check_shared, check_square};
 use crate::factors::input;
-
-pub(crate) static BY_QR: Fallback = Fallback::new("solve: QR to SVD");
+use crate::kernel::division::{Inverse, divide};
 
 /// The Moore–Penrose pseudoinverse `A†`, in O(n1·n2·min(n1, n2)·n3).
 ///
@@ -62,7 +57,8 @@ pub fn least_squares<T: Scalar>(
     SolveOptions::new().least_squares(a, b, transform).map(Solution::into_tensor)
 }
 
-/// The X with `A∗X = B`, for a square, nonsingular A.
+/// The X with `A∗X = B`, for a square, nonsingular A. To solve with one A many times, use
+/// [`tlu`](crate::tlu).
 ///
 /// ```
 /// use tubal_decomp::solve;
@@ -180,8 +176,8 @@ impl SolveOptions {
         must_invert: bool,
     ) -> Result<Solution<T>, DecompError> {
         let shape @ [order, columns, _] = a.shape();
-        if must_invert && order != columns {
-            return Err(DecompError::NotSquare { shape });
+        if must_invert {
+            check_square(shape)?;
         }
         let rhs = b.unwrap_or(a);
         check_shared(Axis::Horizontal, ['A', 'B'], [shape, rhs.shape()])?;
@@ -189,37 +185,16 @@ impl SolveOptions {
         let [cutoff] = Cutoff::of([a], self.rank_cutoff)?;
         let writer = solution.writer();
         let multi_rank = slicewise!("solve", [a, rhs], |slice, [a, rhs]| {
-            let (x, rank) =
-                divide(a, b.map(|_| rhs), cutoff).map_err(DecompError::in_slice(slice))?;
-            if must_invert && rank < order {
-                return Err(DecompError::Singular { slice, rank, order });
-            }
+            let (rhs, in_slice) = (b.map(|_| rhs), DecompError::in_slice(slice));
+            let (x, rank) = match must_invert {
+                true => (Inverse::new(a, cutoff).map_err(in_slice)?.solve(rhs, slice)?, order),
+                false => divide(a, rhs, cutoff).map_err(in_slice)?,
+            };
             writer.write(slice, x)?;
-            Ok(rank)
+            Ok::<_, DecompError>(rank)
         })?;
         Ok(Solution { tensor: solution.into_tensor()?, multi_rank })
     }
-}
-
-/// `a†·b`, or `a†`, and the rank of `a`. A QR serves if it proves the columns independent.
-fn divide<E: Scalar>(
-    a: MatRef<'_, E>,
-    b: Option<MatRef<'_, E>>,
-    cutoff: Cutoff,
-) -> Result<(Mat<E>, usize), DenseError> {
-    let (a, unit) = (cutoff.balance(a), E::Real::of(cutoff.unit));
-    let project = |q: &Mat<E>| b.map_or_else(|| to_owned(adjoint(q)), |b| mul(adjoint(q), b));
-    if a.nrows() >= a.ncols() {
-        let (q, r) = thin_qr(&a);
-        if let Some(r) = BY_QR.count((inverse_norm(&r) * cutoff.floor < 1.0).then_some(r)) {
-            let mut x = scaled(&project(&q), unit);
-            solve_upper(&r, x.as_mut());
-            return Ok((x, a.ncols()));
-        }
-    }
-    let (u, values, mut v) = svd(&a, Vectors::Thin)?.above(E::Real::of(cutoff.floor)).into_parts();
-    scale_columns(&mut v, &values.iter().map(|value| value.recip()).collect::<Vec<_>>());
-    Ok((mul(&v, &scaled(&project(&u), unit)), values.len()))
 }
 
 /// The result of a solve, and the ranks behind it.

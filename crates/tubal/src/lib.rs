@@ -28,6 +28,7 @@
 //! |---|---|
 //! | `io` | the module `io`: NumPy, MATLAB and image files |
 //! | `faer`, `ndarray` | views of those crates' types that copy nothing |
+//! | `serde` | serialisation of tensors |
 
 pub use tubal_cur as cur;
 pub use tubal_decomp as decomp;
@@ -43,8 +44,9 @@ pub mod prelude {
     pub use tubal_cur::{CompareOptions, Cur, CurOptions, compare, cur, cur_pair, cur_triplet};
     pub use tubal_decomp::{
         GsvdOptions, RsvdOptions, Sketch, SolveOptions, SvdOptions, gtsvd, inverse, least_squares,
-        pinv, singular_values, solve, threshold_singular_values, tqr, trsvd, tsvd,
+        map_singular_values, pinv, singular_values, solve, tcholesky, teig, teigh, texp,
+        threshold_singular_values, tlu, tpolar, tqr, trsvd, tsvd,
     };
-    pub use tubal_tensor_core::{Axis, Complex, Real, Scalar, Tensor, TensorMut, TensorRef};
-    pub use tubal_transform::{Spectrum, Transform, TubeTransform};
+    pub use tubal_tensor_core::{Axis, Complex, Float, Real, Scalar, Tensor, TensorMut, TensorRef};
+    pub use tubal_transform::{Cancellation, Spectrum, Transform, TubeTransform, random};
 }

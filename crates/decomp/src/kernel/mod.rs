@@ -4,6 +4,7 @@
 
 pub(crate) mod compress;
 mod cosine_sine;
+pub(crate) mod division;
 pub(crate) mod pair;
 pub(crate) mod ties;
 pub(crate) mod triplet;
