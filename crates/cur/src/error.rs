@@ -86,6 +86,11 @@ impl From<TensorError> for CurError {
 }
 
 impl CurError {
+    /// Whether the work was stopped by a [`Cancellation`](tubal_transform::Cancellation).
+    pub fn is_cancelled(&self) -> bool {
+        matches!(self, Self::Decomp(error) if error.is_cancelled())
+    }
+
     pub(crate) fn in_slice(slice: usize) -> impl Fn(DenseError) -> Self {
         move |cause| DecompError::Slice { slice, cause }.into()
     }

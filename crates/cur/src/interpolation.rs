@@ -58,7 +58,7 @@ pub fn tdeim<T: Scalar>(
         normalize_columns(&mut columns);
         Ok::<_, CurError>(Slice::from(columns))
     })?;
-    Ok(eliminate(&Spectrum::from_slices(transform, slices)?, count).chosen)
+    Ok(eliminate(&Spectrum::from_slices(transform, slices)?, count)?.chosen)
 }
 
 /// The `n×n×n3` projector `P = U∗(Sᴴ∗U)⁻¹∗Sᴴ` onto the range of an `n×R×n3` basis U, where `Sᴴ∗U`

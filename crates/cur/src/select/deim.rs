@@ -45,7 +45,7 @@ impl<T: Scalar> Selector<T> for Tdeim {
 
 impl Tdeim {
     fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
-        Ok(eliminate(candidates.basis, candidates.count).chosen)
+        Ok(eliminate(candidates.basis, candidates.count)?.chosen)
     }
 }
 
@@ -87,14 +87,14 @@ impl<T: Scalar> Selector<T> for Ldeim {
 impl Ldeim {
     fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let Pivots { mut chosen, totals } =
-            eliminate(candidates.basis, candidates.basis.shape()[1]);
+            eliminate(candidates.basis, candidates.basis.shape()[1])?;
         take_best::<T>(totals, candidates.count - chosen.len(), &mut chosen);
         Ok(chosen)
     }
 }
 
 /// TDEIM on the first `count` columns, which have length 1 or 0 in each slice.
-pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Pivots {
+pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Result<Pivots, CurError> {
     let scorers = per_slice!(basis, dyn Scorer + '_, |a| Elimination::new(a));
     choose_pivots(scorers, basis, basis.shape()[0], count)
 }

@@ -83,12 +83,12 @@ impl Greedy {
         let (len, count, first) = (candidates.available(), candidates.count, candidates.tensors[0]);
         let scorers =
             per_source!(candidates, dyn Scorer + '_, |source| Downdating::new(source, count));
-        let chosen = choose_pivots(scorers, first, len, count).chosen;
+        let chosen = choose_pivots(scorers, first, len, count)?.chosen;
         if self.swap_passes == 0 {
             return Ok(chosen);
         }
         let states = per_source!(candidates, dyn Swappable + '_, |source| Projection::new(source));
-        Ok(swaps::refine(states, first, len, chosen, self.swap_passes))
+        swaps::refine(states, first, len, chosen, self.swap_passes)
     }
 }
 

@@ -62,7 +62,7 @@ impl Maxvol {
             }
             .into());
         }
-        let mut chosen = eliminate(basis, count).chosen;
+        let mut chosen = eliminate(basis, count)?.chosen;
         let spans =
             slicewise!("maxvol", [basis], |_, [a]| Ok::<_, CurError>(Slice::from(orthonormal(a))))?;
         let has_volume = |span: &Slice<T::Real>| vec![f64::from(span.view().shape().1 > 0)];

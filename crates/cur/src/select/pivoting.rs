@@ -5,6 +5,8 @@ use tubal_dense::parallel_map;
 use tubal_tensor_core::Scalar;
 use tubal_transform::Spectrum;
 
+use crate::CurError;
+
 /// The state of one transformed slice during a selection.
 pub(super) trait Scorer: Send {
     /// Prepares the next scores, once `chosen` has become the last pivot.
@@ -22,12 +24,15 @@ macro_rules! per_slice {
         let (kinds, grain) =
             (spectrum.transform().slices(), $crate::select::pivoting::grain(spectrum));
         tubal_dense::parallel_map(kinds, grain, &|k, kind| {
+            spectrum.transform().check_cancelled()?;
             let state: Box<$state> = match spectrum.slice(k) {
                 SliceRef::Real($matrix) => Box::new($make),
                 SliceRef::Complex($matrix) => Box::new($make),
             };
-            (kind.weight() as f64, state)
+            Ok((kind.weight() as f64, state))
         })
+        .into_iter()
+        .collect::<Result<Vec<_>, $crate::CurError>>()?
     }};
 }
 pub(super) use per_slice;
@@ -49,9 +54,10 @@ pub(super) fn choose_pivots<T: Scalar>(
     spectrum: &Spectrum<T>,
     len: usize,
     count: usize,
-) -> Pivots {
+) -> Result<Pivots, CurError> {
     let (mut chosen, mut totals) = (Vec::new(), vec![0.0; len]);
     for _ in 0..count {
+        spectrum.transform().check_cancelled()?;
         let last = chosen.last().copied();
         parallel_map(&mut scorers, grain(spectrum), &|_, (_, scorer)| scorer.advance(last));
         let scores =
@@ -60,7 +66,7 @@ pub(super) fn choose_pivots<T: Scalar>(
         take_best::<T>(scores, 1, &mut chosen);
         spectrum.transform().report_progress("selection", chosen.len(), count);
     }
-    Pivots { chosen, totals }
+    Ok(Pivots { chosen, totals })
 }
 
 /// Summed in the order given, so that the totals do not depend on the threads.

@@ -28,7 +28,7 @@ impl<T: Scalar> Selector<T> for Qdeim {
 impl Qdeim {
     fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let scorers = per_slice!(candidates.basis, dyn Scorer, |a| PivotedQr::new(a));
-        Ok(choose_pivots(scorers, candidates.basis, candidates.available(), candidates.count)
+        Ok(choose_pivots(scorers, candidates.basis, candidates.available(), candidates.count)?
             .chosen)
     }
 }

@@ -8,6 +8,7 @@ use tubal_transform::Spectrum;
 
 use super::gains::{Gains, Source};
 use super::pivoting::{Weighted, best, grain, weighted_sum};
+use crate::CurError;
 
 /// The least share of the squared error that a swap must remove. It is more than round-off can
 /// account for.
@@ -29,7 +30,7 @@ pub(super) fn refine<T: Scalar>(
     len: usize,
     mut chosen: Vec<usize>,
     passes: usize,
-) -> Vec<usize> {
+) -> Result<Vec<usize>, CurError> {
     let grain = grain(spectrum);
     let reset = |slices: &mut Weighted<dyn Swappable + '_>, chosen: &[usize]| -> f64 {
         parallel_map(slices, grain, &|_, (weight, slice)| *weight * slice.reset(chosen))
@@ -44,6 +45,7 @@ pub(super) fn refine<T: Scalar>(
         }
         let mut proposed = chosen.clone();
         for slot in 0..proposed.len() {
+            spectrum.transform().check_cancelled()?;
             spectrum.transform().report_progress("swaps", slot, proposed.len());
             let trials = parallel_map(&mut slices, grain, &|_, (weight, slice)| {
                 (*weight, slice.trial(slot))
@@ -63,7 +65,7 @@ pub(super) fn refine<T: Scalar>(
         }
         (chosen, error) = (proposed, measured);
     }
-    chosen
+    Ok(chosen)
 }
 
 pub(super) struct Projection<'a, E, F> {
