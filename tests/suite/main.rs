@@ -3,7 +3,9 @@
 #[macro_use]
 mod support;
 
+mod algebra;
 mod analysis;
+mod cancellation;
 mod edges;
 mod guide;
 mod lawful;

@@ -7,11 +7,10 @@ macro_rules! laws {
         /// One law of the algebra. Each entry opens with the inputs that
         /// [`Laws::check_on`](crate::Laws::check_on) takes for it.
         ///
-        /// The laws from [`PairWithInverse`](Self::PairWithInverse) on are the theorems of
-        /// Ahmadi-Asl, Rezaeian and Ramazani on the CUR of pairs and triplets. They compare indices
-        /// at the largest rank that the shapes allow. So the singular values and pivots of their
-        /// inputs must be too far apart for round-off to reorder, as those of the generated inputs
-        /// are.
+        /// The laws whose names begin with `Pair` or `Triplet` are the theorems of Ahmadi-Asl,
+        /// Rezaeian and Ramazani on the CUR of pairs and triplets. They compare indices at the
+        /// largest rank that the shapes allow. So the singular values and pivots of their inputs
+        /// must be too far apart for round-off to reorder, as those of the generated inputs are.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Law {
@@ -96,4 +95,21 @@ laws! {
     /// `[X, Z]`, a pair: the triplet `(X, I, Z)` selects as the pair does, and `(Xᴴ, Zᴴ, I)` too,
     /// with lateral and horizontal exchanged.
     TripletWithOneIdentity = "triplet with one identity",
+    /// `[A]`, square: `P∗A = L∗U`, with an orthogonal P and triangular L and U. Unless A is
+    /// singular, the factors solve `A∗X = Aᴴ`.
+    Tlu = "t-LU",
+    /// `[X]`: `A = L∗Lᴴ` with a triangular L, where A is `Xᴴ∗X + I` for X scaled to size 1.
+    Tcholesky = "t-Cholesky",
+    /// `[X]`, square: `A = V∗D∗Vᴴ` for `A = X + Xᴴ`, with an orthogonal V and descending values,
+    /// and squaring the values gives `A∗A`.
+    Teigh = "Hermitian t-eigendecomposition",
+    /// `[A]`, square: `A∗V = V∗D`, with an f-diagonal D and eigenvectors of length 1.
+    Teig = "t-eigendecomposition",
+    /// `[X]`: `X = U∗H`, with an orthonormal U and a Hermitian H that has X's singular values as
+    /// its eigenvalues.
+    Tpolar = "polar decomposition",
+    /// `[X]`, square: the exponential of X, scaled to size 1, is the sum of its series.
+    Exponential = "exponential",
+    /// `[X]`: cubing the singular values gives `X∗Xᴴ∗X`.
+    SingularValueMap = "map of the singular values",
 }

@@ -1,8 +1,8 @@
 //! Spectra in complex double precision: one type to build and measure in, whatever the scalar.
 
-use std::ops::Mul;
+use std::ops::{Add, Mul};
 
-use tubal_dense::{Mat, adjoint, convert, distance, identity, mul, norm, to_owned};
+use tubal_dense::{Mat, adjoint, convert, distance, identity, mul, norm, scaled, sum, to_owned};
 use tubal_tensor_core::{Complex, Scalar, Tensor};
 use tubal_transform::{Slice, SliceKind, SliceRef, Spectrum, Transform, TransformError};
 
@@ -33,6 +33,13 @@ impl Slices {
         &self,
         transform: &Transform<T>,
     ) -> Result<Tensor<T>, TransformError> {
+        self.to_spectrum(transform)?.to_tensor()
+    }
+
+    pub(crate) fn to_spectrum<T: Scalar>(
+        &self,
+        transform: &Transform<T>,
+    ) -> Result<Spectrum<T>, TransformError> {
         let narrow = |(a, &kind): (&Matrix, &SliceKind)| {
             if is_real::<T>(kind) {
                 Slice::Real(Mat::from_fn(a.nrows(), a.ncols(), |i, j| Scalar::of(a[(i, j)].re)))
@@ -41,7 +48,7 @@ impl Slices {
             }
         };
         let slices = self.0.iter().zip(transform.slices()).map(narrow).collect();
-        Spectrum::from_slices(transform, slices)?.to_tensor()
+        Spectrum::from_slices(transform, slices)
     }
 
     pub(crate) fn map(&self, f: impl FnMut(&Matrix) -> Matrix) -> Self {
@@ -62,12 +69,26 @@ impl Slices {
         largest(self.0.iter().map(norm))
     }
 
+    /// The multiple of size 1, or zero.
+    pub(crate) fn normalized(&self) -> Self {
+        let factor = self.size().max(f64::MIN_POSITIVE).recip();
+        self.map(|a| scaled(a, factor))
+    }
+
     /// The size of the difference; infinite if the shapes differ.
     pub(crate) fn distance(&self, other: &Self) -> f64 {
         let apart = |(a, b): (&Matrix, &Matrix)| {
             if a.shape() == b.shape() { distance(a, b) } else { f64::INFINITY }
         };
         largest(self.0.iter().zip(&other.0).map(apart))
+    }
+}
+
+impl Add for &Slices {
+    type Output = Slices;
+
+    fn add(self, other: Self) -> Slices {
+        Slices(self.0.iter().zip(&other.0).map(|(a, b)| sum(a, b)).collect())
     }
 }
 

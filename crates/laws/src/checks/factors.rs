@@ -7,7 +7,7 @@ use tubal_tensor_core::{Real, Scalar, Tensor};
 use crate::judge::{Judge, Verdict, holds};
 use crate::slices::{Matrix, Slices, largest};
 
-fn orthonormal<T: Scalar>(judge: &Judge<'_, T>, name: char, q: &Tensor<T>) -> Verdict {
+pub(super) fn orthonormal<T: Scalar>(judge: &Judge<'_, T>, name: char, q: &Tensor<T>) -> Verdict {
     let q = judge.slices(q)?;
     judge.close(&format!("{name}ᴴ∗{name} = I"), &(&q.adjoint() * &q), &q.identity(), q.size())
 }
@@ -23,13 +23,13 @@ fn nonsingular<T: Scalar>(judge: &Judge<'_, T>, name: char, x: &Tensor<T>) -> Ve
 }
 
 /// Whether the tubes outside `pattern` are exactly zero.
-fn is_confined<T: Scalar>(x: &Tensor<T>, pattern: fn(usize, usize) -> bool) -> bool {
+pub(super) fn is_confined<T: Scalar>(x: &Tensor<T>, pattern: fn(usize, usize) -> bool) -> bool {
     let [n1, n2, _] = x.shape();
     let is_zero = |i, j| x.tube(i, j).iter().all(|&entry| entry == T::ZERO);
     (0..n1).all(|i| (0..n2).all(|j| pattern(i, j) || is_zero(i, j)))
 }
 
-fn f_diagonal<T: Scalar>(name: &str, x: &Tensor<T>) -> Verdict {
+pub(super) fn f_diagonal<T: Scalar>(name: &str, x: &Tensor<T>) -> Verdict {
     holds(&format!("{name} is f-diagonal"), is_confined(x, |i, j| i == j))
 }
 
@@ -50,7 +50,7 @@ fn quasi_diagonal<T: Scalar>(judge: &Judge<'_, T>, name: &str, x: &Tensor<T>) ->
 
 /// Checks `x = left∗middle∗rightᴴ`. If the factors are larger than `x`, the tolerance grows with
 /// them, by a factor of at most `most_growth`.
-fn multiplies_out<T: Scalar>(
+pub(super) fn multiplies_out<T: Scalar>(
     judge: &Judge<'_, T>,
     claim: &str,
     x: &Tensor<T>,
@@ -93,6 +93,33 @@ pub(super) fn tsvd<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>) -> Verdict {
         judge.close("S holds the values", &judge.slices(svd.s())?, &expected, expected.size())?;
     }
     Ok(())
+}
+
+pub(super) fn tpolar<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>) -> Verdict {
+    let (u, h) = tubal_decomp::tpolar(x, judge.transform)?.into_factors();
+    let is_wide = x.shape()[0] < x.shape()[1];
+    let [x, u, h] = [judge.slices(x)?, judge.slices(&u)?, judge.slices(&h)?];
+    judge.close("X = U∗H", &(&u * &h), &x, u.size() * x.size())?;
+    let q = if is_wide { u.adjoint() } else { u };
+    judge.close("U is orthonormal", &(&q.adjoint() * &q), &q.identity(), q.size())?;
+    judge.close("H is Hermitian", &h.adjoint(), &h, x.size())?;
+    // The eigenvalues are the singular values up to sign, so equal sums leave none negative.
+    for (slice, h) in x.0.iter().zip(&h.0) {
+        let trace: f64 = (0..h.nrows()).map(|j| h[(j, j)].re).sum();
+        let total: f64 = svd(slice, Vectors::None)?.values().iter().sum();
+        let size = x.size() * h.nrows() as f64;
+        judge.small("H has no negative eigenvalue", (trace - total).abs(), size)?;
+    }
+    Ok(())
+}
+
+pub(super) fn singular_value_map<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>) -> Verdict {
+    let (x, transform) = (judge.slices(x)?.normalized(), judge.transform);
+    let cubed = |value: f64, _, _| value.powi(3);
+    let (found, _) =
+        tubal_decomp::map_singular_values(x.to_spectrum(transform)?, cubed, transform)?;
+    let expected = &(&x * &x.adjoint()) * &x;
+    judge.close("cubed values give X∗Xᴴ∗X", &judge.slices(&found)?, &expected, x.size())
 }
 
 pub(super) fn gtsvd<T: Scalar>(judge: &Judge<'_, T>, x: &Tensor<T>, y: &Tensor<T>) -> Verdict {

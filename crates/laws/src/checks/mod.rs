@@ -3,6 +3,7 @@
 mod algebra;
 mod approximation;
 mod factors;
+mod square;
 mod theorems;
 mod tubes;
 
@@ -43,6 +44,13 @@ pub(crate) fn check<T: Scalar>(law: Law, judge: &Judge<'_, T>, inputs: &[&Tensor
         (Law::TripletWithInverses, [x, y, z]) => theorems::triplet_with_inverses(judge, [x, y, z]),
         (Law::TripletWithIdentities, [x]) => theorems::triplet_with_identities(judge, x),
         (Law::TripletWithOneIdentity, [x, z]) => theorems::triplet_with_one_identity(judge, x, z),
+        (Law::Tlu, [a]) => square::tlu(judge, a),
+        (Law::Tcholesky, [x]) => square::tcholesky(judge, x),
+        (Law::Teigh, [x]) => square::teigh(judge, x),
+        (Law::Teig, [a]) => square::teig(judge, a),
+        (Law::Tpolar, [x]) => factors::tpolar(judge, x),
+        (Law::Exponential, [x]) => square::exponential(judge, x),
+        (Law::SingularValueMap, [x]) => factors::singular_value_map(judge, x),
         _ => Err(Fault::new(format!("it does not take {} inputs", inputs.len()))),
     }
 }

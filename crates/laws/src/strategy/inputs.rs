@@ -41,7 +41,11 @@ fn build<T: Scalar>(
         | Law::Identity
         | Law::Tqr
         | Law::Tsvd
-        | Law::EckartYoung => return plain(&[[m, n]]),
+        | Law::EckartYoung
+        | Law::Tcholesky
+        | Law::Tpolar
+        | Law::SingularValueMap => return plain(&[[m, n]]),
+        Law::Tlu | Law::Teigh | Law::Teig | Law::Exponential => return plain(&[[n, n]]),
         Law::Linearity => return plain(&[[m, n], [m, n]]),
         Law::Associativity => return plain(&[[m, n], [n, p], [p, q]]),
         Law::Distributivity => return plain(&[[m, n], [n, p], [n, p], [p, q]]),
