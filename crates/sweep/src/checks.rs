@@ -12,6 +12,7 @@ pub(crate) fn run<T: Scalar>(seed: u64) -> Tally {
         let mut case = Case { generator, tally: &mut tally, seed, unit: 0.0 };
         let outcome = match seed / 4 % 8 {
             _ if seed / 32 % 4 == 3 => case.patterned(),
+            _ if seed / 32 % 8 == 2 => case.square(),
             0 => case.tsvd(),
             1 | 2 => case.gtsvd(),
             3 => case.generalized_values(),
@@ -30,8 +31,8 @@ pub(crate) fn demand(holds: bool) -> f64 {
     if holds { 0.0 } else { f64::INFINITY }
 }
 
-fn times<T: Scalar>(x: &Tensor<T>, scale: f64) -> Tensor<T> {
-    x.map(|entry| entry.scaled(T::Real::of(scale)))
+pub(crate) fn times<T: Scalar>(x: &Tensor<T>, scale: f64) -> Tensor<T> {
+    x.scaled(T::Real::of(scale))
 }
 
 fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -83,7 +84,7 @@ impl<T: Scalar> Case<'_, T> {
     pub(crate) fn orthogonality(&mut self, measure: &str, factors: &[&Tensor<T>]) -> Fallible<()> {
         let transform = self.transform();
         for &q in factors {
-            let gram = transform.product(transform.adjoint(q)?, q)?;
+            let gram = transform.adjoint_product(q, q)?;
             self.measure(measure, gram.relative_distance(transform.identity(q.shape()[1])?)?);
         }
         Ok(())
@@ -107,12 +108,25 @@ impl<T: Scalar> Case<'_, T> {
     }
 
     /// One list of indices serves all slices, so it can be poor for one. The constants η of the error
-    /// bound say how poor; an infinite one earns no allowance.
-    fn stable_error(&mut self, measure: &str, cur: &Cur<T>, x: &Tensor<T>) -> Fallible<()> {
-        let analysis = cur.analyze(x)?;
-        let eta = analysis.eta_lateral().max(analysis.eta_horizontal());
-        let allowance = if eta.is_finite() { eta.max(1.0) } else { 1.0 };
-        self.measure(measure, analysis.relative_error() / allowance);
+    /// bound say how poor. If one is infinite, C or R misses a part of X, which no middle tensor can
+    /// restore.
+    fn stable_error(&mut self, cur: &Cur<T>, x: &Tensor<T>) -> Fallible<()> {
+        let (analysis, t) = (cur.analyze(x)?, self.transform());
+        let (error, eta) =
+            (analysis.relative_error(), analysis.eta_lateral().max(analysis.eta_horizontal()));
+        if eta.is_finite() {
+            self.measure("stable CUR: error at full rank ÷ η", error / eta.max(1.0));
+            return Ok(());
+        }
+        let missed = |c: &Tensor<T>, x: &Tensor<T>| -> Fallible<f64> {
+            Ok(t.product(c, least_squares(c, x, &t)?)?.relative_distance(x)?)
+        };
+        let missed = missed(cur.c(), x)? + missed(&t.adjoint(cur.r())?, &t.adjoint(x)?)?;
+        self.measure(
+            "stable CUR, infinite η: error − what C and R miss",
+            (error - missed).max(0.0),
+        );
+        self.observe("stable CUR", "infinite η: error", error);
         Ok(())
     }
 
@@ -297,7 +311,7 @@ impl<T: Scalar> Case<'_, T> {
             || (name.starts_with("greedy") && tensors.len() == 1);
         if finds_the_range && rank >= singular_values(&x, &transform)?.tubal_rank() {
             let stable = options.clone().stable().compute(&views, &transform)?;
-            self.stable_error("stable CUR: error at full rank ÷ η", &stable[0], &x)?;
+            self.stable_error(&stable[0], &x)?;
             if is_graded {
                 self.measure(
                     "CUR: error at full rank × √ε, ill-conditioned",

@@ -7,6 +7,7 @@ mod checks;
 mod generate;
 mod patterned_checks;
 mod patterns;
+mod square_checks;
 mod tally;
 
 use std::error::Error;

@@ -7,8 +7,8 @@ use crate::generate::Fallible;
 use crate::patterns::{Pattern, Patterned};
 
 /// A pattern times one tube, so that every transformed slice is a multiple of the pattern.
-struct Known<T> {
-    x: Tensor<T>,
+pub(crate) struct Known<T> {
+    pub(crate) x: Tensor<T>,
     most_rank: usize,
     is_rank_certain: bool,
 }
@@ -40,7 +40,7 @@ impl<T: Scalar> Case<'_, T> {
         }
     }
 
-    fn known(&mut self, sides @ [m, n]: [usize; 2]) -> Fallible<Known<T>> {
+    pub(crate) fn known(&mut self, sides @ [m, n]: [usize; 2]) -> Fallible<Known<T>> {
         let generator = &mut self.generator;
         let pattern = Pattern::draw(&mut generator.rng);
         let Patterned { matrix, most_rank, is_rank_certain } =
