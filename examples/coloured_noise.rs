@@ -4,7 +4,7 @@
 //! is told Z, and the triplet both. The table gives the error against the signal.
 
 use tubal::prelude::*;
-use tubal_examples::{Fallible, low_rank, normal};
+use tubal_examples::Fallible;
 
 const SHAPE: [usize; 3] = [200, 100, 8];
 const RANK: usize = 8;
@@ -28,8 +28,9 @@ fn main() -> Fallible {
     for level in [0.05, 0.2, 0.5, 1.0] {
         let mut errors = [const { Vec::new() }; 3];
         for seed in 0..SEEDS {
-            let signal = low_rank(SHAPE, RANK, seed, &dft)?;
-            let noise = dft.product(dft.product(&y, normal(SHAPE, SEEDS + seed)?)?, &z)?;
+            let signal = random::low_rank([SHAPE[0], SHAPE[1]], RANK, seed, &dft)?;
+            let noise =
+                dft.product(dft.product(&y, random::gaussian::<f64>(SHAPE, SEEDS + seed)?)?, &z)?;
             let x = (&signal + &noise * (level * signal.norm() / noise.norm()))?;
             let groups = [&[x.view()][..], &[x.view(), z.view()], &[x.view(), y.view(), z.view()]];
             for (group, errors) in groups.iter().zip(&mut errors) {

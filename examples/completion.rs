@@ -3,11 +3,11 @@
 
 use tubal::io::{BitDepth, write_png};
 use tubal::prelude::*;
-use tubal_examples::{Fallible, low_rank, normal, photo};
+use tubal_examples::{Fallible, photo};
 
 /// Half of the entries, at random.
 fn known_entries(x: &Tensor<f64>) -> Fallible<Tensor<f64>> {
-    Ok(normal(x.shape(), 1)?.map(|&draw| f64::from(draw > 0.0)))
+    Ok(random::gaussian::<f64>(x.shape(), 1)?.map(|&draw| f64::from(draw > 0.0)))
 }
 
 fn complete(
@@ -21,8 +21,8 @@ fn complete(
     for _ in 0..120 {
         let low_rank = threshold_singular_values((&estimate + &multiplier)?, threshold, transform)?;
         let misfit = (observed - &low_rank)?.mul_elementwise(known)?;
-        estimate = (&low_rank + &misfit)?;
-        multiplier = &(&multiplier + &misfit)? * COOLING;
+        estimate = (low_rank + &misfit)?;
+        multiplier = COOLING * (multiplier + misfit)?;
         threshold *= COOLING;
     }
     Ok(estimate)
@@ -30,7 +30,7 @@ fn complete(
 
 fn main() -> Fallible {
     let dft = Transform::dft(8)?;
-    let x = low_rank([60, 60, 8], 4, 2, &dft)?;
+    let x = random::low_rank([60, 60], 4, 2, &dft)?;
     let known = known_entries(&x)?;
     let completed = complete(&x.mul_elementwise(&known)?, &known, &dft)?;
     println!("tubal rank 4, half of the entries: error {:.1e}", completed.relative_distance(&x)?);

@@ -2,12 +2,13 @@
 //! of tubal rank 40. Both become exact at rank 40.
 
 use tubal::prelude::*;
-use tubal_examples::{Fallible, low_rank};
+use tubal_examples::Fallible;
 
 fn main() -> Fallible {
-    let dft = Transform::dft(100)?;
-    let tensors =
-        (0..3).map(|seed| low_rank([100; 3], 40, seed, &dft)).collect::<Fallible<Vec<_>>>()?;
+    let dft = Transform::<f64>::dft(100)?;
+    let tensors = (0..3)
+        .map(|seed| random::low_rank([100, 100], 40, seed, &dft))
+        .collect::<Result<Vec<_>, _>>()?;
     let views: Vec<_> = tensors.iter().map(Tensor::view).collect();
     let ranks = [5, 10, 15, 20, 25, 30, 35, 39, 40, 45];
     let options = CompareOptions::new();

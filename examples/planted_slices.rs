@@ -4,12 +4,12 @@
 //! six times louder than in Y. Plain CUR follows the loud slices; the pair finds the three.
 
 use tubal::prelude::*;
-use tubal_examples::{Fallible, normal};
+use tubal_examples::Fallible;
 
 const PLANTED: [usize; 3] = [17, 22, 28];
 
 fn survey(seed: u64, boost: f64) -> Fallible<Tensor<f64>> {
-    let mut x = normal([400, 30, 4], seed)?;
+    let mut x = random::gaussian::<f64>([400, 30, 4], seed)?;
     x.view_mut().slices(Axis::Lateral, ..15).apply(|entry| *entry *= 20.0);
     for j in PLANTED {
         x.view_mut().lateral(j).apply(|entry| *entry *= boost);
