@@ -11,9 +11,9 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    algebra: "docs/algebra.md",
     architecture: "docs/architecture.md",
     choosing: "docs/choosing.md",
-    coming_from: "docs/coming-from.md",
     files: "docs/files.md",
     numerics: "docs/numerics.md",
     transforms: "docs/transforms.md",
