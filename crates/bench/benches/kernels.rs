@@ -11,8 +11,7 @@ fn main() {
 }
 
 fn normal(shape: Shape, seed: u64) -> Tensor<f64> {
-    let entries = gaussian(shape.iter().product(), 1, seed);
-    Tensor::from_column_major(shape, entries.col_as_slice(0).to_vec()).unwrap()
+    random::gaussian(shape, seed).unwrap()
 }
 
 fn dft(x: &Tensor<f64>) -> Transform<f64> {
@@ -108,6 +107,19 @@ mod factorisations {
     fn restricted(bencher: Bencher) {
         let [x, y, z] = tensors();
         bencher.bench(|| trsvd(&x, &y, &z, &dft(&x)).unwrap());
+    }
+
+    #[divan::bench]
+    fn solve_once(bencher: Bencher) {
+        let (a, b) = (normal([400, 400, 32], 1), normal([400, 1, 32], 2));
+        bencher.bench(|| solve(&a, &b, &dft(&a)).unwrap());
+    }
+
+    #[divan::bench]
+    fn solve_again(bencher: Bencher) {
+        let (a, b) = (normal([400, 400, 32], 1), normal([400, 1, 32], 2));
+        let lu = tlu(&a, &dft(&a)).unwrap();
+        bencher.bench(|| lu.solve(&b).unwrap());
     }
 
     #[divan::bench(args = [1, 2, 3])]
