@@ -5,6 +5,8 @@ use std::fmt::Display;
 use tubal_cur::CurError;
 use tubal_decomp::DecompError;
 use tubal_io::{FileError, FileErrorKind};
+use tubal_learn::LearnError;
+use tubal_recover::RecoverError;
 use tubal_tensor_core::TensorError;
 use tubal_transform::TransformError;
 
@@ -28,14 +30,15 @@ impl Failure {
     }
 
     /// Puts the names of the inputs in place of the library's letters, and adds a remedy.
-    pub(crate) fn of_library(error: impl Into<CurError>, names: &[String]) -> Self {
-        let (error, all) = (error.into(), names.join(", "));
+    pub(crate) fn of_library(error: impl Into<Cause>, names: &[String]) -> Self {
+        let all = names.join(", ");
         let name = |letter| names.get("XYZ".find(letter).or("AB".find(letter)).unwrap_or(0));
         let name = |letter| name(letter).unwrap_or(&all);
-        let CurError::Decomp(error) = &error else {
-            return Self::input(format!("{all}: {error}"));
+        let error = match error.into() {
+            Cause::Decomp(error) => error,
+            Cause::Other(message) => return Self::input(format!("{all}: {message}")),
         };
-        Self::input(match error {
+        Self::input(match &error {
             DecompError::Input { name: letter, cause } => {
                 format!("{}: {cause}{}", name(*letter), remedy(cause))
             }
@@ -48,6 +51,7 @@ impl Failure {
                 )
             }
             DecompError::ErrorNotReached { .. } => format!("{all}: {error}; raise --tol"),
+            DecompError::RatioTooHigh { .. } => format!("{all}: {error}; lower --ratio"),
             DecompError::NotUnitary { .. } => {
                 format!("{all}: {error}; choose another --transform, or use --tol")
             }
@@ -57,6 +61,32 @@ impl Failure {
         })
     }
 }
+
+/// An error of any of the library's crates.
+pub(crate) enum Cause {
+    Decomp(DecompError),
+    Other(String),
+}
+
+macro_rules! causes {
+    (within: $($inner:ident),*; around: $($outer:ident),*) => {
+        $(impl From<$inner> for Cause {
+            fn from(error: $inner) -> Self {
+                Self::Decomp(error.into())
+            }
+        })*
+        $(impl From<$outer> for Cause {
+            fn from(error: $outer) -> Self {
+                match error {
+                    $outer::Decomp(error) => Self::Decomp(error),
+                    other => Self::Other(other.to_string()),
+                }
+            }
+        })*
+    };
+}
+
+causes!(within: TensorError, TransformError, DecompError; around: CurError, LearnError, RecoverError);
 
 fn remedy(cause: &TransformError) -> &'static str {
     match cause {
@@ -71,6 +101,9 @@ impl From<FileError> for Failure {
             FileErrorKind::MemoryLimit { .. } => Self::input(format!("{error} (--memory-limit)")),
             FileErrorKind::Overflow { .. } | FileErrorKind::Underflow { .. } => {
                 Self::input(format!("{error} (leave out --f32)"))
+            }
+            FileErrorKind::TooManyAxes { .. } | FileErrorKind::Axes(_) => {
+                Self::input(format!("{error} (--axes)"))
             }
             FileErrorKind::UnknownEnding => Self::usage(error),
             _ => Self::input(error),

@@ -36,7 +36,8 @@ const EXAMPLES: &str = "\
 Examples:
   tubal info scene.mat
   tubal cur photo.png --rank 60 --images out --report cur.html
-  tubal compare scene.mat:cube --rank 10,20
+  tubal compare scene.mat:cube --ratio 10,20
+  tubal complete gaps.npy --out filled.npy
   tubal cur --help";
 
 fn main() -> ExitCode {

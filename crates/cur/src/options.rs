@@ -11,7 +11,7 @@ use tubal_transform::Transform;
 use crate::middle::Form;
 use crate::pipeline::Pipeline;
 use crate::rank_search::smallest_within;
-use crate::select::{Selector, Tdeim};
+use crate::select::{Given, Selector, Tdeim};
 use crate::sides::Counts;
 use crate::{Cur, CurError};
 
@@ -154,6 +154,22 @@ impl<T: Scalar> CurOptions<T> {
     /// place of [`default_rank_cutoff`](tubal_decomp::default_rank_cutoff).
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { rank_cutoff: Some(rank_cutoff), ..self }
+    }
+
+    /// The error, where it is given and the size is sought.
+    #[doc(hidden)]
+    pub fn error_limit(&self) -> Option<f64> {
+        if let Size::MaxError(limit) = self.size { Some(limit) } else { None }
+    }
+
+    /// The same options with the slices of these CURs, which are those of one tensor, a pair or a
+    /// triplet.
+    #[doc(hidden)]
+    pub fn with_slices_of(&self, curs: &[Cur<T>]) -> Self {
+        let [lateral, horizontal] = [curs[0].lateral(), curs[0].horizontal()].map(<[_]>::len);
+        let (size, given) = (Size::Counts(Counts { lateral, horizontal }), Given::of(curs));
+        let form = if curs[0].stable_form().is_some() { Form::Stable } else { self.form };
+        Self { size, form, ..self.clone().selector(given) }
     }
 
     /// See [`cur`].

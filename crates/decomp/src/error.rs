@@ -122,6 +122,24 @@ pub enum DecompError {
         /// What it may give.
         expected: &'static str,
     },
+    /// A compression ratio leaves no room for one singular value with its vectors.
+    #[error("a ratio of {ratio} leaves no room for one singular value with its vectors; this shape and transform allow at most {:.2}", (most * 100.0).floor() / 100.0)]
+    RatioTooHigh {
+        /// The ratio asked for.
+        ratio: f64,
+        /// The highest that keeps anything.
+        most: f64,
+    },
+    /// The parts of a compact t-SVD do not fit each other.
+    #[error(
+        "the ranks do not fit the transform, the shape {shape:?} and {entries} entries of factors"
+    )]
+    BadParts {
+        /// The tensor's shape.
+        shape: Shape,
+        /// How many entries the factors have.
+        entries: usize,
+    },
     /// A randomized factorisation was asked for without a way to choose its rank.
     #[error("a randomized t-SVD needs a rank or a largest error")]
     SketchWithoutRank,

@@ -7,6 +7,7 @@
 //! | Identity | One line | With options |
 //! |---|---|---|
 //! | `X = U∗S∗Vᴴ` | [`tsvd`], [`singular_values`] | [`SvdOptions`] |
+//! | `X ≈ U∗S∗Vᴴ`, with a rank for each slice | [`compress`] | [`CompressOptions`], [`allocate`] |
 //! | `X = U∗C∗Zᴴ`, `Y = V∗S∗Zᴴ` | [`gtsvd`], [`matrix::gsvd`] | [`GsvdOptions`] |
 //! | `X = L∗D₁∗Wᴴ`, `Y = L∗D₂∗Uᴴ`, `Z = V∗D₃∗Wᴴ` | [`trsvd`], [`matrix::restricted_svd`] | [`RsvdOptions`] |
 //! | `X = Q∗R` | [`tqr`] | |
@@ -55,6 +56,7 @@
 //! - ε is the machine epsilon: 2.2e-16 in `f64`, and 1.2e-7 in `f32`.
 
 mod cholesky;
+mod compact;
 mod cutoff;
 mod eigen;
 mod error;
@@ -79,6 +81,7 @@ mod tsvd;
 mod values;
 
 pub use cholesky::{Tcholesky, tcholesky};
+pub use compact::{Allocation, CompactTsvd, CompressOptions, allocate, compress};
 pub use cutoff::{default_rank_cutoff, rank_cutoff_or_default};
 pub use eigen::{Teig, teig};
 pub use error::DecompError;

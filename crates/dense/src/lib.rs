@@ -57,12 +57,13 @@ pub use qr::{Qr, complete, thin_qr};
 pub use solve::cholesky;
 pub use solve::lu::Lu;
 pub use solve::triangular::{solve_lower, solve_upper};
+pub use svd::low_rank::low_rank;
 pub use svd::{Svd, Vectors, svd};
 pub use tubal_tensor_core::{Complex, Real, Scalar};
 // For tubal's own crates, which ask for this exact version. Any release may change these.
 #[doc(hidden)]
 pub use {
-    eigen::leading::leading_eigenpairs,
+    eigen::leading::{eigenpairs_above, leading_eigenpairs},
     fallback::Fallback,
     matrix::norms::largest_part,
     matrix::operand::{column, column_mut},
@@ -81,6 +82,7 @@ pub static FALLBACKS: &[&Fallback] = &[
     &qr::CHOLESKY_QR,
     &svd::FROM_GRAM,
     &svd::DIVIDE_AND_CONQUER,
+    &svd::low_rank::LEADING,
     &solve::lu::BLOCKED,
     &eigen::general::AS_GIVEN,
 ];

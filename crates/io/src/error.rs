@@ -111,9 +111,9 @@ pub enum FileErrorKind {
         /// What was asked for.
         expected: &'static str,
     },
-    /// The array has more than three axes.
+    /// The array has more than three axes that are longer than 1, and no [order](crate::Reader::axes) was given.
     #[error(
-        "the array of shape {} has {} axes and a tensor has 3; reshape it or save a part",
+        "the array of shape {} has {} axes and a tensor has 3; say which are its rows, columns and tubes",
         Lengths(lengths),
         lengths.len()
     )]
@@ -121,6 +121,9 @@ pub enum FileErrorKind {
         /// The lengths of its axes.
         lengths: Vec<usize>,
     },
+    /// The axes that were named do not fit the array.
+    #[error(transparent)]
+    Axes(tubal_tensor_core::TensorError),
     /// A real scalar type was asked of complex data.
     #[error("the data is complex; read it as a complex type")]
     ComplexData,

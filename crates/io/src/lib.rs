@@ -46,7 +46,7 @@ pub use results::{
 };
 pub use tubal_transform::{Complex, Scalar, Tensor, Transform};
 pub use warning::FileWarning;
-pub use write::{ArchiveWriter, encode_png, write_npy, write_png};
+pub use write::{ArchiveWriter, encode_png, write_npy, write_npy_unfolded, write_png};
 #[doc(hidden)]
 pub use write::{check_writable, write_atomic};
 

@@ -1,6 +1,6 @@
 //! Checks the sizes that a header claims before memory is allocated for them.
 
-use tubal_tensor_core::{Scalar, Shape, Tensor};
+use tubal_tensor_core::{Folding, Scalar, Shape, Tensor};
 
 use crate::array::{ArrayInfo, product};
 use crate::error::{FileErrorKind, Outcome};
@@ -18,6 +18,12 @@ pub(crate) fn check_memory(needed: u64, limit: u64) -> Outcome<()> {
 }
 
 impl ArrayInfo {
+    /// The same array with this order of its axes, if one is given.
+    pub(crate) fn folded(self, axes: Option<&[usize]>) -> Outcome<Self> {
+        let folding = axes.map(|axes| Folding::new(&self.lengths, axes).map(Box::new));
+        Ok(Self { folding: folding.transpose().map_err(FileErrorKind::Axes)?, ..self })
+    }
+
     /// The shape, or an error if the array has more than three axes.
     pub(crate) fn tensor_shape(&self) -> Outcome<Shape> {
         self.shape().ok_or_else(|| FileErrorKind::TooManyAxes { lengths: self.lengths.clone() })

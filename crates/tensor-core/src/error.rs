@@ -75,4 +75,14 @@ pub enum TensorError {
     /// There is nothing to concatenate.
     #[error("concatenation needs at least one tensor")]
     NoParts,
+    /// The axes of a [`Folding`](crate::Folding) do not fit the array.
+    #[error("the axes {axes:?} do not fit an array of shape {lengths:?}: {problem}")]
+    BadAxes {
+        /// The lengths of the array's axes.
+        lengths: Vec<usize>,
+        /// The axes that were named.
+        axes: Vec<usize>,
+        /// What is wrong.
+        problem: &'static str,
+    },
 }

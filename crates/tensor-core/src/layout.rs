@@ -18,6 +18,15 @@ pub enum Axis {
 }
 
 impl Axis {
+    /// The three orders of the axes that matter, for [`permute_axes`](crate::TensorRef::permute_axes):
+    /// with the tubes along the third, the second and the first. Exchanging rows and columns only
+    /// transposes the slices.
+    pub const ORIENTATIONS: [[Self; 3]; 3] = [
+        [Self::Horizontal, Self::Lateral, Self::Frontal],
+        [Self::Horizontal, Self::Frontal, Self::Lateral],
+        [Self::Lateral, Self::Frontal, Self::Horizontal],
+    ];
+
     /// The position of the fixed index in a [`Shape`].
     pub const fn index(self) -> usize {
         self as usize

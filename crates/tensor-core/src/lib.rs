@@ -45,6 +45,7 @@ mod blocks;
 mod error;
 #[cfg(feature = "faer")]
 mod faer_views;
+mod folding;
 mod format;
 mod gather;
 mod layout;
@@ -64,6 +65,7 @@ mod view;
 mod view_mut;
 
 pub use error::TensorError;
+pub use folding::Folding;
 pub use layout::{Axis, Shape};
 pub use num_complex::Complex;
 /// The methods of real numbers, such as `sqrt`, for code that is generic over a [`Scalar`].

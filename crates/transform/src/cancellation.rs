@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::TransformError;
+
 /// A switch that stops the work of each transform that was [given it](crate::Transform::with_cancellation).
 /// Its clones are the same switch.
 ///
@@ -39,6 +41,14 @@ impl Cancellation {
     /// Lets work run again. Results keep their transform, so they too need this to be multiplied out.
     pub fn reset(&self) {
         self.0.store(false, Ordering::Relaxed);
+    }
+
+    /// Lets a loop of your own stop with the rest.
+    ///
+    /// # Errors
+    /// [`TransformError::Cancelled`], if it is set.
+    pub fn check(&self) -> Result<(), TransformError> {
+        if self.is_cancelled() { Err(TransformError::Cancelled) } else { Ok(()) }
     }
 
     /// Whether it is set.

@@ -16,7 +16,10 @@ impl<T: Scalar> Transform<T> {
     pub fn to_complex(&self) -> Result<Transform<Complex<T::Real>>, TransformError> {
         let this: &dyn Any = self;
         let complex = match this.downcast_ref::<Transform<T::Real>>() {
-            Some(real) if real.is_standard() => Transform::named(real.name(), real.tube_len())?,
+            // A Kronecker product orders the slices of real tensors in another way.
+            Some(real) if real.is_standard() && !real.name().ends_with(')') => {
+                Transform::named(real.name(), real.tube_len())?
+            }
             Some(real) => {
                 Transform::plan(real.name().into(), false, Box::new(Mirrored(real.clone())))?
             }

@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use tubal_dense::{MatRef, parallel_map};
+use tubal_dense::{MatMut, MatRef, parallel_map};
 use tubal_tensor_core::{Complex, Scalar};
 
+use crate::slice::SliceMut;
 use crate::{SliceRef, Spectrum, Transform, TransformError};
 
 /// Below this many entries in all, waking the thread pool costs more than the work.
@@ -60,6 +61,26 @@ impl<T: Scalar> Spectrum<T> {
                 SliceRef::Real(_) => real(k, slices.map(SliceRef::expect_real)),
                 SliceRef::Complex(_) => complex(k, slices.map(SliceRef::expect_complex)),
             }
+        })
+    }
+}
+
+impl<T: Scalar> Spectrum<T> {
+    /// As [`map_slices`](Self::map_slices), for kernels that change this spectrum's slices where they
+    /// lie.
+    ///
+    /// # Errors
+    /// That of the first slice that fails. The others may have been changed.
+    pub fn update_slices<O: Send, E: Send + From<TransformError>>(
+        &mut self,
+        stage: &str,
+        real: impl Fn(usize, MatMut<'_, T::Real>) -> Result<O, E> + Sync,
+        complex: impl Fn(usize, MatMut<'_, Complex<T::Real>>) -> Result<O, E> + Sync,
+    ) -> Result<Vec<O>, E> {
+        let (transform, [m, n, _]) = (self.transform.clone(), self.shape());
+        transform.drive(Some(stage), m * n, self.slices_mut(), |k, slice| match slice {
+            SliceMut::Real(a) => real(k, a),
+            SliceMut::Complex(a) => complex(k, a),
         })
     }
 }

@@ -56,7 +56,7 @@ pub enum TransformError {
         tube_len: usize,
     },
     /// No standard transform has this name.
-    #[error("there is no transform `{name}`; choose from {}", crate::STANDARD_TRANSFORMS.join(", "))]
+    #[error("there is no transform `{name}`; choose from {}, or another wavelet up to db10", crate::STANDARD_TRANSFORMS.join(", "))]
     UnknownName {
         /// The name asked for.
         name: String,
@@ -122,6 +122,9 @@ pub enum TransformError {
     /// The data transform was given no tensor to learn from.
     #[error("the data transform needs at least one tensor")]
     NoData,
+    /// A graph's adjacency matrix differs from its conjugate transpose.
+    #[error("the adjacency matrix is not symmetric; for a directed graph, add its transpose to it")]
+    DirectedGraph,
     /// A tensor could not be made.
     #[error(transparent)]
     Tensor(#[from] TensorError),

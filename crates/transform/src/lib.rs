@@ -57,11 +57,13 @@ mod transform;
 mod tube;
 mod writer;
 
+#[doc(hidden)]
+pub use builtin::Rows;
 pub use builtin::STANDARD_TRANSFORMS;
 pub use cancellation::Cancellation;
 pub use error::TransformError;
 pub use operand::IntoSpectrum;
-pub use progress::Progress;
+pub use progress::{Progress, Stop};
 pub use slice::{Slice, SliceRef};
 pub use spectrum::Spectrum;
 pub use transform::Transform;

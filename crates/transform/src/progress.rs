@@ -23,3 +23,28 @@ impl<'a> Progress<'a> {
         self.total
     }
 }
+
+/// Why an iteration ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It met its tolerance.
+    Converged,
+    /// No step could improve the result any more.
+    Stalled,
+    /// It took as many steps as were allowed, and had not converged.
+    StepLimit,
+    /// Its observer asked it to stop.
+    Observer,
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Converged => "converged",
+            Self::Stalled => "stalled",
+            Self::StepLimit => "step limit",
+            Self::Observer => "observer",
+        })
+    }
+}

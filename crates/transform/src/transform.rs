@@ -115,11 +115,13 @@ impl<T: Scalar> Transform<T> {
     /// # Errors
     /// [`TransformError::Cancelled`], if this transform's [`Cancellation`] is set.
     pub fn check_cancelled(&self) -> Result<(), TransformError> {
-        let is_cancelled = self.cancellation.as_ref().is_some_and(Cancellation::is_cancelled);
-        if is_cancelled { Err(TransformError::Cancelled) } else { Ok(()) }
+        self.cancellation.as_ref().map_or(Ok(()), Cancellation::check)
     }
 
-    pub(crate) fn with_hooks_of<U: Scalar>(self, other: &Transform<U>) -> Self {
+    /// The same transform, with the progress hook and the cancellation of another.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_hooks_of<U: Scalar>(self, other: &Transform<U>) -> Self {
         Self { progress: other.progress.clone(), cancellation: other.cancellation.clone(), ..self }
     }
 

@@ -35,6 +35,8 @@ pub use tubal_decomp as decomp;
 pub use tubal_dense as dense;
 #[cfg(feature = "io")]
 pub use tubal_io as io;
+pub use tubal_learn as learn;
+pub use tubal_recover as recover;
 pub use tubal_tensor_core as tensor;
 pub use tubal_transform as transform;
 
@@ -43,10 +45,12 @@ pub mod prelude {
     pub use tubal_cur::select::{self, Selector};
     pub use tubal_cur::{CompareOptions, Cur, CurOptions, compare, cur, cur_pair, cur_triplet};
     pub use tubal_decomp::{
-        GsvdOptions, RsvdOptions, Sketch, SolveOptions, SvdOptions, gtsvd, inverse, least_squares,
-        map_singular_values, pinv, singular_values, solve, tcholesky, teig, teigh, texp,
-        threshold_singular_values, tlu, tpolar, tqr, trsvd, tsvd,
+        CompressOptions, GsvdOptions, RsvdOptions, Sketch, SolveOptions, SvdOptions, compress,
+        gtsvd, inverse, least_squares, map_singular_values, pinv, singular_values, solve,
+        tcholesky, teig, teigh, texp, threshold_singular_values, tlu, tpolar, tqr, trsvd, tsvd,
     };
+    pub use tubal_learn::{LearnOptions, compare_compression};
+    pub use tubal_recover::{CompleteOptions, RecoverOptions, robust_pca};
     pub use tubal_tensor_core::{Axis, Complex, Float, Real, Scalar, Tensor, TensorMut, TensorRef};
     pub use tubal_transform::{Cancellation, Spectrum, Transform, TubeTransform, random};
 }

@@ -35,6 +35,10 @@ pub(crate) struct Numbers {
     /// Resize image inputs, with the Lanczos3 filter
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     pub(crate) resize: Option<[usize; 2]>,
+    /// Which of the array's axes, from 0, are the rows, the columns and the tubes. Several tube axes are
+    /// folded into one, and a named transform acts along each
+    #[arg(long, value_name = "R,C,T[,T…]", value_parser = values::indices)]
+    pub(crate) axes: Option<values::Indices>,
     /// Compute and store in single precision
     #[arg(long)]
     pub(crate) f32: bool,
@@ -52,8 +56,9 @@ pub(crate) struct Numbers {
 /// The options of every subcommand that computes one result under one transform.
 #[derive(Debug, Args)]
 pub(crate) struct Algebra {
-    /// dft, dct, cosine, dst, hartley, hadamard, haar, identity, data (learnt from the inputs),
-    /// random, or a file that holds an n3×n3 matrix
+    /// dft, skew, dct, cosine, dst, hartley, hadamard, haar, db2 to db10, identity, random, data (the
+    /// inputs' principal tubes), one for each tube axis as in dct+dft, learned (fitted to this job), a
+    /// file that holds an n3×n3 matrix, or graph:FILE for an adjacency matrix
     #[arg(long, value_name = "NAME", default_value = "dft", value_parser = Choice::parser())]
     #[arg(help_heading = "Numbers")]
     pub(crate) transform: Choice,
@@ -73,6 +78,30 @@ pub(crate) struct Factorizing {
     pub(crate) cutoff: RankCutoff,
     #[command(flatten)]
     pub(crate) sketching: Sketching,
+}
+
+/// The options of `--transform learned`.
+#[derive(Debug, Args, Default)]
+#[command(next_help_heading = "Learning")]
+pub(crate) struct Learning {
+    /// Learn from this transform; give it again for more [default: dct and data]
+    #[arg(long, value_name = "NAME", value_parser = Choice::parser())]
+    pub(crate) start: Vec<Choice>,
+    /// Take this many steps [default: until ten of them gain less than 1%]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    pub(crate) steps: Option<usize>,
+}
+
+impl Learning {
+    pub(crate) fn check(&self, is_learned: bool) -> Result<(), &'static str> {
+        if self.start.contains(&Choice::Learned) {
+            Err("--start learned is not made yet; start from another transform")
+        } else if !is_learned && (self.steps.is_some() || !self.start.is_empty()) {
+            Err("--start and --steps apply to --transform learned; add that, or leave them out")
+        } else {
+            Ok(())
+        }
+    }
 }
 
 #[derive(Debug, Args)]

@@ -9,27 +9,43 @@ use tubal_transform::STANDARD_TRANSFORMS;
 
 use crate::output::table::joined;
 
+const OTHER_WAVELETS: [&str; 7] = ["db3", "db5", "db6", "db7", "db8", "db9", "db10"];
+const GRAPH: &str = "graph:";
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Choice {
     Standard(&'static str),
     Data,
     Random,
+    /// One of the above for each axis of the tubes.
+    PerAxis(Vec<Choice>),
+    Learned,
     File(Source),
+    /// The file holds an adjacency matrix.
+    Graph(Source),
 }
 
 impl Choice {
-    /// Every choice that has a name.
+    /// What `all` stands for.
     pub(crate) fn all() -> impl Iterator<Item = Self> {
         STANDARD_TRANSFORMS.iter().copied().map(Self::Standard).chain([Self::Data, Self::Random])
     }
 
     /// A name outranks a file of that name.
     pub(crate) fn parse(text: &OsStr) -> Result<Self, String> {
-        let named = Self::all().find(|choice| text == choice.to_string().as_str());
-        let file = || Some(Source::parse(text)).filter(|file| file.path().exists()).map(Self::File);
-        named.or_else(file).ok_or_else(|| {
+        let named = |name: &str| {
+            Self::all().chain(OTHER_WAVELETS.map(Self::Standard)).find(|it| it.to_string() == name)
+        };
+        let existing = |text: &OsStr| Some(Source::parse(text)).filter(|file| file.path().exists());
+        let words = text.to_str().unwrap_or_default();
+        let found = named(words)
+            .or((words == "learned").then_some(Self::Learned))
+            .or_else(|| existing(text).map(Self::File))
+            .or_else(|| existing(words.strip_prefix(GRAPH)?.as_ref()).map(Self::Graph))
+            .or_else(|| words.split('+').map(named).collect::<Option<_>>().map(Self::PerAxis));
+        found.ok_or_else(|| {
             let (text, names) = (text.display(), joined(Self::all(), ", "));
-            format!("'{text}' is no transform and no file; choose from {names}, or give a matrix")
+            format!("'{text}' is no transform and no file; choose from {names}, learned, or give a matrix")
         })
     }
 
@@ -37,17 +53,31 @@ impl Choice {
         OsStringValueParser::new().try_map(|text| Self::parse(&text))
     }
 
+    /// The file that holds the transform's own matrix.
     pub(crate) fn file(&self) -> Option<&Source> {
         if let Self::File(source) = self { Some(source) } else { None }
     }
 
-    /// Whether it is applied as an n3×n3 matrix, and not by a formula.
-    pub(crate) fn is_dense(&self) -> bool {
-        !matches!(self, Self::Standard(_))
+    /// Any file that it is made from.
+    pub(crate) fn source(&self) -> Option<&Source> {
+        if let Self::File(source) | Self::Graph(source) = self { Some(source) } else { None }
     }
 
-    pub(crate) fn exists_for(&self, tube_len: usize) -> bool {
-        *self != Self::Standard("hadamard") || tube_len.is_power_of_two()
+    /// What acts along each of so many tube axes.
+    pub(crate) fn factors(&self, axes: usize) -> Vec<&Self> {
+        if let Self::PerAxis(factors) = self { factors.iter().collect() } else { vec![self; axes] }
+    }
+
+    /// Whether it is applied as an n3×n3 matrix, and not by a formula.
+    pub(crate) fn is_dense(&self) -> bool {
+        self.factors(1).iter().any(|factor| !matches!(factor, Self::Standard(_)))
+    }
+
+    /// The length of a tube axis for which it does not exist.
+    pub(crate) fn unfit_length(&self, lengths: &[usize]) -> Option<usize> {
+        let mut axes = self.factors(lengths.len()).into_iter().zip(lengths);
+        axes.find(|(it, len)| **it == Self::Standard("hadamard") && !len.is_power_of_two())
+            .map(|it| *it.1)
     }
 }
 
@@ -57,7 +87,10 @@ impl fmt::Display for Choice {
             Self::Standard(name) => f.write_str(name),
             Self::Data => f.write_str("data"),
             Self::Random => f.write_str("random"),
+            Self::PerAxis(factors) => f.write_str(&joined(factors, "+")),
+            Self::Learned => f.write_str("learned"),
             Self::File(source) => source.fmt(f),
+            Self::Graph(source) => write!(f, "{GRAPH}{source}"),
         }
     }
 }

@@ -34,6 +34,14 @@ pub(crate) fn error(text: &str) -> Result<f64, &'static str> {
     number(text, |e| e > 0.0 && e.is_finite()).ok_or("give a relative error above 0, such as 0.05")
 }
 
+pub(crate) fn positive(text: &str) -> Result<f64, &'static str> {
+    number(text, |value| value > 0.0 && value.is_finite()).ok_or("give a number above 0")
+}
+
+pub(crate) fn ratio(text: &str) -> Result<f64, &'static str> {
+    number(text, |q| q >= 1.0 && q.is_finite()).ok_or("give a ratio of at least 1, such as 20")
+}
+
 pub(crate) fn fraction(text: &str) -> Result<f64, &'static str> {
     number(text, |f| f > 0.0 && f <= 1.0).ok_or("give a fraction above 0 and at most 1")
 }

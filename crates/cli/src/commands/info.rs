@@ -92,8 +92,8 @@ impl InfoCommand {
 }
 
 fn is_too_large(error: &FileError) -> bool {
-    use FileErrorKind::{MemoryLimit, OutOfMemory, TooManyAxes};
-    matches!(error.kind(), MemoryLimit { .. } | OutOfMemory { .. } | TooManyAxes { .. })
+    use FileErrorKind::{MemoryLimit, OutOfMemory};
+    matches!(error.kind(), MemoryLimit { .. } | OutOfMemory { .. })
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -109,6 +109,7 @@ impl Range {
         source: &Source,
         array: &ArrayInfo,
     ) -> Result<(Self, Vec<FileWarning>), FileError> {
+        let reader = reader.clone().axes(&(0..array.lengths().len().max(3)).collect::<Vec<_>>());
         Ok(if array.is_complex() {
             let (tensor, warnings) = reader.read_with_warnings::<Complex<f64>>(source)?;
             (Self::of(tensor.iter().map(|entry| entry.modulus())), warnings)

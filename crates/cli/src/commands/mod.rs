@@ -1,12 +1,15 @@
 //! The subcommands. Each has a module, and a line in the list below.
 
 mod compare;
+mod complete;
+mod compress;
 mod cur;
 mod gsvd;
 mod info;
 mod pinv;
 mod product;
 mod reconstruct;
+mod rpca;
 mod rsvd;
 mod shared;
 mod svd;
@@ -51,6 +54,9 @@ subcommands! {
     Rsvd(rsvd::RsvdCommand),
     Product(product::ProductCommand),
     Pinv(pinv::PinvCommand),
+    Compress(compress::CompressCommand),
+    Complete(complete::CompleteCommand),
+    Rpca(rpca::RpcaCommand),
     Compare(compare::CompareCommand),
     Info(info::InfoCommand),
     Reconstruct(reconstruct::ReconstructCommand),

@@ -1,16 +1,17 @@
 //! `tubal reconstruct`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use tubal_io::{ArchiveWriter, Reader, ResultReader, ScalarType, Source};
-use tubal_tensor_core::{Complex, Scalar, Tensor};
+use tubal_io::{Reader, ResultReader, ScalarType, Source};
+use tubal_tensor_core::{Complex, Scalar};
 
 use super::Run;
 use crate::arguments::Global;
 use crate::failure::{Failure, Outcome};
+use crate::job::arrays;
 use crate::job::memory::{Estimate, MemoryLimit};
-use crate::job::targets::{Targets, has_ending};
+use crate::job::targets::Targets;
 use crate::output::{Journal, Phase, Record, Summary};
 
 /// Multiply out a result that --out saved
@@ -20,7 +21,7 @@ Examples:
   tubal reconstruct cur.npz --out approximation.npy
   tubal reconstruct pair.mat --out both.mat --images out")]
 pub(crate) struct ReconstructCommand {
-    /// A .npz or .mat file from cur, svd, gsvd, rsvd, product or pinv
+    /// A .npz or .mat file from cur, svd, gsvd, rsvd, product, pinv or compress
     file: PathBuf,
     /// Save the tensors as x, y and z in a .npz or .mat file, or a single one as .npy
     #[arg(long, value_name = "FILE")]
@@ -55,17 +56,15 @@ impl ReconstructCommand {
     ) -> Outcome<Summary> {
         let (source, names) = (Source::new(&self.file), reader.names());
         let mut targets = Targets::beside([&source]);
-        let formats: Vec<_> = reader.pixel_formats().iter().map(|&it| (&source, it)).collect();
-        let tube_len = reader.shapes()[0][2];
-        let pictures =
-            self.images.as_ref().map(|folder| targets.claim_pictures(folder, &formats, tube_len));
+        let foldings = reader.foldings().to_vec();
+        let subjects = ["x", "y", "z"].into_iter().zip(reader.pixel_formats()).zip(&foldings);
+        let subjects: Vec<_> =
+            subjects.map(|((letter, &format), it)| (letter, &source, format, it)).collect();
+        let pictures = self.images.as_ref().map(|folder| targets.claim_pictures(folder, &subjects));
         let pictures = pictures.transpose()?.unwrap_or_default();
-        if let Some(path) = &self.out {
-            check_ending(path, names.len())?;
-            targets.claim("--out", path)?;
-        }
-        let arrays = Reader::new().list(&self.file)?;
-        let factors: Vec<_> = arrays.iter().filter_map(|array| array.shape()).collect();
+        self.out.iter().try_for_each(|path| arrays::claim(&mut targets, path, names.len()))?;
+        let listed = Reader::new().list(&self.file)?;
+        let factors: Vec<_> = listed.iter().filter_map(|array| array.shape()).collect();
         let estimate = Estimate::default().with_spectra(&factors).with_spectra(reader.shapes());
         let mut journal = Journal::start();
         limit.check::<T>(estimate, &source.to_string(), &mut journal.summary)?;
@@ -78,7 +77,9 @@ impl ReconstructCommand {
         let tensors = tensors.map_err(|why| Failure::of_library(why, &[source.to_string()]))?;
 
         if let Some(path) = &self.out {
-            journal.write(&[path], |_| save(path, &names, &tensors))?;
+            let named =
+                names.iter().zip(&tensors).zip(&foldings).map(|((&name, x), it)| (name, x, it));
+            journal.write(&[path], |_| arrays::save(path, &named.collect::<Vec<_>>()))?;
         }
         for ((pictures, x), name) in pictures.iter().zip(&tensors).zip(&names) {
             match pictures {
@@ -88,33 +89,11 @@ impl ReconstructCommand {
                 }
             }
         }
-        let records = names.iter().zip(&tensors).map(|(&name, x)| {
-            Record::default().field("name", name).cell("name", name.to_owned()).shape(&x.shape())
-        });
+        let records = names
+            .iter()
+            .zip(&foldings)
+            .map(|(name, it)| Record::default().word("name", name).shape(it.lengths()));
         journal.summary.records("tensors", 1, records.collect());
         Ok(journal.summary)
     }
-}
-
-fn check_ending(path: &Path, tensors: usize) -> Outcome<()> {
-    let problem = if has_ending(path, "npz") || has_ending(path, "mat") {
-        return Ok(());
-    } else if !has_ending(path, "npy") {
-        "cannot tell which format to write; end the name in .npy, .npz or .mat".into()
-    } else if tensors > 1 {
-        format!("a .npy file holds one tensor and the result has {tensors}; write .npz or .mat")
-    } else {
-        return Ok(());
-    };
-    Err(Failure::usage(format!("--out {}: {problem}", path.display())))
-}
-
-fn save<T: Scalar>(path: &Path, names: &[&str], tensors: &[Tensor<T>]) -> Outcome<()> {
-    if has_ending(path, "npy") {
-        return Ok(tubal_io::write_npy(path, &tensors[0])?);
-    }
-    let mut named = names.iter().zip(tensors);
-    let archive =
-        named.try_fold(ArchiveWriter::create(path)?, |to, (name, x)| to.tensor(name, x))?;
-    Ok(archive.finish()?)
 }

@@ -1,12 +1,14 @@
 //! `tubal svd`.
 
 use clap::{ArgGroup, Args};
-use tubal_decomp::{Sketch, SvdOptions};
+use tubal_decomp::{DecompError, Sketch, SvdOptions};
 use tubal_io::ResultWriter;
-use tubal_tensor_core::Scalar;
+use tubal_learn::LearnOptions;
+use tubal_tensor_core::{Scalar, Tensor, TensorRef};
+use tubal_transform::Transform;
 
 use super::shared::{BOTH_AXES, describe_factors};
-use crate::arguments::{Factorizing, First, Images, values};
+use crate::arguments::{Choice, Factorizing, First, Images, Learning, values};
 use crate::failure::{Failure, Outcome};
 use crate::job::memory::Estimate;
 use crate::job::{Job, Setup, Task};
@@ -37,6 +39,8 @@ pub(crate) struct SvdCommand {
     #[command(flatten)]
     factorizing: Factorizing,
     #[command(flatten)]
+    learning: Learning,
+    #[command(flatten)]
     images: Images,
 }
 
@@ -58,7 +62,7 @@ impl SvdCommand {
 
 impl Task for SvdCommand {
     fn setup(&self) -> Setup<'_> {
-        Setup::new([&self.first.x], &self.factorizing.algebra)
+        Setup::new([&self.first.x], &self.factorizing.algebra).learning(&self.learning)
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
@@ -72,7 +76,20 @@ impl Task for SvdCommand {
         let estimate =
             Estimate::default().with_spectra(&factors).with_spectra(&[shape]).kernels(&[shape]);
 
-        let done = job.compute::<T, _, _>(algebra, estimate, |x, t| options.compute(&x[0], t))?;
+        let work = |x: &mut Vec<Tensor<T>>, t: &Transform<T>| options.compute(&x[0], t);
+        // For a tolerance, the rank is the one that the DCT needs. A learned transform may then need less.
+        let fit = |learn: &LearnOptions<T>, x: &[TensorRef<'_, T>]| {
+            let under_dct = || {
+                Ok::<_, DecompError>(options.compute(x[0], &Transform::dct(n3)?)?.s().shape()[0])
+            };
+            learn.for_rank(x, self.rank.map_or_else(under_dct, Ok)?)
+        };
+        let done =
+            if algebra.transform == Choice::Learned && self.rank.is_none() && self.tol.is_none() {
+                job.compute(algebra, estimate, work)?
+            } else {
+                job.compute_fitted((algebra, &self.learning), estimate, &fit, work)?
+            };
         let svd = &done.result;
         let approximation = [job.inputs.explain(svd.reconstruct())?];
         let [rows, columns, _] = svd.s().shape();

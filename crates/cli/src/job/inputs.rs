@@ -3,13 +3,14 @@
 use std::fmt::Display;
 use std::ops::Deref;
 
-use tubal_cur::CurError;
 use tubal_decomp::Grouping;
 use tubal_io::{ArrayInfo, FileWarning, Reader, Source};
-use tubal_tensor_core::{Axis, Scalar, Shape, Tensor};
+use tubal_tensor_core::{Axis, Float, Folding, Scalar, Shape, Tensor};
 
 use super::memory::MemoryLimit;
-use crate::failure::{Failure, Outcome};
+use super::targets::Subject;
+use crate::arguments::Numbers;
+use crate::failure::{Cause, Failure, Outcome};
 use crate::output::table::{figure, joined};
 use crate::output::{Record, Summary};
 
@@ -17,6 +18,7 @@ use crate::output::{Record, Summary};
 pub(crate) struct Inputs {
     all: Vec<Input>,
     reader: Reader,
+    allows_gaps: bool,
 }
 
 impl Deref for Inputs {
@@ -31,18 +33,47 @@ impl Inputs {
     pub(super) fn inspect(
         sources: &[&Source],
         memory: MemoryLimit,
-        resize: Option<[usize; 2]>,
+        numbers: &Numbers,
+        allows_gaps: bool,
     ) -> Outcome<Self> {
-        let reader = reader(memory, resize);
+        let (resize, axes) = (numbers.resize, numbers.axes.iter());
+        let reader = axes.fold(reader(memory, resize), |reader, axes| reader.axes(&axes.0));
+        let reader = if allows_gaps { reader.mark_gaps() } else { reader };
         let all = sources.iter().map(|source| Input::inspect(&reader, source));
         let all = all.collect::<Outcome<Vec<_>>>()?;
         check_resize(resize, all.iter().any(|input| input.info.is_image()))?;
         check_tubes(&all)?;
-        Ok(Self { all, reader })
+        Ok(Self { all, reader, allows_gaps })
     }
 
     pub(super) fn read<T: Scalar>(&self, summary: &mut Summary) -> Outcome<Vec<Tensor<T>>> {
-        self.iter().map(|input| input.read(&self.reader, summary)).collect()
+        let read = |input: &Input| match input.read::<T>(&self.reader, summary)? {
+            x if self.allows_gaps => Ok(x),
+            x => input.refuse_gaps(x, "fill gaps with `tubal complete`, or replace"),
+        };
+        self.iter().map(read).collect()
+    }
+
+    /// Which entries are known: those that are neither 0 nor NaN. A picture in colour counts by its first
+    /// channel where the input has other channels.
+    pub(crate) fn read_mask(
+        &self,
+        source: &Source,
+        summary: &mut Summary,
+    ) -> Outcome<Tensor<bool>> {
+        let mask = Input::inspect(&self.reader, source)?;
+        let entries = mask.read::<f64>(&self.reader, summary)?;
+        let is_flat = mask.info.is_image()
+            && mask.folding.is_plain()
+            && mask.shape[2] == 3
+            && self.tube_len() != 3;
+        let entries = if is_flat { entries.frontal(0) } else { entries.view() };
+        Ok(entries.map(|&entry| entry != 0.0 && !entry.is_nan()))
+    }
+
+    /// The lengths of the axes that are folded into the tubes.
+    pub(crate) fn tube_lengths(&self) -> Vec<usize> {
+        self[0].folding.tube_lengths()
     }
 
     pub(crate) fn shapes(&self) -> Vec<Shape> {
@@ -63,7 +94,7 @@ impl Inputs {
     }
 
     /// Words an error of the library in terms of the inputs.
-    pub(crate) fn explain<V>(&self, result: Result<V, impl Into<CurError>>) -> Outcome<V> {
+    pub(crate) fn explain<V>(&self, result: Result<V, impl Into<Cause>>) -> Outcome<V> {
         result.map_err(|error| Failure::of_library(error, &self.names()))
     }
 
@@ -96,20 +127,20 @@ impl Inputs {
 pub(crate) struct Input {
     pub(crate) source: Source,
     pub(crate) info: ArrayInfo,
+    pub(crate) folding: Folding,
     pub(crate) shape: Shape,
 }
 
 impl Input {
     pub(crate) fn inspect(reader: &Reader, source: &Source) -> Outcome<Self> {
         let info = reader.inspect(source)?;
-        let shape = info.shape().filter(|shape| !shape.contains(&0)).ok_or_else(|| {
+        let folding = info.folding().filter(|it| !it.shape().contains(&0)).ok_or_else(|| {
             let shape = joined(info.lengths(), "×");
             Failure::input(format!("{source}: the array of shape {shape} is empty; give another"))
         })?;
-        Ok(Self { source: source.clone(), info, shape })
+        Ok(Self { source: source.clone(), info, shape: folding.shape(), folding })
     }
 
-    /// The library checks for NaN too, but cannot always tell which input has one.
     pub(crate) fn read<T: Scalar>(
         &self,
         reader: &Reader,
@@ -122,12 +153,22 @@ impl Input {
                 "{source}: it changed while it was read; try again"
             )));
         }
-        match tensor.view().find_non_finite() {
-            Some(index) => Err(Failure::input(format!(
-                "{source}: entry {index:?} is NaN or infinite; replace every entry that is not finite"
-            ))),
-            None => Ok(tensor),
-        }
+        Ok(tensor)
+    }
+
+    /// The library checks for NaN too, but cannot always tell which input has one. `for_nan` is what to
+    /// do with every entry that is NaN.
+    pub(crate) fn refuse_gaps<T: Scalar>(&self, x: Tensor<T>, for_nan: &str) -> Outcome<Tensor<T>> {
+        let Some(index) = x.view().find_non_finite() else { return Ok(x) };
+        let remedy = if x[index].abs_squared().is_nan() { for_nan } else { "replace" };
+        Err(Failure::input(format!(
+            "{}: entry {index:?} is NaN or infinite; {remedy} every entry that is not finite",
+            self.source
+        )))
+    }
+
+    pub(super) fn subject<'a>(&'a self, prefix: &'a str) -> Subject<'a> {
+        (prefix, &self.source, self.info.pixel_format(), &self.folding)
     }
 
     /// The start of this input's row.
@@ -172,11 +213,14 @@ pub(crate) fn check_resize(resize: Option<[usize; 2]>, has_image: bool) -> Outco
 
 fn check_tubes(inputs: &[Input]) -> Outcome<()> {
     let first = &inputs[0];
-    match inputs.iter().find(|input| input.shape[2] != first.shape[2]) {
+    match inputs.iter().find(|input| input.folding.tube_lengths() != first.folding.tube_lengths()) {
         Some(other) => Err(Failure::input(format!(
             "{} has tubes of length {} and {} of length {}; give inputs whose third axes, or \
              numbers of channels, are the same",
-            first.source, first.shape[2], other.source, other.shape[2]
+            first.source,
+            joined(first.folding.tube_lengths(), "×"),
+            other.source,
+            joined(other.folding.tube_lengths(), "×")
         ))),
         None => Ok(()),
     }

@@ -5,6 +5,7 @@ use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshK
 use tubal_io::Reader;
 use tubal_tensor_core::{Scalar, Shape};
 
+use crate::arguments::Choice;
 use crate::failure::{Failure, Outcome};
 use crate::output::Summary;
 
@@ -43,6 +44,12 @@ impl Estimate {
     pub(crate) fn transform_matrix(self, tube_len: usize) -> Self {
         let more = 7.0 * (tube_len as f64).powi(2);
         Self { total: self.total + more, of_transforms: self.of_transforms + more }
+    }
+
+    /// Adds what this choice needs. Learning remembers twenty matrices for each of two starts.
+    pub(crate) fn transform(self, choice: &Choice, tube_len: usize) -> Self {
+        let times = if *choice == Choice::Learned { 8 } else { usize::from(choice.is_dense()) };
+        (0..times).fold(self, |sum, _| sum.transform_matrix(tube_len))
     }
 
     fn bytes<T>(self) -> u64 {

@@ -1,25 +1,28 @@
 //! The steps of a computing subcommand: inspect the inputs, claim the targets, check the memory,
 //! read, compute and write. Each part has a file; a [`Job`] holds them and keeps their order.
 
+pub(crate) mod arrays;
 pub(crate) mod inputs;
+pub(crate) mod learning;
 pub(crate) mod memory;
 mod seed;
 pub(crate) mod targets;
 pub(crate) mod transform;
 
-use tubal_cur::CurError;
 use tubal_decomp::Sketch;
 use tubal_io::{ResultWriter, ScalarType, Source};
+use tubal_learn::LearnError;
 use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
 use tubal_transform::Transform;
 
 use self::inputs::Inputs;
+use self::learning::Fit;
 use self::memory::{Estimate, MemoryLimit};
 use self::seed::Seed;
 use self::targets::{Pictures, Targets};
 use self::transform::Recipe;
-use crate::arguments::{Algebra, Choice, Global, Images, Numbers, Sketching};
-use crate::failure::{Failure, Outcome};
+use crate::arguments::{Algebra, Choice, Global, Images, Learning, Numbers, Sketching};
+use crate::failure::{Cause, Failure, Outcome};
 use crate::output::table::figure;
 use crate::output::{Journal, Phase, Summary};
 
@@ -33,14 +36,30 @@ pub(crate) trait Task {
 pub(crate) struct Setup<'a> {
     pub(crate) sources: Vec<&'a Source>,
     pub(crate) transforms: Vec<&'a Choice>,
+    /// What else is read, and must not be overwritten.
+    pub(crate) other_files: Vec<&'a Source>,
     pub(crate) numbers: &'a Numbers,
+    pub(crate) allows_gaps: bool,
 }
 
 impl<'a> Setup<'a> {
     /// For a task under one transform.
     pub(crate) fn new(sources: impl IntoIterator<Item = &'a Source>, algebra: &'a Algebra) -> Self {
+        Self::listing(sources, vec![&algebra.transform], &algebra.numbers)
+    }
+
+    pub(crate) fn listing(
+        sources: impl IntoIterator<Item = &'a Source>,
+        transforms: Vec<&'a Choice>,
+        numbers: &'a Numbers,
+    ) -> Self {
         let sources = sources.into_iter().collect();
-        Self { sources, transforms: vec![&algebra.transform], numbers: &algebra.numbers }
+        Self { sources, transforms, other_files: Vec::new(), numbers, allows_gaps: false }
+    }
+
+    pub(crate) fn learning(mut self, learning: &'a Learning) -> Self {
+        self.transforms.extend(&learning.start);
+        self
     }
 }
 
@@ -65,18 +84,18 @@ pub(crate) struct Computed<T: Scalar, R> {
 impl Job {
     /// Reads the headers, then runs the task in the scalar type that they and the options call for.
     pub(crate) fn run(task: &impl Task, global: &Global) -> Outcome<Summary> {
-        let Setup { sources, transforms, numbers } = task.setup();
-        let matrices: Vec<_> = transforms.iter().filter_map(|choice| choice.file()).collect();
-        if numbers.nearest_unitary && matrices.is_empty() {
+        let Setup { sources, transforms, other_files, numbers, allows_gaps } = task.setup();
+        let matrices = transforms.iter().filter_map(|choice| choice.source());
+        if numbers.nearest_unitary && transforms.iter().all(|choice| choice.file().is_none()) {
             return Err(Failure::usage(
                 "--nearest-unitary applies to a matrix file, and --transform names none; leave it out",
             ));
         }
         let (memory, mut journal) = (MemoryLimit::new(global.memory_limit), Journal::start());
-        let inputs =
-            journal.timed(Phase::Read, |_| Inputs::inspect(&sources, memory, numbers.resize))?;
+        let inputs = journal
+            .timed(Phase::Read, |_| Inputs::inspect(&sources, memory, numbers, allows_gaps))?;
         let is_complex = numbers.complex || inputs.iter().any(|input| input.info.is_complex());
-        let targets = Targets::beside(sources.into_iter().chain(matrices));
+        let targets = Targets::beside(sources.into_iter().chain(matrices).chain(other_files));
         let mut job = Self { inputs, targets, memory, seed: Seed::new(numbers.seed), journal };
         match (is_complex, numbers.f32) {
             (false, false) => task.run::<f64>(&mut job),
@@ -103,13 +122,30 @@ impl Job {
     /// For each input, where `--images` puts its approximation.
     pub(crate) fn claim_pictures(&mut self, images: &Images) -> Outcome<Vec<Option<Pictures>>> {
         let Some(folder) = &images.images else { return Ok(Vec::new()) };
-        let formats: Vec<_> =
-            self.inputs.iter().map(|input| (&input.source, input.info.pixel_format())).collect();
-        for (source, _) in formats.iter().filter(|(_, format)| format.is_none()) {
-            let warning = format!("--images passes over {source}, which is no 8- or 16-bit image");
+        for input in self.inputs.iter().filter(|input| input.info.pixel_format().is_none()) {
+            let warning =
+                format!("--images passes over {}, which is no 8- or 16-bit image", input.source);
             self.journal.summary.warn(warning);
         }
-        self.targets.claim_pictures(folder, &formats, self.inputs.tube_len())
+        let subjects = ["x", "y", "z"].into_iter().zip(self.inputs.iter());
+        self.targets.claim_pictures(
+            folder,
+            &subjects.map(|(letter, it)| it.subject(letter)).collect::<Vec<_>>(),
+        )
+    }
+
+    /// Where `--images` puts several tensors of the first input's form, whose names start so.
+    pub(crate) fn claim_pictures_of_one(
+        &mut self,
+        images: &Images,
+        prefixes: &[&str],
+    ) -> Outcome<Vec<Option<Pictures>>> {
+        let subjects: Vec<_> =
+            prefixes.iter().map(|prefix| self.inputs[0].subject(prefix)).collect();
+        images
+            .images
+            .as_ref()
+            .map_or(Ok(Vec::new()), |folder| self.targets.claim_pictures(folder, &subjects))
     }
 
     /// Checks the memory, then reads the inputs and the matrices of the transforms. `estimate` is
@@ -123,10 +159,10 @@ impl Job {
         let Self { inputs, memory, seed, journal, .. } = self;
         let estimate = estimate.with_spectra(&inputs.shapes());
         memory.check::<T>(estimate, &inputs.names().join(", "), &mut journal.summary)?;
-        seed.note_use(transforms.contains(&Choice::Random));
+        seed.note_use(transforms.iter().any(|it| it.factors(1).contains(&&Choice::Random)));
         journal.timed(Phase::Read, |Journal { summary, .. }| {
             let prepare =
-                |choice| Recipe::new(choice, inputs.tube_len(), numbers, *memory, summary);
+                |choice| Recipe::new(choice, inputs.tube_lengths(), numbers, *memory, summary);
             let recipes = transforms.iter().map(prepare).collect::<Outcome<_>>()?;
             let tensors = inputs.read(summary)?;
             summary.word("scalar", ScalarType::of::<T>());
@@ -136,25 +172,56 @@ impl Job {
 
     /// Claims `--out`, reads, and times `work` with the making of its transform. The work may take
     /// inputs that nothing reads afterwards.
-    pub(crate) fn compute<T: Scalar, R, E: Into<CurError>>(
+    pub(crate) fn compute<T: Scalar, R, E: Into<Cause>>(
         &mut self,
         algebra: &Algebra,
+        estimate: Estimate,
+        work: impl FnOnce(&mut Vec<Tensor<T>>, &Transform<T>) -> Result<R, E>,
+    ) -> Outcome<Computed<T, R>> {
+        if algebra.transform == Choice::Learned {
+            return Err(Failure::usage(
+                "--transform learned needs an error to lower, as in compress, cur, or svd with --rank or --tol; \
+                 to use one that they learned, give --transform RESULT:transform_matrix",
+            ));
+        }
+        let never = |_: &_, _: &[TensorRef<'_, T>]| Err(LearnError::NoData);
+        self.compute_fitted((algebra, &Learning::default()), estimate, &never, work)
+    }
+
+    /// As [`compute`](Self::compute), for a job that a transform can be learned for.
+    pub(crate) fn compute_fitted<T: Scalar, R, E: Into<Cause>>(
+        &mut self,
+        (algebra, learning): (&Algebra, &Learning),
         mut estimate: Estimate,
+        fit: Fit<'_, T>,
         work: impl FnOnce(&mut Vec<Tensor<T>>, &Transform<T>) -> Result<R, E>,
     ) -> Outcome<Computed<T, R>> {
         let (choice, tube_len) = (&algebra.transform, self.inputs.tube_len());
-        let is_stored =
-            algebra.out.is_some() && tubal_io::stores_matrix_of::<T>(&choice.to_string(), tube_len);
-        if choice.is_dense() || is_stored {
+        learning.check(*choice == Choice::Learned).map_err(Failure::usage)?;
+        estimate = estimate.transform(choice, tube_len);
+        if algebra.out.is_some() && tubal_io::stores_matrix_of::<T>(&choice.to_string(), tube_len) {
             estimate = estimate.transform_matrix(tube_len);
+        }
+        if *choice == Choice::Learned {
+            estimate = estimate.copies(2.0, &self.inputs.shapes());
         }
         self.targets.claim_archive(algebra.out.as_deref())?;
         self.summary().word("transform", choice);
-        let (mut tensors, recipes) =
-            self.read(estimate, std::slice::from_ref(choice), &algebra.numbers)?;
+        let choices = [std::slice::from_ref(choice), &learning.start].concat();
+        let (mut tensors, recipes) = self.read(estimate, &choices, &algebra.numbers)?;
 
         let (transform, result) = self.journal.timed(Phase::Compute, |journal| {
-            let transform = journal.progress.watch(recipes[0].make(&views(&tensors))?);
+            let inputs = views(&tensors);
+            let transform = if *choice == Choice::Learned {
+                let options =
+                    learning::options(learning, &recipes[0], &recipes[1..], &inputs, journal)?;
+                let learned = self.inputs.explain(fit(&options, &inputs))?;
+                learning::describe(&learned, learning, &mut journal.summary);
+                learned.into_transform()
+            } else {
+                recipes[0].make(&inputs)?
+            };
+            let transform = journal.progress.watch(transform);
             let result = self.inputs.explain(work(&mut tensors, &transform))?;
             Ok::<_, Failure>((transform, result))
         })?;
@@ -180,7 +247,8 @@ impl Job {
         factors: ResultWriter<'_, T>,
     ) -> Outcome<()> {
         let formats = self.inputs.iter().map(|input| input.info.pixel_format());
-        self.save(algebra, factors.pixel_formats(formats))
+        let foldings = self.inputs.iter().map(|input| input.folding.clone());
+        self.save(algebra, factors.pixel_formats(formats).foldings(foldings))
     }
 }
 

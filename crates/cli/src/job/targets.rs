@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use tubal_io::{ArchiveWriter, PixelFormat, Source, has_image_ending};
-use tubal_tensor_core::{Axis, Scalar, Tensor};
+use tubal_tensor_core::{Axis, Folding, Scalar, Tensor};
 
 use crate::failure::{Failure, Outcome};
 
@@ -17,9 +17,13 @@ pub(crate) struct Targets {
     made: Vec<PathBuf>,
 }
 
+/// A tensor that may be shown: the start of its files' names, where it came from, and its form there.
+pub(crate) type Subject<'a> = (&'a str, &'a Source, Option<PixelFormat>, &'a Folding);
+
 /// Where the frames of one tensor go.
 pub(crate) struct Pictures {
     format: PixelFormat,
+    folding: Folding,
     paths: Vec<PathBuf>,
 }
 
@@ -71,18 +75,17 @@ impl Targets {
     pub(crate) fn claim_pictures(
         &mut self,
         folder: &Path,
-        tensors: &[(&Source, Option<PixelFormat>)],
-        tube_len: usize,
+        tensors: &[Subject<'_>],
     ) -> Outcome<Vec<Option<Pictures>>> {
-        if tensors.iter().all(|(_, format)| format.is_none()) {
+        if tensors.iter().all(|(_, _, format, _)| format.is_none()) {
             return Err(Failure::usage(format!(
                 "--images: {} is not from an 8- or 16-bit image; save the arrays with --out",
-                tensors[0].0
+                tensors[0].1
             )));
         }
         self.make_folder(folder)?;
-        let mut plan = |source: &Source, letter: &str, format: PixelFormat| {
-            let frames = tube_len / format.channels();
+        let mut plan = |source: &Source, letter: &str, format: PixelFormat, folding: &Folding| {
+            let frames = folding.lengths().get(2).unwrap_or(&1) / format.channels();
             let path = |number: usize| {
                 let mut name = OsString::from(format!("{letter}-"));
                 name.push(source.path().file_stem().unwrap_or("frames".as_ref()));
@@ -94,10 +97,10 @@ impl Targets {
             };
             let paths: Vec<_> = (1..=frames).map(path).collect();
             paths.iter().try_for_each(|path| self.claim("--images", path))?;
-            Ok(Pictures { format, paths })
+            Ok(Pictures { format, folding: folding.clone(), paths })
         };
-        let planned = tensors.iter().zip(["x", "y", "z"]).map(|(&(source, format), letter)| {
-            format.map(|format| plan(source, letter, format)).transpose()
+        let planned = tensors.iter().map(|&(letter, source, format, folding)| {
+            format.map(|format| plan(source, letter, format, folding)).transpose()
         });
         planned.collect()
     }
@@ -128,7 +131,13 @@ impl Pictures {
 
     /// Writes the real part of `x`.
     pub(crate) fn write<T: Scalar>(&self, x: &Tensor<T>) -> Outcome<()> {
-        let channels = self.format.channels();
+        let (channels, lengths) = (self.format.channels(), self.folding.lengths());
+        let upright = (!self.folding.is_plain()).then(|| {
+            let shape = [0, 1, 2].map(|axis| lengths.get(axis).copied().unwrap_or(1));
+            Tensor::from_column_major(shape, self.folding.unfold_column_major(x)?)
+        });
+        let upright = upright.transpose().map_err(Failure::input)?;
+        let x = upright.as_ref().unwrap_or(x);
         for (frame, path) in self.paths.iter().enumerate() {
             let slices = x.view().slices(Axis::Frontal, frame * channels..(frame + 1) * channels);
             tubal_io::write_png(path, slices.map(|entry| entry.re()), self.format.depth())?;

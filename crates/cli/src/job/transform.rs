@@ -1,7 +1,7 @@
 //! From a value of `--transform` to a transform.
 
 use tubal_io::Source;
-use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
+use tubal_tensor_core::{Axis, Complex, Scalar, Tensor, TensorRef};
 use tubal_transform::{MatRef, Transform, TransformError};
 
 use super::inputs::{self, Input};
@@ -15,9 +15,11 @@ use crate::output::table::joined;
 const NEARLY_UNITARY: f64 = 1.01;
 
 /// A choice with all that it needs from the disk, so that making it is computation alone.
+#[derive(Clone)]
 pub(crate) struct Recipe<'a, T: Scalar> {
-    choice: &'a Choice,
-    tube_len: usize,
+    pub(crate) choice: &'a Choice,
+    /// Of the axes that are folded into the tubes.
+    lengths: Vec<usize>,
     seed: u64,
     matrix: Option<Tensor<Complex<T::Real>>>,
     is_made_unitary: bool,
@@ -27,14 +29,21 @@ impl<'a, T: Scalar> Recipe<'a, T> {
     /// Checks what can be checked without the inputs, and reads the matrix if there is one.
     pub(super) fn new(
         choice: &'a Choice,
-        tube_len: usize,
+        lengths: Vec<usize>,
         numbers: &Numbers,
         memory: MemoryLimit,
         summary: &mut Summary,
     ) -> Outcome<Self> {
-        if !choice.exists_for(tube_len) {
+        let (named, axes) = (choice.factors(lengths.len()).len(), lengths.len());
+        if named != axes {
+            return Err(Failure::usage(format!(
+                "--transform {choice} names {named} factors, but {axes} of the tubes' axes are longer than 1; check --axes"
+            )));
+        }
+        if let Some(tube_len) = choice.unfit_length(&lengths) {
             return Err(failure(choice, &TransformError::NotPowerOfTwo { tube_len }));
         }
+        let tube_len = lengths.iter().product();
         let read = |source: &Source| {
             let reader = inputs::reader(memory, None);
             let matrix = Input::inspect(&reader, source)?;
@@ -45,24 +54,78 @@ impl<'a, T: Scalar> Recipe<'a, T> {
                     joined(matrix.info.lengths(), "×")
                 )));
             }
-            matrix.read(&reader, summary)
+            matrix.refuse_gaps(matrix.read(&reader, summary)?, "replace")
         };
-        let (matrix, seed) = (choice.file().map(read).transpose()?, numbers.seed.unwrap_or(0));
-        Ok(Self { choice, tube_len, seed, matrix, is_made_unitary: numbers.nearest_unitary })
+        let (matrix, seed) = (choice.source().map(read).transpose()?, numbers.seed.unwrap_or(0));
+        Ok(Self { choice, lengths, seed, matrix, is_made_unitary: numbers.nearest_unitary })
+    }
+
+    /// The same for tubes along another axis, unless it belongs to this one or does not exist there.
+    pub(crate) fn for_length(&self, tube_len: usize) -> Option<Self> {
+        let exists = self.matrix.is_none() && self.choice.unfit_length(&[tube_len]).is_none();
+        exists.then(|| Self { lengths: vec![tube_len], ..self.clone() })
+    }
+
+    pub(crate) fn has_several_axes(&self) -> bool {
+        self.lengths.len() > 1
     }
 
     fn matrix(&self) -> Option<MatRef<'_, Complex<T::Real>>> {
-        let n = self.tube_len;
+        let n = self.lengths.iter().product();
         self.matrix.as_ref().map(|it| MatRef::from_column_major_slice(it.as_slice(), n, n))
     }
 
+    /// The factor along one tube axis.
+    fn factor<'x>(
+        &self,
+        at: usize,
+        choice: &Choice,
+        inputs: &[TensorRef<'x, T>],
+    ) -> Result<Transform<T>, TransformError> {
+        let len = self.lengths[at];
+        match choice {
+            Choice::Standard(name) => Transform::named(name, len),
+            Choice::Random => Transform::random_orthogonal(len, self.seed.wrapping_add(at as u64)),
+            Choice::Data if !self.has_several_axes() => Transform::from_data(inputs),
+            Choice::Data => {
+                let slower: usize = self.lengths[..at].iter().product();
+                let along_axis = |x: &TensorRef<'x, T>| {
+                    let shape = [x.len() / (len * slower), len, slower];
+                    let fibres =
+                        TensorRef::from_column_major(shape, x.as_slice().unwrap_or_default());
+                    fibres.map(|it| it.swap_axes(Axis::Lateral, Axis::Frontal))
+                };
+                Transform::from_data(&inputs.iter().map(along_axis).collect::<Result<Vec<_>, _>>()?)
+            }
+            _ => Transform::dct(len),
+        }
+    }
+
+    /// For `learned`, the DCT that it starts from.
     pub(crate) fn make(&self, inputs: &[TensorRef<'_, T>]) -> Outcome<Transform<T>> {
         let made = match (self.choice, self.matrix()) {
+            (Choice::Graph(source), Some(weights)) => {
+                let entries =
+                    self.matrix.iter().flat_map(Tensor::iter).map(|z| T::from_parts(z.re, z.im));
+                let entries: Vec<T> = entries.collect::<Option<_>>().ok_or_else(|| {
+                    Failure::input(format!(
+                        "--transform graph:{source}: its weights are complex; add --complex"
+                    ))
+                })?;
+                Transform::graph_fourier(MatRef::from_column_major_slice(
+                    &entries,
+                    weights.nrows(),
+                    weights.ncols(),
+                ))
+            }
             (_, Some(matrix)) if self.is_made_unitary => Transform::nearest_unitary(matrix),
             (_, Some(matrix)) => Transform::from_complex_matrix(matrix),
-            (Choice::Standard(name), _) => Transform::named(name, self.tube_len),
-            (Choice::Random, _) => Transform::random_orthogonal(self.tube_len, self.seed),
-            _ => Transform::from_data(inputs),
+            (choice, None) => {
+                let factors = choice.factors(self.lengths.len()).into_iter().enumerate();
+                let factors: Result<Vec<_>, _> =
+                    factors.map(|(at, it)| self.factor(at, it, inputs)).collect();
+                factors.and_then(|factors| Transform::kronecker(&factors))
+            }
         };
         made.map_err(|cause| match (&cause, self.matrix()) {
             (TransformError::LeavesTheReals { row }, Some(matrix)) if is_mendable::<T>(matrix) => {

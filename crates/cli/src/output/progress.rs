@@ -56,6 +56,12 @@ impl ProgressLine {
         }
     }
 
+    /// Shows a line from any thread. The line is made only if it can be seen.
+    pub(crate) fn reporter(&self) -> impl Fn(&dyn Fn() -> String) + Send + Sync + use<> {
+        let sender = self.0.as_ref().map(|(sender, _)| sender.clone());
+        move |line| sender.iter().for_each(|sender| drop(sender.send(Event::Stage(line()))))
+    }
+
     /// The same transform, whose operations report here.
     pub(crate) fn watch<T: Scalar>(&self, transform: Transform<T>) -> Transform<T> {
         let Some((sender, _)) = &self.0 else { return transform };

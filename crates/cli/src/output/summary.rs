@@ -38,6 +38,16 @@ impl Record {
         self
     }
 
+    /// A field and a cell of the same name.
+    pub(crate) fn word(self, name: &'static str, word: impl ToString) -> Self {
+        self.field(name, word.to_string()).cell(name, word.to_string())
+    }
+
+    pub(crate) fn seconds(self, time: Duration) -> Self {
+        self.field("seconds", time.as_secs_f64())
+            .cell("seconds", format!("{:.3}", time.as_secs_f64()))
+    }
+
     pub(crate) fn shape(self, lengths: &[usize]) -> Self {
         let text = if lengths.is_empty() { "scalar".into() } else { joined(lengths, "×") };
         self.field("shape", lengths).cell("shape", text)
@@ -101,9 +111,18 @@ impl Summary {
 
     /// The table, and the same as a list of objects under `name`.
     pub(crate) fn records(&mut self, name: &str, labels: usize, records: Vec<Record>) {
-        let (objects, rows): (Vec<_>, _) = records.into_iter().map(|r| (r.fields, r.cells)).unzip();
-        self.field(name, objects);
-        self.table = Table::new(labels, rows);
+        self.list(name, records.iter());
+        self.show(labels, records.into_iter());
+    }
+
+    /// A list of objects alone.
+    pub(crate) fn list<'a>(&mut self, name: &str, records: impl Iterator<Item = &'a Record>) {
+        self.field(name, records.map(|record| record.fields.clone()).collect::<Vec<_>>());
+    }
+
+    /// The table alone.
+    pub(crate) fn show(&mut self, labels: usize, records: impl Iterator<Item = Record>) {
+        self.table = Table::new(labels, records.map(|record| record.cells).collect());
     }
 
     fn times(&self) -> [f64; 3] {

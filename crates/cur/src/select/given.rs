@@ -3,7 +3,7 @@
 use tubal_tensor_core::{Axis, Scalar};
 
 use super::{Candidates, Selector};
-use crate::CurError;
+use crate::{Cur, CurError};
 
 /// Indices that the caller gives. A CUR of rank R takes the first R of each list.
 ///
@@ -30,6 +30,17 @@ impl Given {
     /// X's indices.
     pub fn new(lateral: impl Into<Vec<usize>>, horizontal: impl Into<Vec<usize>>) -> Self {
         Self { lateral: lateral.into(), others: vec![horizontal.into()] }
+    }
+
+    /// The indices of the CURs of one tensor, a pair or a triplet.
+    pub fn of<T: Scalar>(curs: &[Cur<T>]) -> Self {
+        let of_x = |x: &Cur<T>| Self::new(x.lateral(), x.horizontal());
+        match curs {
+            [] => Self::new([], []),
+            [x] => of_x(x),
+            [x, y] => of_x(x).then(y.horizontal()),
+            [x, y, z, ..] => of_x(x).then(y.lateral()).then(z.horizontal()),
+        }
     }
 
     /// Adds the indices that the next tensor does not share with X. For a pair, call it once, with

@@ -37,6 +37,10 @@ impl Tridiagonal {
         )
     }
 
+    pub(crate) fn count_above(&self, floor: f64) -> usize {
+        self.diagonal.len() - self.count_below(&[floor.min(self.radius); LANES])[0] as usize
+    }
+
     /// One step of the LDLᵀ recurrence.
     #[inline(always)]
     fn eliminate(pivots: &mut Lanes, shifts: &Lanes, diagonal: f64, off: f64) {

@@ -23,23 +23,35 @@ type Eigenpairs<E> = Result<(Vec<f64>, Mat<E>), DenseError>;
 /// # Errors
 /// If an entry is not finite.
 pub fn leading_eigenpairs<E: Scalar>(a: Mat<E>, count: usize) -> Eigenpairs<E> {
-    precompiled!(by_bisection, for<E> fn(Mat<E>, usize) -> Eigenpairs<E>)(a, count)
+    leading(a, None, count)
 }
 
-fn by_bisection<E: Scalar>(a: Mat<E>, count: usize) -> Eigenpairs<E> {
-    let (n, count) = (a.nrows(), count.min(a.nrows()));
-    let largest = largest_part(&a);
+/// As [`leading_eigenpairs`], for the eigenvalues above `floor` and `spare` more.
+pub fn eigenpairs_above<E: Scalar>(a: Mat<E>, floor: f64, spare: usize) -> Eigenpairs<E> {
+    leading(a, Some(floor), spare)
+}
+
+fn leading<E: Scalar>(a: Mat<E>, floor: Option<f64>, more: usize) -> Eigenpairs<E> {
+    precompiled!(by_bisection, for<E> fn(Mat<E>, Option<f64>, usize) -> Eigenpairs<E>)(
+        a, floor, more,
+    )
+}
+
+fn by_bisection<E: Scalar>(a: Mat<E>, floor: Option<f64>, more: usize) -> Eigenpairs<E> {
+    let (n, largest) = (a.nrows(), largest_part(&a));
     if !largest.is_finite() {
         return Err(DenseError::NonFinite);
     }
-    let mut vectors = zeros(n, count);
-    if count == 0 {
-        return Ok((Vec::new(), vectors));
+    if n == 0 || (more == 0 && floor.is_none()) {
+        return Ok((Vec::new(), zeros(n, 0)));
     }
     let unit = largest.normalizer();
     let reduced = tridiagonalize(a, unit);
     let between = reduced.below.iter().map(|entry| entry.norm()).collect();
     let tridiagonal = Tridiagonal::new(reduced.diagonal.clone(), between);
+    let above = floor.map_or(0, |floor| tridiagonal.count_above(floor * unit.as_f64()));
+    let count = above.saturating_add(more).min(n);
+    let mut vectors = zeros(n, count);
 
     let phases = reduced.phases();
     let group = |index: usize, out: MatMut<'_, E>| {

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use tubal_tensor_core::Shape;
+use tubal_tensor_core::{Folding, Shape};
 
 use super::element::ElementType;
 use super::lengths::{Lengths, product};
@@ -20,11 +20,13 @@ pub struct ArrayInfo {
     /// The channels of each frame, if it is an image.
     pub(crate) channels: Option<usize>,
     pub(crate) no_data: Option<NoData>,
+    /// The order of the axes, if one was given.
+    pub(crate) folding: Option<Box<Folding>>,
 }
 
 impl ArrayInfo {
     pub(crate) fn new(lengths: Vec<usize>, element: ElementType, complex: bool) -> Self {
-        Self { name: None, lengths, element, complex, channels: None, no_data: None }
+        Self { name: None, lengths, element, complex, channels: None, no_data: None, folding: None }
     }
 
     /// The name within a `.npz` or `.mat` file.
@@ -37,11 +39,18 @@ impl ArrayInfo {
         &self.lengths
     }
 
-    /// The shape as a tensor, in which missing axes have length 1. `None` with more than three
-    /// axes, which [`Reader::inspect`](crate::Reader::inspect) refuses.
+    /// The shape as a tensor, in which missing axes have length 1. It is `None` where there is no
+    /// [folding](Self::folding), which [`Reader::inspect`](crate::Reader::inspect) refuses.
     pub fn shape(&self) -> Option<Shape> {
         let length = |axis| self.lengths.get(axis).copied().unwrap_or(1);
-        (self.lengths.len() <= 3).then(|| [0, 1, 2].map(length))
+        let is_plain = self.folding.is_none() && self.lengths.len() <= 3;
+        if is_plain { Some([0, 1, 2].map(length)) } else { Some(self.folding()?.shape()) }
+    }
+
+    /// How the array becomes a tensor: by the [axes](crate::Reader::axes) that were given, or else by its
+    /// own. It is `None` if more than three of those are longer than 1.
+    pub fn folding(&self) -> Option<Folding> {
+        self.folding.as_deref().cloned().or_else(|| Folding::implied(&self.lengths))
     }
 
     /// The type of the entries, or of their real and imaginary parts.

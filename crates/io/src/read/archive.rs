@@ -78,6 +78,12 @@ impl ArchiveReader {
         check_memory(needed, self.memory_limit).map_err(|kind| kind.at(&self.path))
     }
 
+    /// Refuses to go on if an array of these lengths would pass the memory limit.
+    pub(crate) fn check_size<T>(&self, lengths: &[usize]) -> Result<(), FileError> {
+        let needed = product(lengths).saturating_mul(size_of::<T>() as u64);
+        check_memory(needed, self.memory_limit).map_err(|kind| kind.at(&self.path))
+    }
+
     /// The path of the archive.
     pub fn path(&self) -> &Path {
         &self.path
@@ -103,7 +109,15 @@ impl ArchiveReader {
     /// A list of indices, counted from 0 whichever way the file counts. They may be stored as any
     /// type that holds them exactly, as MATLAB's doubles do.
     pub fn indices(&mut self, name: &str) -> Result<Vec<usize>, FileError> {
-        let first = self.first_index;
+        self.list(name, self.first_index)
+    }
+
+    /// A list of whole numbers, as they are stored.
+    pub(crate) fn counts(&mut self, name: &str) -> Result<Vec<usize>, FileError> {
+        self.list(name, 0)
+    }
+
+    fn list(&mut self, name: &str, first: usize) -> Result<Vec<usize>, FileError> {
         let expected = match first {
             0 => "a list of whole numbers from 0 up",
             _ => "a list of whole numbers from 1 up",

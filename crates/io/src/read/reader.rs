@@ -47,6 +47,8 @@ pub struct Reader {
     /// Height and width.
     size: Option<[usize; 2]>,
     memory_limit: u64,
+    axes: Option<Vec<usize>>,
+    marks_gaps: bool,
 }
 
 enum Opened {
@@ -66,13 +68,27 @@ impl Reader {
 
     /// A reader that leaves images at their size, with the default memory limit.
     pub fn new() -> Self {
-        Self { size: None, memory_limit: Self::DEFAULT_MEMORY_LIMIT }
+        Self { size: None, memory_limit: Self::DEFAULT_MEMORY_LIMIT, axes: None, marks_gaps: false }
     }
 
     /// Resamples every image or frame to this size with the Lanczos3 filter. 8- and 16-bit images
     /// are then rounded and clamped to their range. Arrays are left as they are.
     pub fn resize(mut self, width: usize, height: usize) -> Self {
         self.size = Some([height, width]);
+        self
+    }
+
+    /// Says which of the array's axes, from 0, are the rows, the columns and the tubes, as for a
+    /// [`Folding`](tubal_tensor_core::Folding). An image has the axes height, width and channels.
+    pub fn axes(mut self, axes: &[usize]) -> Self {
+        self.axes = Some(axes.to_vec());
+        self
+    }
+
+    /// Reads as NaN the pixels that are more than half transparent, and the entries that have a file's
+    /// no-data value. Resizing spreads them to their neighbours.
+    pub fn mark_gaps(mut self) -> Self {
+        self.marks_gaps = true;
         self
     }
 
@@ -115,8 +131,8 @@ impl Reader {
     /// Describes the array that [`read`](Self::read) would return, from the headers alone.
     ///
     /// # Errors
-    /// As [`list`](Self::list), and if the source does not identify one numeric array of at most
-    /// three axes.
+    /// As [`list`](Self::list), and if the source does not identify one numeric array whose axes
+    /// make a tensor.
     pub fn inspect(&self, source: impl Into<Source>) -> Result<ArrayInfo, FileError> {
         self.inspect_source(&source.into())
     }
@@ -127,7 +143,9 @@ impl Reader {
                 Ok((_, info)) => Ok(info),
                 Err(kind) => Err(kind.at(source.path())),
             },
-            Opened::Images(stack) => Ok(stack.info()),
+            Opened::Images(stack) => {
+                stack.info().folded(self.axes.as_deref()).map_err(|kind| kind.at(source.path()))
+            }
         }
     }
 
@@ -170,7 +188,14 @@ impl Reader {
                 .map_err(|kind| kind.at(source.path())),
             Opened::Images(stack) => {
                 let mut warnings = stack.warnings.clone();
-                Ok((stack.tensor(self.memory_limit, &mut warnings)?, warnings.into_vec()))
+                let at_path = |kind: FileErrorKind| kind.at(source.path());
+                let folding = stack.info().folded(self.axes.as_deref()).map_err(at_path)?.folding;
+                let mut tensor = stack.tensor(self.memory_limit, self.marks_gaps, &mut warnings)?;
+                if let Some(folding) = folding {
+                    let folded = folding.fold_column_major(tensor.as_slice());
+                    tensor = folded.map_err(FileErrorKind::Axes).map_err(at_path)?;
+                }
+                Ok((tensor, warnings.into_vec()))
             }
         }
     }
@@ -186,7 +211,8 @@ impl Reader {
         }
         match file.map(|(format, input)| (format.holds, input)) {
             Some((Holds::Array(open) | Holds::Archive { open, .. }, input)) => {
-                open(input).map(Catalog::new).map(Opened::Arrays).map_err(|kind| kind.at(path))
+                let file = open(input).map_err(|kind| kind.at(path))?;
+                Ok(Opened::Arrays(Catalog::new(file).with_axes(self.axes.clone())))
             }
             Some((Holds::Images(_), _)) | None => Stack::open(path, self.size).map(Opened::Images),
         }

@@ -11,7 +11,8 @@ use crate::array::Lengths;
 /// version that can hold it.
 pub const RESULT_FORMAT_VERSION: i64 = 2;
 
-/// The first version, and the one that added stable CURs and Haar transforms without a matrix.
+/// The first version, and the one that added stable CURs, compact t-SVDs, folded axes and more
+/// transforms without a matrix.
 pub(super) const VERSION_1: i64 = 1;
 pub(super) const VERSION_2: i64 = 2;
 
@@ -21,11 +22,12 @@ pub(super) const SCALAR: &str = "scalar";
 pub(super) const TRANSFORM: &str = "transform";
 pub(super) const TRANSFORM_MATRIX: &str = "transform_matrix";
 pub(super) const TENSOR_COUNT: &str = "tensor_count";
+pub(super) const FACTORS: &str = "factors";
 pub(super) const WEIGHTS: &str = "weights";
 
 /// What a stored result holds.
 ///
-/// It displays as it is named in the file: `cur`, `svd`, `gsvd`, `rsvd` or `tensor`.
+/// It displays as it is named in the file: `cur`, `svd`, `gsvd`, `rsvd`, `tensor` or `compact`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ResultKind {
@@ -40,6 +42,8 @@ pub enum ResultKind {
     Rsvd,
     /// One tensor, `result`, such as a product or a pseudoinverse.
     Tensor,
+    /// A [compact t-SVD](tubal_decomp::CompactTsvd).
+    Compact,
 }
 
 /// A tensor that a result stands for.
@@ -53,7 +57,7 @@ pub(super) struct Product {
 
 impl ResultKind {
     pub(super) fn named(name: &str) -> Option<Self> {
-        let all = [Self::Cur, Self::Svd, Self::Gsvd, Self::Rsvd, Self::Tensor];
+        let all = [Self::Cur, Self::Svd, Self::Gsvd, Self::Rsvd, Self::Tensor, Self::Compact];
         all.into_iter().find(|kind| kind.to_string() == name)
     }
 
@@ -65,6 +69,7 @@ impl ResultKind {
             Self::Gsvd => &[&["u", "c", "z"], &["v", "s", "z"]],
             Self::Rsvd => &[&["l", "d1", "w"], &["l", "d2", "u"], &["v", "d3", "w"]],
             Self::Tensor => &[&["result"]],
+            Self::Compact => &[&[FACTORS]],
         };
         let names = if self == Self::Tensor { &["result"][..] } else { &["x", "y", "z"] };
         let last_is_adjoint = !matches!(self, Self::Cur | Self::Tensor);
@@ -81,6 +86,7 @@ impl fmt::Display for ResultKind {
             Self::Gsvd => "gsvd",
             Self::Rsvd => "rsvd",
             Self::Tensor => "tensor",
+            Self::Compact => "compact",
         })
     }
 }
@@ -99,6 +105,11 @@ impl Product {
     /// The names of an image's value of white, and of its number of channels.
     pub(super) fn pixel_names(self) -> [String; 2] {
         ["peak", "channels"].map(|part| format!("{}_{part}", self.name))
+    }
+
+    /// The names of the lengths of the array that it was folded from, and of the order of its axes.
+    pub(super) fn folding_names(self) -> [String; 2] {
+        ["lengths", "axes"].map(|part| format!("{}_{part}", self.name))
     }
 
     /// The shape of the product of factors with these shapes, or why there is none.

@@ -1,15 +1,17 @@
-use std::fmt::Display;
 use std::path::Path;
 
 use tubal_cur::Cur;
 use tubal_dense::precompiled;
-use tubal_tensor_core::{Scalar, Shape, Tensor};
+use tubal_tensor_core::{Folding, Scalar, Shape};
 
 use super::layout::{
     KIND, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, VERSION_1, VERSION_2, WEIGHTS,
     factor_names,
 };
-use super::{RESULT_FORMAT_VERSION, ResultKind, ScalarType, StoredResult, transform};
+use super::{
+    RESULT_FORMAT_VERSION, ResultKind, ScalarType, StoredResult, compact, damaged, finite,
+    transform,
+};
 use crate::{ArchiveReader, BitDepth, FileError, FileErrorKind, PixelFormat};
 
 /// Loads a result that a [`ResultWriter`](crate::ResultWriter) or the `tubal` command saved.
@@ -63,6 +65,7 @@ pub struct ResultReader {
     transform_name: String,
     products: Vec<Product>,
     shapes: Vec<Shape>,
+    foldings: Vec<Folding>,
     pixel_formats: Vec<Option<PixelFormat>>,
 }
 
@@ -96,17 +99,27 @@ impl ResultReader {
             _ => return Err(impossible(TENSOR_COUNT)),
         }
 
-        let shape_of = |name: &&str| {
-            archive.inspect(name)?.tensor_shape().map_err(|kind: FileErrorKind| kind.at(path))
-        };
-        let tube_len = shape_of(&products[0].factors[0])?[2];
         let mut shapes = Vec::new();
-        for product in &products {
-            let factors = product.factors.iter().map(shape_of).collect::<Result<Vec<_>, _>>()?;
-            shapes.push(product.shape(&factors, tube_len).map_err(|why| damaged(path, why))?);
+        if kind == ResultKind::Compact {
+            shapes.push(compact::shape(&mut archive)?);
+        } else {
+            let shape_of = |name: &&str| {
+                archive.inspect(name)?.tensor_shape().map_err(|kind: FileErrorKind| kind.at(path))
+            };
+            let tube_len = shape_of(&products[0].factors[0])?[2];
+            for product in &products {
+                let factors =
+                    product.factors.iter().map(shape_of).collect::<Result<Vec<_>, _>>()?;
+                shapes.push(product.shape(&factors, tube_len).map_err(|why| damaged(path, why))?);
+            }
         }
-        let formats = products.iter().map(|&product| pixel_format(&mut archive, product, tube_len));
-        let pixel_formats = formats.collect::<Result<_, _>>()?;
+        let (mut foldings, mut pixel_formats) = (Vec::new(), Vec::new());
+        for (&product, &shape) in products.iter().zip(&shapes) {
+            let folding = folding(&mut archive, product, shape, version)?;
+            let depth = folding.lengths().get(2).copied().unwrap_or(1);
+            pixel_formats.push(pixel_format(&mut archive, product, depth)?);
+            foldings.push(folding);
+        }
         let transform_name = archive.text(TRANSFORM)?;
         Ok(Self {
             archive,
@@ -116,6 +129,7 @@ impl ResultReader {
             transform_name,
             products,
             shapes,
+            foldings,
             pixel_formats,
         })
     }
@@ -157,6 +171,11 @@ impl ResultReader {
         &self.shapes
     }
 
+    /// For each of those tensors, the array that it was folded from.
+    pub fn foldings(&self) -> &[Folding] {
+        &self.foldings
+    }
+
     /// For each of those tensors, its pixel format if it was an image.
     pub fn pixel_formats(&self) -> &[Option<PixelFormat>] {
         &self.pixel_formats
@@ -180,6 +199,7 @@ impl ResultReader {
             transform_name,
             products,
             shapes,
+            foldings,
             pixel_formats,
             ..
         } = self;
@@ -193,7 +213,12 @@ impl ResultReader {
         archive.check_room::<T>(&names.iter().copied().chain(more).collect::<Vec<_>>())?;
         let mut factors = Vec::new();
         let mut curs = Vec::new();
-        let transform = transform::read(&mut archive, &transform_name, shapes[0][2])?;
+        let read_compact = || compact::read(&mut archive, &transform_name, shapes[0]);
+        let compact = (kind == ResultKind::Compact).then(read_compact).transpose()?;
+        let transform = match &compact {
+            Some(compact) => compact.transform().clone(),
+            None => transform::read(&mut archive, &transform_name, shapes[0][2])?,
+        };
         if kind == ResultKind::Cur {
             for (product, stable) in products.iter().zip(stable) {
                 let [c, u, r] = [0, 1, 2].map(|at| finite(&mut archive, product.factors[at]));
@@ -206,7 +231,7 @@ impl ResultReader {
                 }
                 curs.push(cur.map_err(|why| damaged(archive.path(), why))?);
             }
-        } else {
+        } else if compact.is_none() {
             for name in names {
                 factors.push((name, finite(&mut archive, name)?));
             }
@@ -219,29 +244,34 @@ impl ResultReader {
             products,
             factors,
             curs,
+            compact,
+            foldings,
             weights,
             pixel_formats,
         })
     }
 }
 
-fn damaged(path: &Path, detail: impl Display) -> FileError {
-    FileErrorKind::damaged(detail).at(path)
-}
-
-fn finite<T: Scalar>(archive: &mut ArchiveReader, name: &str) -> Result<Tensor<T>, FileError> {
-    let tensor = archive.tensor::<T>(name)?;
-    match tensor.view().find_non_finite() {
-        Some(index) => {
-            Err(damaged(archive.path(), format_args!("entry {index:?} of '{name}' is not finite")))
-        }
-        None => Ok(tensor),
-    }
-}
-
 fn weights(archive: &mut ArchiveReader) -> Result<[f64; 2], FileError> {
     let weights = finite(archive, WEIGHTS)?.into_vec().try_into();
     weights.map_err(|_| damaged(archive.path(), format_args!("'{WEIGHTS}' is not two numbers")))
+}
+
+fn folding(
+    archive: &mut ArchiveReader,
+    product: Product,
+    shape: Shape,
+    version: i64,
+) -> Result<Folding, FileError> {
+    let [lengths, axes] = product.folding_names();
+    let found = if version >= VERSION_2 && archive.contains(&axes) {
+        Folding::new(&archive.counts(&lengths)?, &archive.indices(&axes)?).ok()
+    } else {
+        Folding::implied(&shape)
+    };
+    let impossible =
+        || damaged(archive.path(), format_args!("'{lengths}' or '{axes}' is impossible"));
+    found.filter(|folding| folding.shape() == shape).ok_or_else(impossible)
 }
 
 fn pixel_format(

@@ -1,5 +1,6 @@
 use tubal_cur::{Cur, CurError};
-use tubal_tensor_core::{Scalar, Tensor};
+use tubal_decomp::CompactTsvd;
+use tubal_tensor_core::{Folding, Scalar, Tensor};
 use tubal_transform::Transform;
 
 use super::ResultKind;
@@ -27,6 +28,8 @@ pub struct StoredResult<T: Scalar> {
     /// Empty for CURs, which own theirs.
     pub(super) factors: Vec<(&'static str, Tensor<T>)>,
     pub(super) curs: Vec<Cur<T>>,
+    pub(super) compact: Option<CompactTsvd<T>>,
+    pub(super) foldings: Vec<Folding>,
     pub(super) weights: Option<[f64; 2]>,
     pub(super) pixel_formats: Vec<Option<PixelFormat>>,
 }
@@ -71,6 +74,17 @@ impl<T: Scalar> StoredResult<T> {
         self.curs
     }
 
+    /// The compact t-SVD, if that is its kind. Of a transform that is no formula, it has only the rows
+    /// that it uses, and others in place of the rest.
+    pub fn into_compact(self) -> Option<CompactTsvd<T>> {
+        self.compact
+    }
+
+    /// For each tensor in order from X, the array that it was folded from.
+    pub fn foldings(&self) -> &[Folding] {
+        &self.foldings
+    }
+
     /// A GTSVD's [weights](tubal_decomp::Gtsvd::weights).
     pub fn weights(&self) -> Option<[f64; 2]> {
         self.weights
@@ -86,6 +100,9 @@ impl<T: Scalar> StoredResult<T> {
     /// # Errors
     /// If there is no memory for them, or an entry overflows.
     pub fn reconstruct(&self) -> Result<Vec<Tensor<T>>, CurError> {
+        if let Some(compact) = &self.compact {
+            return Ok(vec![compact.reconstruct()?]);
+        }
         if self.kind == ResultKind::Cur {
             return self.curs.iter().map(Cur::reconstruct).collect();
         }

@@ -1,7 +1,7 @@
 //! A transform's entries in a stored result.
 
 use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
-use tubal_transform::{MatRef, STANDARD_TRANSFORMS, Transform};
+use tubal_transform::{MatRef, Transform, TransformError};
 
 use super::layout::{TRANSFORM, TRANSFORM_MATRIX, VERSION_1, VERSION_2};
 use crate::array::product;
@@ -9,6 +9,9 @@ use crate::limits::zero_tensor;
 use crate::{ArchiveReader, ArchiveWriter, FileError, FileErrorKind};
 
 const HAAR: &str = "haar";
+/// The transforms that version 1 knows by name.
+const NAMES_OF_VERSION_1: [&str; 7] =
+    ["dft", "dct", "dst", "cosine", "hartley", "hadamard", "identity"];
 
 /// The most bytes of a Haar matrix that is stored. Making and storing one takes seven times its
 /// size, so this is the most that fits in 8 GiB.
@@ -26,7 +29,8 @@ fn is_stored_by_name<T: Scalar>(transform: &Transform<T>) -> bool {
 
 /// The earliest version of the format that can hold this transform.
 pub(super) fn version<T: Scalar>(transform: &Transform<T>) -> i64 {
-    if is_stored_by_name(transform) && transform.name() == HAAR { VERSION_2 } else { VERSION_1 }
+    let is_new = is_stored_by_name(transform) && !NAMES_OF_VERSION_1.contains(&transform.name());
+    if is_new { VERSION_2 } else { VERSION_1 }
 }
 
 pub(super) fn write<T: Scalar>(
@@ -57,28 +61,38 @@ pub(super) fn read<T: Scalar>(
     name: &str,
     tube_len: usize,
 ) -> Result<Transform<T>, FileError> {
-    let named = || Transform::named(name, tube_len);
-    let made = if archive.contains(TRANSFORM_MATRIX) {
-        if archive.inspect(TRANSFORM_MATRIX)?.shape() != Some([tube_len, tube_len, 1]) {
-            let detail = format!("{TRANSFORM_MATRIX} is not {tube_len}×{tube_len}");
-            return Err(FileErrorKind::damaged(detail).at(archive.path()));
-        }
-        let matrix = archive.tensor::<Complex<T::Real>>(TRANSFORM_MATRIX)?;
-        match (name == HAAR).then(named) {
-            Some(Ok(haar)) if has_matrix(&haar, &matrix) => Ok(haar),
-            _ => Transform::from_complex_matrix(MatRef::from_column_major_slice(
-                matrix.as_slice(),
-                tube_len,
-                tube_len,
-            )),
-        }
-    } else if STANDARD_TRANSFORMS.contains(&name) {
-        named()
-    } else {
-        let detail = format!("the transform '{}' has no '{TRANSFORM_MATRIX}'", name.escape_debug());
+    if !archive.contains(TRANSFORM_MATRIX) {
+        return named(archive, name, tube_len);
+    }
+    if archive.inspect(TRANSFORM_MATRIX)?.shape() != Some([tube_len, tube_len, 1]) {
+        let detail = format!("{TRANSFORM_MATRIX} is not {tube_len}×{tube_len}");
         return Err(FileErrorKind::damaged(detail).at(archive.path()));
+    }
+    let matrix = archive.tensor::<Complex<T::Real>>(TRANSFORM_MATRIX)?;
+    let made = match (name == HAAR).then(|| Transform::haar(tube_len)) {
+        Some(Ok(haar)) if has_matrix(&haar, &matrix) => Ok(haar),
+        _ => Transform::from_complex_matrix(MatRef::from_column_major_slice(
+            matrix.as_slice(),
+            tube_len,
+            tube_len,
+        )),
     };
     made.map_err(|cause| FileErrorKind::Transform(cause).at(archive.path()))
+}
+
+pub(super) fn named<T: Scalar>(
+    archive: &ArchiveReader,
+    name: &str,
+    tube_len: usize,
+) -> Result<Transform<T>, FileError> {
+    let explain = |cause| match cause {
+        TransformError::UnknownName { .. } => FileErrorKind::damaged(format!(
+            "the transform '{}' has no '{TRANSFORM_MATRIX}'",
+            name.escape_debug()
+        )),
+        cause => FileErrorKind::Transform(cause),
+    };
+    Transform::named(name, tube_len).map_err(|cause| explain(cause).at(archive.path()))
 }
 
 /// For an orthonormal transform, whose entries are at most 1.

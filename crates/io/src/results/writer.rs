@@ -1,13 +1,13 @@
 use std::path::Path;
 
 use tubal_cur::Cur;
-use tubal_decomp::{Gtsvd, Trsvd, Tsvd};
+use tubal_decomp::{CompactTsvd, Gtsvd, Trsvd, Tsvd};
 use tubal_dense::precompiled;
-use tubal_tensor_core::{Scalar, Tensor, TensorRef};
+use tubal_tensor_core::{Folding, Scalar, Shape, Tensor, TensorRef};
 use tubal_transform::Transform;
 
 use super::layout::{KIND, Product, SCALAR, TENSOR_COUNT, VERSION, VERSION_1, VERSION_2, WEIGHTS};
-use super::{ResultKind, ScalarType, transform};
+use super::{ResultKind, ScalarType, compact, transform};
 use crate::{ArchiveWriter, FileError, FileErrorKind, PixelFormat};
 
 /// Saves CURs, a factorisation or a plain tensor as `.npz` or `.mat`, with the transform, so that
@@ -34,6 +34,8 @@ pub struct ResultWriter<'a, T: Scalar> {
     transform: Option<&'a Transform<T>>,
     factors: Vec<(&'static str, &'a Tensor<T>)>,
     curs: &'a [Cur<T>],
+    compact: Option<&'a CompactTsvd<T>>,
+    foldings: Vec<Folding>,
     weights: Option<[f64; 2]>,
     pixel_formats: Vec<Option<PixelFormat>>,
 }
@@ -45,7 +47,16 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         factors: impl IntoIterator<Item = (&'static str, &'a Tensor<T>)>,
     ) -> Self {
         let (transform, factors) = (transform.into(), factors.into_iter().collect());
-        Self { kind, transform, factors, curs: &[], weights: None, pixel_formats: Vec::new() }
+        Self {
+            kind,
+            transform,
+            factors,
+            curs: &[],
+            compact: None,
+            foldings: Vec::new(),
+            weights: None,
+            pixel_formats: Vec::new(),
+        }
     }
 
     /// The CURs of one, two or three tensors under one transform.
@@ -61,6 +72,12 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
     pub fn svd(svd: &'a Tsvd<T>) -> Self {
         let factors = [("u", svd.u()), ("s", svd.s()), ("v", svd.v())];
         Self::new(ResultKind::Svd, svd.transform(), factors)
+    }
+
+    /// A compact t-SVD. Of a transform that is not [standard](Transform::is_standard), the rows in use are
+    /// stored, even if it is a formula of your own.
+    pub fn compact(compact: &'a CompactTsvd<T>) -> Self {
+        Self { compact: Some(compact), ..Self::new(ResultKind::Compact, compact.transform(), []) }
     }
 
     /// A GTSVD, with its weights.
@@ -88,11 +105,18 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         Self { pixel_formats: formats.into_iter().collect(), ..self }
     }
 
+    /// Records the arrays that the tensors, in order from X, were folded from, so that they can be given
+    /// back in their own shape and order.
+    pub fn foldings(self, foldings: impl IntoIterator<Item = Folding>) -> Self {
+        Self { foldings: foldings.into_iter().collect(), ..self }
+    }
+
     /// Writes the file, in the format that its ending names, without copying the factors first.
     ///
     /// # Errors
     /// As [`ArchiveWriter`]. Also if the file would not load again: there are not one to three CURs
-    /// under one transform, an entry is not finite, or the transform or a pixel format does not fit.
+    /// under one transform, an entry is not finite, or the transform, a folding or a pixel
+    /// format does not fit.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
         type Save<T> = fn(&ResultWriter<'_, T>, &Path) -> Result<(), FileError>;
         precompiled!(|writer, path| writer.write(path), for<T> Save<T>)(self, path.as_ref())
@@ -104,13 +128,23 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
             .check(&products)
             .map_err(|problem| FileErrorKind::NotStorable { problem }.at(path))?;
         let stable = self.stable_factors(&products);
-        let version = if stable.is_empty() { VERSION_1 } else { VERSION_2 };
+        let is_plain = self.compact.is_none() && self.foldings.iter().all(Folding::is_plain);
+        let version = if is_plain && stable.is_empty() { VERSION_1 } else { VERSION_2 };
         let mut archive = ArchiveWriter::create(path)?
             .integer(VERSION, version.max(transform::version(transform)))?
             .text(KIND, &self.kind.to_string())?
             .text(SCALAR, &ScalarType::of::<T>().to_string())?
             .integer(TENSOR_COUNT, products.len() as i64)?;
-        archive = transform::write(archive, transform)?;
+        archive = match self.compact {
+            Some(compact) => compact::write(archive, compact)?,
+            None => transform::write(archive, transform)?,
+        };
+        for (product, folding) in products.iter().zip(&self.foldings).filter(|it| !it.1.is_plain())
+        {
+            let [lengths, axes] = product.folding_names();
+            archive =
+                archive.counts(&lengths, folding.lengths())?.indices(&axes, folding.axes())?;
+        }
         for (product, cur) in products.iter().zip(self.curs) {
             let [lateral, horizontal] = product.index_names();
             archive = archive.indices(&lateral, cur.lateral())?;
@@ -144,6 +178,12 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         products
     }
 
+    fn shape_of(&self, product: &Product, tube_len: usize) -> Option<Shape> {
+        let shape = |name| self.factors.iter().find(|it| it.0 == name).map(|it| it.1.shape());
+        let factors: Option<Vec<_>> = product.factors.iter().copied().map(shape).collect();
+        self.compact.map(CompactTsvd::shape).or_else(|| product.shape(&factors?, tube_len).ok())
+    }
+
     fn stable_factors(&self, products: &[Product]) -> Vec<(String, &Tensor<T>)> {
         let named = products.iter().zip(self.curs).filter_map(|(product, cur)| {
             let form = cur.stable_form()?;
@@ -170,9 +210,20 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
                 return Err(format!("entry {index:?} of '{name}' is NaN or infinite"));
             }
         }
-        let fits = |format: &PixelFormat| tube_len.is_multiple_of(format.channels());
+        if self.compact.is_some_and(|it| !it.factors().iter().all(|entry| entry.is_finite_scalar()))
+        {
+            return Err("an entry of the factors is NaN or infinite".into());
+        }
+        let shape = |at| self.shape_of(products.get(at)?, tube_len);
+        if !self.foldings.iter().enumerate().all(|(at, it)| Some(it.shape()) == shape(at)) {
+            return Err("the foldings do not fit the tensors".into());
+        }
+        let fits = |(at, format): (usize, &Option<PixelFormat>)| {
+            let depth = self.foldings.get(at).map(|it| it.lengths().get(2).copied().unwrap_or(1));
+            format.is_none_or(|format| depth.unwrap_or(tube_len).is_multiple_of(format.channels()))
+        };
         let formats = &self.pixel_formats;
-        if formats.len() > products.len() || !formats.iter().flatten().all(fits) {
+        if formats.len() > products.len() || !formats.iter().enumerate().all(fits) {
             return Err("the pixel formats do not fit the tensors".into());
         }
         Ok(transform)

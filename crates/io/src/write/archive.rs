@@ -3,10 +3,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use tubal_dense::precompiled;
-use tubal_tensor_core::{AsView, Scalar, TensorRef};
+use tubal_tensor_core::{AsView, Folding, Scalar, Tensor, TensorRef};
 
 use super::encoder::ArchiveEncoder;
-use super::raw_array::RawArray;
+use super::raw_array::{RawArray, unfold};
 use super::temporary_file::TemporaryFile;
 use super::{matlab, npz};
 use crate::array::{ElementType, Lengths};
@@ -90,9 +90,29 @@ impl ArchiveWriter {
         precompiled!(ArchiveWriter::add_matrix, for<T> AddView<T>)(self, name, matrix.as_view())
     }
 
+    /// Adds a tensor as the array that it was folded from. A tensor of another shape is an error.
+    pub fn unfolded<T: Scalar>(
+        self,
+        name: &str,
+        tensor: &Tensor<T>,
+        folding: &Folding,
+    ) -> Result<Self, FileError> {
+        let entries = unfold(tensor, folding).map_err(|kind| kind.at(&self.path))?;
+        self.add_array(name, &RawArray::shaped(&entries, folding.lengths()))
+    }
+
     /// Adds indices that count from 0, as `int64`: unchanged in `.npz`, plus 1 in `.mat`.
     pub fn indices(self, name: &str, indices: &[usize]) -> Result<Self, FileError> {
         let first = self.encoder.first_index();
+        self.add_list(name, indices, first)
+    }
+
+    /// Adds a list of whole numbers, as `int64`, unchanged in both formats.
+    pub(crate) fn counts(self, name: &str, counts: &[usize]) -> Result<Self, FileError> {
+        self.add_list(name, counts, 0)
+    }
+
+    fn add_list(self, name: &str, indices: &[usize], first: i64) -> Result<Self, FileError> {
         let stored: Option<Vec<_>> =
             indices.iter().map(|&index| i64::try_from(index).ok()?.checked_add(first)).collect();
         let Some(stored) = stored else {

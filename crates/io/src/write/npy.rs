@@ -2,9 +2,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use tubal_dense::precompiled;
-use tubal_tensor_core::{AsView, Scalar, TensorRef};
+use tubal_tensor_core::{AsView, Folding, Scalar, Tensor, TensorRef};
 
-use super::raw_array::RawArray;
+use super::raw_array::{RawArray, unfold};
 use super::temporary_file::write_with;
 use crate::array::{ArrayInfo, NATIVE_IS_BIG_ENDIAN, Parts};
 use crate::constants::NPY_MAGIC;
@@ -27,6 +27,19 @@ pub fn write_npy<T: Scalar>(
 ) -> Result<(), FileError> {
     type Save<T> = fn(&Path, TensorRef<'_, T>) -> Result<(), FileError>;
     precompiled!(save, for<T> Save<T>)(path.as_ref(), tensor.as_view())
+}
+
+/// As [`write_npy`], for the array that `tensor` was folded from.
+///
+/// # Errors
+/// As `write_npy`, or if the tensor has another shape than the folding.
+pub fn write_npy_unfolded<T: Scalar>(
+    path: impl AsRef<Path>,
+    tensor: &Tensor<T>,
+    folding: &Folding,
+) -> Result<(), FileError> {
+    let entries = unfold(tensor, folding).map_err(|kind| kind.at(path.as_ref()))?;
+    write_with(path.as_ref(), &|out| write(out, &RawArray::shaped(&entries, folding.lengths())))
 }
 
 fn save<T: Scalar>(path: &Path, tensor: TensorRef<'_, T>) -> Result<(), FileError> {

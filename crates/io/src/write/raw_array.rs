@@ -1,9 +1,11 @@
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use bytemuck::Pod;
-use tubal_tensor_core::{Scalar, TensorRef};
+use tubal_tensor_core::{Folding, Scalar, Tensor, TensorRef};
 
 use crate::array::{ArrayInfo, ElementType, Parts};
+use crate::error::{FileErrorKind, Outcome};
 
 type WriteParts<'a> = Box<dyn Fn(Parts, &mut dyn Write) -> io::Result<()> + 'a>;
 
@@ -27,6 +29,15 @@ impl<'a> RawArray<'a> {
         Self { info, write: Box::new(write) }
     }
 
+    /// Entries in column-major order, as an array of these lengths.
+    pub(super) fn shaped<T: Scalar>(entries: &'a [T], lengths: &[usize]) -> Self {
+        let column =
+            TensorRef::from_column_major([entries.len(), 1, 1], entries).expect("they fit");
+        let mut array = Self::view(column, 1);
+        array.info.lengths = lengths.to_vec();
+        array
+    }
+
     /// Real values whose type is `element`.
     pub(super) fn values<V: Pod>(values: &'a [V], element: ElementType, lengths: &[usize]) -> Self {
         let write = |_, out: &mut dyn Write| out.write_all(bytemuck::cast_slice(values));
@@ -41,6 +52,17 @@ impl<'a> RawArray<'a> {
     pub(super) fn write(&self, parts: Parts, out: &mut dyn Write) -> io::Result<()> {
         (self.write)(parts, out)
     }
+}
+
+/// The entries of the array that `tensor` was folded from, in column-major order.
+pub(super) fn unfold<'a, T: Scalar>(
+    tensor: &'a Tensor<T>,
+    folding: &Folding,
+) -> Outcome<Cow<'a, [T]>> {
+    if folding.is_plain() && folding.shape() == tensor.shape() {
+        return Ok(tensor.as_slice().into());
+    }
+    folding.unfold_column_major(tensor).map(Cow::Owned).map_err(FileErrorKind::Axes)
 }
 
 fn write_each<V: Pod>(mut values: impl Iterator<Item = V>, out: &mut dyn Write) -> io::Result<()> {

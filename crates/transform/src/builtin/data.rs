@@ -1,4 +1,4 @@
-//! The transform learnt from the tensors themselves.
+//! The transform made of the tensors' own principal tubes.
 
 use tubal_dense::{
     Mat, MatRef, Qr, Vectors, normalize_columns, precompiled, scaled, stacked, svd, zeros,
@@ -55,12 +55,17 @@ impl<T: Scalar> Transform<T> {
                     stacked(triangles.as_ref(), scaled(&triangle, T::Real::ONE / size).as_ref());
             }
         }
-        let mut v = svd(&triangles, Vectors::Full)?.into_parts().2;
-        (0..n).for_each(|j| make_largest_positive(v.col_as_slice_mut(j)));
-        normalize_columns(&mut v);
-        let matrix = tubal_dense::to_owned(v.transpose());
-        Self::plan("data".into(), false, Box::new(Dense::unitary(matrix, n * n)))
+        from_vectors("data", svd(&triangles, Vectors::Full)?.into_parts().2)
     }
+}
+
+/// The transform whose rows are these orthonormal columns, with the largest entry of each positive.
+pub(super) fn from_vectors<T: Scalar>(name: &str, mut vectors: Mat<T>) -> Made<T> {
+    let n = vectors.ncols();
+    (0..n).for_each(|j| make_largest_positive(vectors.col_as_slice_mut(j)));
+    normalize_columns(&mut vectors);
+    let matrix = tubal_dense::to_owned(vectors.transpose());
+    Transform::plan(name.into(), false, Box::new(Dense::unitary(matrix, n * n)))
 }
 
 /// The R of `unit·a = Q·R`, from blocks of rows that stay in cache.

@@ -31,11 +31,11 @@ pub(crate) fn condition_number<R: Real>(singular_values: &[R]) -> f64 {
 
 /// The matrices that take a tube to its coefficients and back.
 pub(super) struct Dense<T> {
-    forward: Mat<T>,
-    inverse: Mat<T>,
-    slices: Vec<SliceKind>,
-    gain: Option<f64>,
-    stored_numbers: usize,
+    pub(super) forward: Mat<T>,
+    pub(super) inverse: Mat<T>,
+    pub(super) slices: Vec<SliceKind>,
+    pub(super) gain: Option<f64>,
+    pub(super) stored_numbers: usize,
 }
 
 impl<T: Scalar> Dense<T> {
@@ -55,7 +55,10 @@ impl<T: Scalar> Dense<T> {
         Self { forward, inverse, slices, gain: Some(1.0), stored_numbers }
     }
 
-    fn inverting(forward: Mat<T>, slices: Vec<SliceKind>) -> Result<Self, TransformError> {
+    pub(super) fn inverting(
+        forward: Mat<T>,
+        slices: Vec<SliceKind>,
+    ) -> Result<Self, TransformError> {
         let n = forward.nrows();
         let values = svd(&weigh_pairs(&forward, &slices, SQRT_2), Vectors::None)?.into_parts().1;
         let condition_number = check_invertible::<T>(condition_number(&values), n)?;
@@ -67,7 +70,7 @@ impl<T: Scalar> Dense<T> {
 }
 
 /// The round-off in the singular values of a matrix of order n, relative to the largest.
-fn round_off<T: Scalar>(n: usize) -> f64 {
+pub(super) fn round_off<T: Scalar>(n: usize) -> f64 {
     4.0 * n as f64 * T::PRECISION
 }
 
@@ -184,14 +187,8 @@ impl<T: Scalar> Transform<T> {
             let (packed, slices) = real_form(wide.as_ref(), 0.01)?;
             (convert(packed.as_ref(), 1.0), slices)
         };
-        let (u, values, v) =
-            svd(&weigh_pairs(&packed, &slices, SQRT_2), Vectors::Thin)?.into_parts();
+        let (polar, values) = polar_factor(&weigh_pairs(&packed, &slices, SQRT_2))?;
         check_invertible::<E>(condition_number(&values), n)?;
-        // A step of Newton and Schulz removes the SVD's round-off, so that a stored copy of the
-        // matrix is recognised as unitary again.
-        let rough = mul(&u, adjoint(&v));
-        let mut polar = scaled(&rough, 1.5);
-        subtract_product(polar.as_mut(), &rough, &scaled(&gram(&rough), 0.5));
         let gain = values.iter().map(|value| value / n as f64).sum();
         let forward = convert(weigh_pairs(&polar, &slices, FRAC_1_SQRT_2).as_ref(), gain);
         let map = Dense { gain: Some(gain), ..Dense::inverting(forward, slices)? };
@@ -213,12 +210,28 @@ impl<T: Scalar> Transform<T> {
     }
 }
 
+/// The unitary matrix nearest to `a`, and the singular values of `a`.
+pub(super) fn polar_factor<E: Scalar>(
+    a: &Mat<E>,
+) -> Result<(Mat<E>, Vec<E::Real>), TransformError> {
+    let (u, values, v) = svd(a, Vectors::Thin)?.into_parts();
+    Ok((polished(&mul(&u, adjoint(&v))), values))
+}
+
+/// A step of Newton and Schulz removes the round-off of a unitary matrix, so that a stored copy is
+/// recognised as unitary again.
+pub(super) fn polished<E: Scalar>(rough: &Mat<E>) -> Mat<E> {
+    let mut unitary = scaled(rough, E::Real::of(1.5));
+    subtract_product(unitary.as_mut(), rough, &scaled(&gram(rough), E::Real::of(0.5)));
+    unitary
+}
+
 pub(super) fn check_square_len<T: Scalar>(n: usize) -> Result<(), TransformError> {
     check_len::<T>(n)?;
     Ok(Tensor::<T>::zeros([n, n, 1]).map(drop)?)
 }
 
-fn check_matrix<E: Scalar>(matrix: MatRef<'_, E>) -> Result<(), TransformError> {
+pub(super) fn check_matrix<E: Scalar>(matrix: MatRef<'_, E>) -> Result<(), TransformError> {
     let (rows, columns) = matrix.shape();
     if rows != columns {
         return Err(TransformError::NotSquare { rows, columns });

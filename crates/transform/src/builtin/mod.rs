@@ -2,13 +2,18 @@
 
 mod batched_fft;
 mod butterflies;
+mod circulant;
 mod composed;
 mod conjugates;
 mod data;
+mod daubechies;
 mod folded;
 mod fourier;
+mod graph;
+mod kronecker;
 mod matrix;
 mod plans;
+mod rows;
 mod trigonometric;
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -17,18 +22,21 @@ use tubal_tensor_core::Scalar;
 
 use self::batched_fft::BatchedFft;
 use self::butterflies::Butterflies;
+use self::daubechies::Daubechies;
 use self::folded::Mirror::{AboutFirst, AboutMiddle};
 use self::folded::{Folded, Mirror};
 use self::fourier::{ComplexDft, Fourier, RealFourier};
 use self::matrix::Dense;
 pub(crate) use self::matrix::{condition_number, tabulate};
+pub use self::rows::Rows;
 use self::trigonometric::{Trigonometric, Wave};
 use crate::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
-/// The names that [`Transform::named`] knows.
-pub const STANDARD_TRANSFORMS: &[&str] =
-    &["dft", "dct", "cosine", "dst", "hartley", "hadamard", "haar", "identity"];
+/// The names that [`Transform::named`] knows, with two of the wavelets `db2` to `db10`.
+pub const STANDARD_TRANSFORMS: &[&str] = &[
+    "dft", "dct", "cosine", "dst", "hartley", "hadamard", "haar", "identity", "skew", "db2", "db4",
+];
 
 type Made<T> = Result<Transform<T>, TransformError>;
 
@@ -50,7 +58,8 @@ macro_rules! tubes_as_batches {
 use tubes_as_batches;
 
 impl<T: Scalar> Transform<T> {
-    /// One of the [`STANDARD_TRANSFORMS`], chosen at run time.
+    /// One of the [`STANDARD_TRANSFORMS`] or a [Kronecker product](Self::kronecker) of them, chosen at
+    /// run time.
     ///
     /// # Errors
     /// If the name is unknown, or the transform does not exist for this length. None exists for 0.
@@ -77,7 +86,15 @@ impl<T: Scalar> Transform<T> {
             "hadamard" => real(Box::new(Butterflies::hadamard(n))),
             "haar" => real(Box::new(Butterflies::haar(n))),
             "identity" => real(Box::new(Butterflies::none(n))),
-            _ => return Err(TransformError::UnknownName { name: name.to_owned() }),
+            "skew" => circulant::map(n, -T::ONE),
+            _ => {
+                let moments = (2..=10).find(|moments| name == format!("db{moments}"));
+                let Some(map) = moments.and_then(|moments| Daubechies::new(n, moments)) else {
+                    let unknown = || Err(TransformError::UnknownName { name: name.to_owned() });
+                    return kronecker::named(name, n).unwrap_or_else(unknown);
+                };
+                real(Box::new(map))
+            }
         };
         Self::plan(name.to_owned(), true, map)
     }
@@ -119,6 +136,18 @@ impl<T: Scalar> Transform<T> {
     /// fine. Neighbouring blocks are merged in pairs from the left, weighted by their lengths.
     pub fn haar(tube_len: usize) -> Result<Self, TransformError> {
         Self::named("haar", tube_len)
+    }
+
+    /// Daubechies' orthonormal wavelet with 2 to 10 vanishing moments, named `db2` to `db10`; 1 gives
+    /// [`haar`](Self::haar). The tube is taken as periodic and split down to one average, which comes
+    /// first, before the details from coarse to fine. At a level of odd length, the last entry is passed
+    /// on as it is.
+    pub fn daubechies(tube_len: usize, moments: usize) -> Result<Self, TransformError> {
+        if moments == 1 {
+            Self::haar(tube_len)
+        } else {
+            Self::named(&format!("db{moments}"), tube_len)
+        }
     }
 
     /// The identity transform, named `identity`: the frontal slices are multiplied as they are.

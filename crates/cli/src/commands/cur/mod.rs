@@ -2,6 +2,7 @@
 
 mod size;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use clap::Args;
@@ -14,7 +15,7 @@ use tubal_tensor_core::{Scalar, Tensor};
 
 use self::size::CurSize;
 use super::shared::curs::{Method, compare_options, estimate, report_sections};
-use crate::arguments::{Factorizing, Images, Related, Report};
+use crate::arguments::{Factorizing, Images, Learning, Related, Report};
 use crate::failure::Outcome;
 use crate::job::{Computed, Job, Setup, Task, views};
 use crate::output::table::{figure, joined, rank_range};
@@ -49,6 +50,8 @@ pub(crate) struct CurCommand {
     #[command(flatten)]
     factorizing: Factorizing,
     #[command(flatten)]
+    learning: Learning,
+    #[command(flatten)]
     images: Images,
     #[command(flatten)]
     report: Report,
@@ -63,7 +66,7 @@ pub(crate) struct CurCommand {
 
 impl Task for CurCommand {
     fn setup(&self) -> Setup<'_> {
-        Setup::new(self.tensors.sources(), &self.factorizing.algebra)
+        Setup::new(self.tensors.sources(), &self.factorizing.algebra).learning(&self.learning)
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
@@ -91,8 +94,18 @@ impl Task for CurCommand {
         let multiplies_out = !pictures.is_empty() || report.is_some();
         let estimate =
             estimate(&job.inputs.shapes(), self.size.counts(), self.stable, multiplies_out);
-        let Computed { tensors, result: curs, transform } =
-            job.compute(algebra, estimate, |x, transform| options.compute(&views(x), transform))?;
+        // A learned transform comes with the CURs that it was fitted to.
+        let fitted = Cell::new(None);
+        let Computed { tensors, result: curs, transform } = job.compute_fitted(
+            (algebra, &self.learning),
+            estimate,
+            &|learn, x| {
+                let (learned, curs) = learn.for_cur(x, &options)?;
+                fitted.set(Some(curs));
+                Ok(learned)
+            },
+            |x, transform| fitted.take().map_or_else(|| options.compute(&views(x), transform), Ok),
+        )?;
         job.summary().word("selector", &name);
         let is_stable = curs[0].stable_form().is_some();
         job.summary().field("stable", is_stable);

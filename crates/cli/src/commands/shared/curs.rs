@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tubal_cur::select::Selector;
 use tubal_cur::{CompareOptions, Cur};
-use tubal_decomp::{Sketch, singular_values};
+use tubal_decomp::{LETTERS, Sketch, singular_values};
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 use tubal_transform::Transform;
 
@@ -13,7 +13,7 @@ use crate::failure::Outcome;
 use crate::job::inputs::Inputs;
 use crate::job::memory::Estimate;
 use crate::job::views;
-use crate::output::report::{Chart, Curve, Section};
+use crate::output::report::{self, Chart, Curve, Gallery};
 
 /// About how many ranks a curve is measured at.
 const POINTS: usize = 10;
@@ -75,22 +75,29 @@ pub(crate) fn report_sections<T: Scalar>(
 
     let mut html = String::new();
     for (at, ((input, x), cur)) in inputs.iter().zip(tensors).zip(curs).enumerate() {
-        let curves = methods.iter().zip(&errors).map(|(method, by_rank)| Curve {
-            label: method.label(),
-            errors: by_rank.iter().map(|errors| errors[at]).collect(),
-        });
-        let is_unitary = first.transform.unitary_gain().is_some();
-        let values =
-            inputs.explain(is_unitary.then(|| singular_values(x, &first.transform)).transpose())?;
-        let best = values.map(|values| Curve {
-            label: format!("best possible under {} (truncated t-SVD)", first.transform_name),
-            errors: ranks.iter().filter_map(|&rank| values.best_error(rank)).collect(),
-        });
+        let along = || ranks.iter().map(|&rank| rank as f64);
+        let curve = |(method, by_rank): (&Method<T>, &Vec<Vec<f64>>)| {
+            Curve::new(&method.label(), along().zip(by_rank.iter().map(|errors| errors[at])))
+        };
+        let mut curves: Vec<_> = methods.iter().zip(&errors).map(curve).collect();
+        let mut note = "The best possible error is known only under a unitary transform.";
+        if first.transform.unitary_gain().is_some() {
+            let values = inputs.explain(singular_values(x, &first.transform))?;
+            let label = format!("best possible under {} (truncated t-SVD)", first.transform_name);
+            let errors = ranks.iter().filter_map(|&rank| values.best_error(rank));
+            curves.push(Curve::new(&label, along().zip(errors)).dashed());
+            note = "";
+        }
         let approximation = inputs.explain(cur.reconstruct())?;
         let error = inputs.explain(approximation.relative_distance(x))?;
-        let chart = Chart { ranks: &ranks, curves: curves.collect(), best, shown: (rank, error) };
-        let (name, info, approximation) = (input.source.to_string(), &input.info, &approximation);
-        html += &Section { place: at, name, info, x, approximation, cur, chart }.to_html()?;
+        let chart = Chart::new("Error against rank", "rank", "relative error", curves);
+        let chart = chart.ring((rank as f64, error)).note(note).to_html();
+        let mut gallery = Gallery::comparing(at, &input.info, x, &approximation)?;
+        gallery.chosen(cur.lateral(), cur.horizontal());
+        let body = gallery.to_html()
+            + &report::beside(&[chart, report::indices(cur.lateral(), cur.horizontal())]);
+        html +=
+            &report::section(&format!("{}: {}", LETTERS[at], input.source), &input.shape, &body);
     }
     Ok(html)
 }

@@ -2,6 +2,8 @@
 
 pub(super) mod curs;
 pub(super) mod generalized;
+pub(super) mod recovery;
+pub(super) mod storage;
 
 use tubal_io::ResultWriter;
 use tubal_tensor_core::{Axis, Scalar, Tensor};
@@ -39,5 +41,6 @@ pub(super) fn finish_tensor<T: Scalar, R>(
     result: &Tensor<T>,
 ) -> Outcome<()> {
     job.summary().fact("result_shape", result.shape().to_vec(), joined(result.shape(), "×"));
-    job.save(algebra, ResultWriter::tensor(result, &done.transform))
+    let folding = job.inputs[0].folding.clone().with_sides(result.shape()[0], result.shape()[1]);
+    job.save(algebra, ResultWriter::tensor(result, &done.transform).foldings([folding]))
 }

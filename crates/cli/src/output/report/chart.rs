@@ -1,4 +1,4 @@
-//! Error against rank, as SVG.
+//! Line charts, as SVG.
 
 use super::page::escape;
 use crate::output::table::{figure, joined, short_figure};
@@ -13,21 +13,41 @@ const BOTTOM: f64 = 226.0;
 const FLOOR: f64 = 1e-16;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const COLOURS: [&str; 4] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
+const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+/// For dashed curves, which are there to be measured against.
+const GREYS: [&str; 2] = ["#333", "#999"];
+
+/// A curve has dots up to the first number of points, and is thinned out above the second.
+const DOTTED_UP_TO: usize = 16;
+const MOST_POINTS: usize = 500;
 
 pub(crate) struct Curve {
-    pub(crate) label: String,
-    /// One for each rank.
-    pub(crate) errors: Vec<f64>,
+    label: String,
+    points: Vec<(f64, f64)>,
+    is_dashed: bool,
+}
+
+impl Curve {
+    /// One without a label has no place in the legend. Of a long one, the peaks are kept.
+    pub(crate) fn new(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let all: Vec<_> = points.into_iter().collect();
+        let runs = all.chunks(all.len().div_ceil(MOST_POINTS).max(1));
+        let points = runs.filter_map(|run| run.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)));
+        Self { label: escape(label), points: points.collect(), is_dashed: false }
+    }
+
+    pub(crate) fn dashed(self) -> Self {
+        Self { is_dashed: true, ..self }
+    }
 }
 
 pub(crate) struct Chart<'a> {
-    pub(crate) ranks: &'a [usize],
-    pub(crate) curves: Vec<Curve>,
-    /// There is none under a transform that is not unitary.
-    pub(crate) best: Option<Curve>,
-    /// The rank and the error of the approximation in the pictures.
-    pub(crate) shown: (usize, f64),
+    title: &'a str,
+    /// What runs across, and what runs up.
+    quantities: [&'a str; 2],
+    curves: Vec<Curve>,
+    ring: Option<(f64, f64)>,
+    note: &'a str,
 }
 
 /// An axis that runs from its first tick to its last.
@@ -48,12 +68,13 @@ impl Scale {
         Self { ticks, is_logarithmic: false }
     }
 
-    /// Logarithmic if the errors span more than a linear axis can show.
-    fn of_errors(errors: impl Iterator<Item = f64>) -> Self {
-        let (least, most) = errors.fold((f64::MAX, 0.0), |(a, b), e| (e.min(a), e.max(b)));
+    /// Linear for counts. Otherwise logarithmic, if the values span more than a linear axis can show.
+    fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
+        let are_counts = values.clone().all(|value| value.fract() == 0.0);
+        let (least, most) = values.fold((f64::MAX, 0.0), |(a, b), e| (e.min(a), e.max(b)));
         let least = least.max(FLOOR);
-        if most <= 30.0 * least {
-            return Self::linear(most, FLOOR);
+        if are_counts || most <= 30.0 * least {
+            return Self::linear(most, if are_counts { 1.0 } else { FLOOR });
         }
         let (low, high) = (least.log10().floor() as i32, most.log10().ceil() as i32);
         let step = (high - low + 5) / 6;
@@ -70,55 +91,68 @@ impl Scale {
     }
 }
 
-impl Chart<'_> {
-    pub(super) fn to_html(&self) -> String {
-        let coloured =
-            self.curves.iter().zip(COLOURS).map(|(curve, colour)| (curve, colour, "solid"));
-        let curves: Vec<_> =
-            coloured.chain(self.best.iter().map(|it| (it, "#555", "dashed"))).collect();
-        let errors = curves.iter().flat_map(|(curve, ..)| &curve.errors);
-        let up = Scale::of_errors(errors.copied().chain([self.shown.1]));
-        let across = Scale::linear(self.ranks.last().map_or(1.0, |&rank| rank as f64), 1.0);
-        let point = |rank: usize, error: f64| {
-            (across.place(rank as f64, LEFT, RIGHT), up.place(error, BOTTOM, TOP))
-        };
+impl<'a> Chart<'a> {
+    pub(crate) fn new(title: &'a str, across: &'a str, up: &'a str, curves: Vec<Curve>) -> Self {
+        Self { title, quantities: [across, up], curves, ring: None, note: "" }
+    }
+
+    /// Marks the approximation in the pictures.
+    pub(crate) fn ring(self, point: (f64, f64)) -> Self {
+        Self { ring: Some(point), ..self }
+    }
+
+    pub(crate) fn note(self, note: &'a str) -> Self {
+        Self { note, ..self }
+    }
+
+    pub(crate) fn to_html(&self) -> String {
+        let points = self.curves.iter().flat_map(|curve| &curve.points).chain(&self.ring);
+        let (across, up) =
+            (Scale::of(points.clone().map(|it| it.0)), Scale::of(points.map(|it| it.1)));
+        let place = |(x, y)| (across.place(x, LEFT, RIGHT), up.place(y, BOTTOM, TOP));
+        let (mut colours, mut greys) = (COLOURS.iter().cycle(), GREYS.iter().cycle());
 
         let (mut svg, mut legend) = (String::new(), String::new());
-        for (curve, colour, style) in curves {
-            let (label, mut path, mut dots) = (escape(&curve.label), Vec::new(), String::new());
-            for (&rank, &error) in self.ranks.iter().zip(&curve.errors) {
-                let ((x, y), error) = (point(rank, error), figure(error));
+        for Curve { label, points, is_dashed } in &self.curves {
+            let (colour, style) =
+                if *is_dashed { (greys.next(), "dashed") } else { (colours.next(), "solid") };
+            let (colour, mut path, mut dots) = (colour.unwrap_or(&""), Vec::new(), String::new());
+            for &point in points {
+                let ((x, y), at, value) = (place(point), short_figure(point.0), figure(point.1));
                 path.push(format!("{x:.1},{y:.1}"));
-                dots += &format!(
-                    r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{colour}">
-<title>{label}, rank {rank}: {error}</title></circle>"#
-                );
+                if points.len() <= DOTTED_UP_TO {
+                    dots += &format!(
+                        r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{colour}">
+<title>{label} at {at}: {value}</title></circle>"#
+                    );
+                }
             }
             let path = joined(path, " ");
             // Earlier curves are better ones, and lie on top.
             let line = format!(r#"<polyline class="{style}" stroke="{colour}" points="{path}"/>"#);
             svg.insert_str(0, &(line + &dots));
-            legend +=
-                &format!(r#"<li><i style="border-top: 2px {style} {colour}"></i>{label}</li>"#);
+            if !label.is_empty() {
+                legend +=
+                    &format!(r#"<li><i style="border-top: 2px {style} {colour}"></i>{label}</li>"#);
+            }
         }
-        let (x, y) = point(self.shown.0, self.shown.1);
-        svg += &format!(r#"<circle class="shown" cx="{x:.1}" cy="{y:.1}" r="6"/>"#);
-        legend += r#"<li><i class="ring"></i>the approximation above</li>"#;
-        if self.best.is_none() {
-            legend += r#"<li class="note">
-The best possible error is known only under a unitary transform.</li>"#;
+        if let Some((x, y)) = self.ring.map(place) {
+            svg += &format!(r#"<circle class="shown" cx="{x:.1}" cy="{y:.1}" r="6"/>"#);
+            legend += r#"<li><i class="ring"></i>the approximation above</li>"#;
         }
         format!(
-            r#"<figure><h3>Error against rank</h3>
-<svg class="chart" role="img" aria-label="Relative error against rank" viewBox="0 0 440 270">
+            r#"<figure><h3>{title}</h3>
+<svg class="chart" role="img" aria-label="{title}" viewBox="0 0 440 270">
 {axes}{svg}</svg>
-<ul class="legend">{legend}</ul></figure>"#,
-            axes = axes(&across, &up)
+<ul class="legend">{legend}<li class="note">{note}</li></ul></figure>"#,
+            axes = axes(&across, &up, self.quantities),
+            title = self.title,
+            note = self.note,
         )
     }
 }
 
-fn axes(across: &Scale, up: &Scale) -> String {
+fn axes(across: &Scale, up: &Scale, [below, beside]: [&str; 2]) -> String {
     let rows = up.ticks.iter().map(|&tick| {
         let (x, y, label) = (LEFT - 6.0, up.place(tick, BOTTOM, TOP), short_figure(tick));
         format!(
@@ -127,16 +161,16 @@ fn axes(across: &Scale, up: &Scale) -> String {
         )
     });
     let columns = across.ticks.iter().map(|&tick| {
-        let x = across.place(tick, LEFT, RIGHT);
+        let (x, label) = (across.place(tick, LEFT, RIGHT), short_figure(tick));
         format!(
             r#"<path class="grid" d="M{x:.1} {TOP}V{BOTTOM}"/>
-<text x="{x:.1}" y="{BOTTOM}" dy="17" text-anchor="middle">{tick:.0}</text>"#
+<text x="{x:.1}" y="{BOTTOM}" dy="17" text-anchor="middle">{label}</text>"#
         )
     });
     let (x, y) = (LEFT.midpoint(RIGHT), TOP.midpoint(BOTTOM));
     let titles = format!(
-        r#"<text x="{x}" y="{BOTTOM}" dy="36" text-anchor="middle">rank</text>
-<text transform="translate(12 {y}) rotate(-90)" text-anchor="middle">relative error</text>"#
+        r#"<text x="{x}" y="{BOTTOM}" dy="36" text-anchor="middle">{below}</text>
+<text transform="translate(12 {y}) rotate(-90)" text-anchor="middle">{beside}</text>"#
     );
     joined(rows.chain(columns), "") + &titles
 }

@@ -1,8 +1,6 @@
 //! The page around the pictures and charts.
 
 use html_escape::encode_quoted_attribute;
-use tubal_cur::Cur;
-use tubal_tensor_core::Scalar;
 
 use crate::output::Summary;
 use crate::output::table::{Table, joined, printable};
@@ -73,14 +71,30 @@ fn table(table: &Table) -> String {
     )
 }
 
-pub(super) fn section<T: Scalar>(
-    place: usize,
-    name: &str,
-    panels: &str,
-    chart: &str,
-    cur: &Cur<T>,
-) -> String {
-    let lists = [("Lateral", "columns", cur.lateral()), ("Horizontal", "rows", cur.horizontal())];
+/// A part of the page, with a tensor's shape beside its heading.
+pub(crate) fn section(heading: &str, shape: &[usize], body: &str) -> String {
+    let (heading, shape) = (escape(heading), joined(shape, "×"));
+    format!(
+        "<section>\n<h2>{heading} <span class=\"note\">{shape}</span></h2>\n{body}\n</section>\n"
+    )
+}
+
+/// Up to two figures side by side.
+pub(crate) fn beside(figures: &[String]) -> String {
+    format!(r#"<div class="below">{}</div>"#, figures.concat())
+}
+
+/// A picture and two charts under a heading.
+pub(crate) fn card(heading: &str, figures: &[String]) -> String {
+    format!(
+        r#"<h3 class="card">{}</h3><div class="three">{}</div>"#,
+        escape(heading),
+        figures.concat()
+    )
+}
+
+pub(crate) fn indices(lateral: &[usize], horizontal: &[usize]) -> String {
+    let lists = [("Lateral", "columns", lateral), ("Horizontal", "rows", horizontal)];
     let lists = lists.map(|(axis, lines, indices)| {
         let (class, indices) = (axis.to_lowercase(), joined(indices, " "));
         format!(
@@ -89,16 +103,5 @@ pub(super) fn section<T: Scalar>(
 <p class="indices">{indices}</p>"#
         )
     });
-    format!(
-        r#"<section>
-<h2>{letter}: {name} <span class="note">{shape}</span></h2>
-{panels}
-<div class="below">{chart}<div>{lists}</div></div>
-</section>
-"#,
-        letter = tubal_decomp::LETTERS[place],
-        name = escape(name),
-        shape = joined(cur.shape(), "×"),
-        lists = joined(lists, "\n"),
-    )
+    format!("<div>{}</div>", joined(lists, "\n"))
 }

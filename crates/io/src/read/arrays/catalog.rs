@@ -5,18 +5,23 @@ use crate::array::ArrayInfo;
 use crate::error::{FileErrorKind, Outcome};
 use crate::limits::{check_memory, zero_tensor};
 use crate::read::conversion::Conversion;
-use crate::read::decoder::{ArrayDecoder, ArrayFile, Content, Entry};
+use crate::read::decoder::{ArrayDecoder, ArrayFile, Content, DataLayout, Entry};
 use crate::warning::FileWarning;
 
 /// The entries of an open file, to list, look up and read as tensors.
 pub(crate) struct Catalog {
     entries: Vec<Entry>,
     pub(crate) decoder: Box<dyn ArrayDecoder>,
+    axes: Option<Vec<usize>>,
 }
 
 impl Catalog {
     pub(crate) fn new(ArrayFile { entries, decoder }: ArrayFile) -> Self {
-        Self { entries, decoder }
+        Self { entries, decoder, axes: None }
+    }
+
+    pub(crate) fn with_axes(self, axes: Option<Vec<usize>>) -> Self {
+        Self { axes, ..self }
     }
 
     fn arrays(&self) -> Vec<ArrayInfo> {
@@ -69,8 +74,9 @@ impl Catalog {
             },
         };
         let info = entry.numbers().ok_or_else(|| entry.is_not("a full numeric array"))?;
+        let info = info.clone().folded(self.axes.as_deref())?;
         info.tensor_shape()?;
-        Ok((entry.place, info.clone()))
+        Ok((entry.place, info))
     }
 
     pub(crate) fn tensor<T: Scalar>(
@@ -82,12 +88,25 @@ impl Catalog {
         if info.complex && !T::IS_COMPLEX {
             return Err(FileErrorKind::ComplexData);
         }
-        check_memory(info.size_at(size_of::<T>()), limit)?;
-        let mut tensor = zero_tensor(info.tensor_shape()?)?;
-        let mut conversion = Conversion::default();
+        let folding = info.folding().filter(|folding| !folding.is_plain());
+        let copies = 1 + usize::from(folding.is_some());
+        check_memory(info.size_at(copies * size_of::<T>()), limit)?;
+        let shape = info.tensor_shape()?;
+        // An array that is to be folded is first read in the file's own order.
+        let mut tensor =
+            zero_tensor(if folding.is_some() { [shape.iter().product(), 1, 1] } else { shape })?;
+        let (mut conversion, mut is_row_major) = (Conversion::default(), false);
         self.decoder.stream(place, &mut |layout, stream| {
+            is_row_major = layout.row_major;
+            let layout = DataLayout { row_major: is_row_major && folding.is_none(), ..layout };
             read_entries(&mut tensor, layout, stream, &mut conversion)
         })?;
-        conversion.finish().map(|()| tensor)
+        conversion.finish()?;
+        let folded = match folding {
+            Some(folding) if is_row_major => folding.fold_row_major(tensor.as_slice()),
+            Some(folding) => folding.fold_column_major(tensor.as_slice()),
+            None => Ok(tensor),
+        };
+        folded.map_err(FileErrorKind::Axes)
     }
 }

@@ -113,6 +113,12 @@ impl Frame {
         })
     }
 
+    /// The first alpha channel, upright, from 0 to 1.
+    pub(crate) fn opacity(&self, samples: &[u8]) -> Outcome<Tensor<f64>> {
+        let plain = Self { is_inverted: false, ..*self };
+        Ok(plain.plane(samples, self.samples - self.alphas)? / self.full_scale())
+    }
+
     fn encoding(&self) -> Encoding {
         Encoding { element: self.element, big_endian: NATIVE_IS_BIG_ENDIAN }
     }

@@ -70,6 +70,7 @@ impl Stack {
     pub(crate) fn tensor<T: Scalar>(
         &self,
         memory_limit: u64,
+        marks_gaps: bool,
         warnings: &mut Warnings,
     ) -> Result<Tensor<T>, FileError> {
         let info = self.info();
@@ -85,14 +86,26 @@ impl Stack {
             let mut expected = frames.iter().flat_map(|(frame, count)| repeat_n(frame, *count));
             let decoded = decode(path, &mut |frame, samples| {
                 expected.next().filter(|&&expected| expected == frame).ok_or_else(changed)?;
-                if !frame.is_opaque(samples) {
+                let is_opaque = frame.is_opaque(samples);
+                let opacity =
+                    (marks_gaps && !is_opaque).then(|| frame.opacity(samples)).transpose()?;
+                if !is_opaque && !marks_gaps {
                     warnings.add(FileWarning::AlphaDropped);
                 }
                 (0..frame.channels).zip(&mut slices).try_for_each(|(channel, slice)| {
-                    let plane = frame.plane(samples, channel)?;
-                    if let Some(no_data) = frame.no_data {
-                        warnings.count_gaps(no_data, plane.as_slice());
+                    let mut plane = frame.plane(samples, channel)?;
+                    match frame.no_data {
+                        Some(no_data) if marks_gaps => {
+                            plane
+                                .iter_mut()
+                                .filter(|x| no_data.marks(**x))
+                                .for_each(|x| *x = f64::NAN);
+                        }
+                        Some(no_data) => warnings.count_gaps(no_data, plane.as_slice()),
+                        None => {}
                     }
+                    let pixels = plane.iter_mut().zip(opacity.iter().flat_map(Tensor::iter));
+                    pixels.filter(|&(_, &opacity)| opacity < 0.5).for_each(|(x, _)| *x = f64::NAN);
                     let plane = self.fit(plane, info.peak())?;
                     conversion.store(plane.as_slice(), Parts::Real, slice)
                 })

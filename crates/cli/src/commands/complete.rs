@@ -1,0 +1,134 @@
+//! `tubal complete`.
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use tubal_cur::{CurOptions, select};
+use tubal_recover::{CompleteOptions, Member, RecoverOptions};
+use tubal_tensor_core::Scalar;
+
+use super::shared::BOTH_AXES;
+use super::shared::recovery::{
+    Method, PenaltyName, Problem, Recovering, describe_convergence, history_json, progress,
+};
+use crate::arguments::values;
+use crate::failure::Outcome;
+use crate::job::{Job, Setup, Task};
+use crate::output::Phase;
+use crate::output::table::figure;
+
+/// Fill in the gaps of a tensor: its NaNs, its transparent pixels, or what a mask marks
+///
+/// With no method chosen, it holds back a tenth of the known entries, tries several methods on them,
+/// blends the best, and says what error to expect. With any, it runs that one, by default with the log
+/// penalty. Known entries come back bit for bit.
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  tubal complete flows.npy --out filled.npy
+  tubal complete photo.png --mask scratches.png --images out --report photo.html
+  tubal complete cube.mat --penalty nuclear --transform dft --noise 0.1 --out cube.npz")]
+pub(crate) struct CompleteCommand {
+    #[command(flatten)]
+    shared: Recovering,
+    /// Fill the gaps from a CUR with this many slices, in place of a penalty
+    #[arg(long, value_name = "R", value_parser = values::count, help_heading = "Method")]
+    #[arg(conflicts_with_all = ["penalty", "knee", "noise"])]
+    rank: Option<usize>,
+    /// How that CUR chooses its slices [default: tdeim]
+    #[arg(long, value_name = "NAME", requires = "rank", help_heading = "Method")]
+    #[arg(value_parser = PossibleValuesParser::new(select::NAMES))]
+    select: Option<String>,
+}
+
+impl Task for CompleteCommand {
+    fn setup(&self) -> Setup<'_> {
+        self.shared.setup()
+    }
+
+    fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
+        let (shared, mut options) = (&self.shared, RecoverOptions::<T>::new());
+        if self.rank.is_none() && shared.method == Method::default() {
+            return self.blend::<T>(job);
+        }
+        if let Some(rank) = self.rank {
+            job.inputs.check_count("--rank", rank, BOTH_AXES, 1)?;
+            let name = self.select.as_deref().unwrap_or("tdeim");
+            let selector = job.inputs.explain(select::named::<T>(name, job.seed.value()))?;
+            job.seed.note_use(selector.is_random());
+            job.summary().word("selector", name);
+            options = options.cur(CurOptions::rank(rank).selector(selector));
+        }
+        let penalty =
+            self.rank.is_none().then(|| shared.method.penalty.unwrap_or(PenaltyName::Log));
+        let transform = [shared.transform(penalty)?];
+        let (problem, recipes) = shared.read(job, &transform, &["x"])?;
+        warn_without_gaps(job, &problem);
+        let recovery = shared.solve(job, options, penalty, &recipes[0], &problem)?;
+        let record = problem.record(job, Some(recovery.multi_rank()));
+        job.summary().records("tensors", 1, vec![record]);
+        let parts = [
+            ("completed", "Completed", recovery.completed()),
+            ("low_rank", "Part of low rank", recovery.low_rank()),
+        ];
+        shared.write(job, "Completion", &problem, &parts, &[(String::new(), recovery.history())])
+    }
+}
+
+impl CompleteCommand {
+    fn blend<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
+        let problem = self.shared.read::<T>(job, &[], &["x"])?.0;
+        warn_without_gaps(job, &problem);
+        job.seed.note_use(true);
+        let options =
+            CompleteOptions::new().seed(job.seed.value()).observer(progress(&job.journal));
+        let completion = job.journal.timed(Phase::Compute, |_| options.compute(&problem.x));
+        let completion = job.inputs.explain(completion)?;
+        let (rmse, error) = (completion.estimated_rmse(), completion.estimated_error());
+        if rmse.is_none() && problem.has_gaps() {
+            job.summary()
+                .warn("too few entries are known to hold some back, so the error is not estimated");
+        }
+        let record =
+            problem.record(job, None).field("estimated_rmse", rmse).field("estimated_error", error);
+        let record =
+            record.cell("estimated RMSE", rmse.map(figure)).cell("relative", error.map(figure));
+        job.summary().records("tensors", 1, vec![record]);
+
+        let (members, axes) = (completion.members(), job.inputs[0].folding.axes().to_vec());
+        let axis = |member: &Member| axes[member.tube_axis().index()];
+        let label =
+            |it: &Member| format!("{} along axis {}, knee {}", it.transform(), axis(it), it.knee());
+        let records = members.iter().map(|it| {
+            serde_json::json!({
+                "weight": it.weight(), "transform": it.transform(), "tube_axis": axis(it), "knee": it.knee(),
+                "stop": it.stop().to_string(), "history": history_json(it.history()),
+            })
+        });
+        let summary = job.summary();
+        summary.field("members", records.collect::<Vec<_>>());
+        summary.details.extend(members.iter().map(|it| {
+            (
+                format!("weight {:.2}", it.weight()),
+                format!("{}, {} steps", label(it), it.history().len()),
+            )
+        }));
+        describe_convergence(
+            &members.iter().map(|it| (it.stop(), it.history())).collect::<Vec<_>>(),
+            summary,
+        );
+        let runs: Vec<_> = members.iter().map(|it| (label(it), it.history())).collect();
+        self.shared.write(
+            job,
+            "Completion",
+            &problem,
+            &[("completed", "Completed", completion.completed())],
+            &runs,
+        )
+    }
+}
+
+fn warn_without_gaps<T>(job: &mut Job, problem: &Problem<T>) {
+    if !problem.has_gaps() {
+        job.summary().warn("there are no gaps to fill; mark them with NaN, transparency or --mask");
+    }
+}

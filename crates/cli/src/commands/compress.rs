@@ -1,0 +1,97 @@
+//! `tubal compress`.
+
+use clap::{ArgGroup, Args};
+use tubal_decomp::{CompressOptions, allocate};
+use tubal_io::ResultWriter;
+use tubal_learn::rivals;
+use tubal_tensor_core::Scalar;
+
+use super::shared::storage::{self, Entrant};
+use crate::arguments::{Algebra, First, Images, Learning, Report, values};
+use crate::failure::Outcome;
+use crate::job::memory::Estimate;
+use crate::job::{Computed, Job, Setup, Task};
+use crate::output::report::{self, Gallery};
+use crate::output::table::short_figure;
+
+/// Compress a tensor by a t-SVD in which each transformed slice keeps its own rank
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("size").required(true).args(["ratio", "tol"]))]
+#[command(after_help = "\
+Examples:
+  tubal compress cube.npy --ratio 20 --transform learned --out cube.npz
+  tubal compress photo.png --tol 0.05 --transform dct --images out --report photo.html
+  tubal compress film.npy --axes 1,2,0,3 --ratio 10 --transform dct --f32 --out film.npz")]
+pub(crate) struct CompressCommand {
+    #[command(flatten)]
+    first: First,
+    /// Store at most 1/Q of the input's numbers
+    #[arg(long, value_name = "Q", value_parser = values::ratio)]
+    ratio: Option<f64>,
+    /// Store as few as give a relative error of at most this
+    #[arg(long, value_name = "E", value_parser = values::error)]
+    tol: Option<f64>,
+    #[command(flatten)]
+    algebra: Algebra,
+    #[command(flatten)]
+    learning: Learning,
+    #[command(flatten)]
+    images: Images,
+    #[command(flatten)]
+    report: Report,
+}
+
+impl Task for CompressCommand {
+    fn setup(&self) -> Setup<'_> {
+        Setup::new([&self.first.x], &self.algebra).learning(&self.learning)
+    }
+
+    fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
+        let by_ratio = CompressOptions::ratio(self.ratio.unwrap_or(1.0));
+        let options = self.tol.map_or(by_ratio, CompressOptions::max_error);
+        let (pictures, shapes) = (job.claim_pictures(&self.images)?, job.inputs.shapes());
+        job.targets.claim_report(self.report.report.as_deref())?;
+        let estimate = Estimate::default().copies(2.0, &shapes).kernels(&shapes);
+
+        let Computed { tensors, result: compact, transform } = job.compute_fitted::<T, _, _>(
+            (&self.algebra, &self.learning),
+            estimate,
+            &|learn, x| learn.for_compression(x, options),
+            |x, transform| options.compute(&x[0], transform),
+        )?;
+        let (x, approximation) = (&tensors[0], job.inputs.explain(compact.reconstruct())?);
+        let error = job.inputs.explain(approximation.relative_distance(x))?;
+        let record = job.inputs[0].error_record(x, error).field("ratio", compact.ratio());
+        let record = record.cell("ratio", short_figure(compact.ratio()));
+        let record = storage::with_ranks(record, compact.stored_numbers(), compact.multi_rank());
+        job.summary().records("tensors", 1, vec![record]);
+
+        job.save_factors(&self.algebra, ResultWriter::compact(&compact))?;
+        for pictures in pictures.iter().flatten() {
+            job.journal.write(pictures.paths(), |_| pictures.write(&approximation))?;
+        }
+        let (Some(path), Job { inputs, journal, .. }) = (&self.report.report, job) else {
+            return Ok(());
+        };
+        journal.write(&[path], |summary| {
+            let ratio = compact.ratio().clamp(1.0, x.len() as f64);
+            let (input, ratios) = (&inputs[0], storage::ratios_around(&[ratio]));
+            let entrant = Entrant {
+                name: self.algebra.transform.to_string(),
+                allocation: inputs.explain(allocate(x, &[options], &transform))?.remove(0),
+                x: x.view(),
+                transform,
+            };
+            let rivals = inputs.explain(rivals(x, &ratios))?;
+            let chart = storage::chart(inputs, &[&entrant], &rivals, &ratios, (ratio, error))?;
+            let gallery = Gallery::comparing(0, &input.info, x, &approximation)?.to_html();
+            let body = [gallery, chart, entrant.card()?].concat();
+            let name = input.source.to_string();
+            let section = report::section(&format!("X: {name}"), &input.shape, &body);
+            Ok(tubal_io::write_atomic(
+                path,
+                report::page(["Compression", &name, ""], summary, &section),
+            )?)
+        })
+    }
+}

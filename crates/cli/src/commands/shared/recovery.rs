@@ -1,0 +1,303 @@
+//! What `complete` and `rpca` have in common: their options, their input, and their output.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+use tubal_io::Source;
+use tubal_recover::{
+    Gaps, Log, Nuclear, Penalty, RecoverOptions, Recovery, Schatten, Step, Stop, mask,
+};
+use tubal_tensor_core::{Axis, Scalar, Tensor};
+
+use crate::arguments::{Choice, First, Images, Numbers, Report, values};
+use crate::failure::{Failure, Outcome};
+use crate::job::memory::Estimate;
+use crate::job::targets::Pictures;
+use crate::job::transform::Recipe;
+use crate::job::{Job, Setup, arrays};
+use crate::output::report::{self, Chart, Curve, Gallery};
+use crate::output::table::{figure, rank_range};
+use crate::output::{Journal, Phase, Record, Summary};
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum PenaltyName {
+    /// The sum of the singular values
+    Nuclear,
+    /// The sum of their logarithms, smoothed below a knee
+    Log,
+    /// The sum of their square roots, smoothed likewise
+    Schatten,
+}
+
+impl PenaltyName {
+    pub(crate) fn penalty(self, knee: Option<f64>) -> Outcome<Arc<dyn Penalty>> {
+        Ok(match (self, knee) {
+            (Self::Nuclear, None) => Arc::new(Nuclear),
+            (Self::Nuclear, Some(_)) => {
+                return Err(Failure::usage(
+                    "--knee applies to --penalty log or schatten; leave it out",
+                ));
+            }
+            (Self::Log, knee) => Arc::new(knee.map(Log::new).unwrap_or_default()),
+            (Self::Schatten, knee) => {
+                Arc::new(knee.map(|it| Schatten::new(0.5, it)).unwrap_or_default())
+            }
+        })
+    }
+
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Recovering {
+    #[command(flatten)]
+    first: First,
+    /// An array or image that is 0 in the gaps, with the shape of X or of one frontal slice
+    #[arg(long, value_name = "FILE", value_parser = values::source())]
+    mask: Option<Source>,
+    #[command(flatten)]
+    pub(crate) method: Method,
+    #[command(flatten)]
+    numbers: Numbers,
+    /// Save plain arrays in X's own shape, as .npz or .mat, or the first alone as .npy
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    images: Images,
+    #[command(flatten)]
+    report: Report,
+}
+
+#[derive(Debug, Args, Default, PartialEq)]
+#[command(next_help_heading = "Method")]
+pub(crate) struct Method {
+    /// What is made small
+    #[arg(long, value_name = "NAME")]
+    pub(crate) penalty: Option<PenaltyName>,
+    /// Where the penalty bends, as a share of the largest singular value [default: 0.02; schatten: 0.002]
+    #[arg(long, value_name = "F", value_parser = values::positive)]
+    knee: Option<f64>,
+    /// A unitary transform, as for `cur`; `learned` starts as dct and is refitted to the estimate
+    /// [default: dft for the nuclear norm or a CUR, and otherwise learned]
+    #[arg(long, value_name = "NAME", value_parser = Choice::parser())]
+    transform: Option<Choice>,
+    /// The standard deviation of the noise in the known entries, in their own units
+    #[arg(long, value_name = "S", value_parser = values::positive)]
+    noise: Option<f64>,
+    /// Stop once a step changes the estimate by at most this share [default: 1e-7; --f32 or CUR: 1e-5]
+    #[arg(long, value_name = "E", value_parser = values::positive)]
+    tol: Option<f64>,
+    /// Take at most this many steps [default: 500]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    steps: Option<usize>,
+}
+
+/// A result to save and show: its name in an archive, its title in a report, and the tensor.
+pub(crate) type Part<'a, T> = (&'static str, &'static str, &'a Tensor<T>);
+
+/// The input with its gaps, and where the pictures of it and of each part go.
+pub(crate) struct Problem<T> {
+    pub(crate) x: Tensor<T>,
+    gaps: Gaps,
+    pictures: Vec<Option<Pictures>>,
+}
+
+impl Recovering {
+    pub(crate) fn setup(&self) -> Setup<'_> {
+        let transforms = self.method.transform.iter().collect();
+        let setup = Setup::listing([&self.first.x], transforms, &self.numbers);
+        Setup { other_files: self.mask.iter().collect(), allows_gaps: true, ..setup }
+    }
+
+    /// The transform that was chosen, or else the one that suits this penalty, or a CUR.
+    pub(crate) fn transform(&self, penalty: Option<PenaltyName>) -> Outcome<Choice> {
+        let is_reference = penalty.is_none_or(|it| it == PenaltyName::Nuclear);
+        match &self.method.transform {
+            Some(choice) if choice.factors(1).contains(&&Choice::Data) => Err(Failure::usage(
+                "--transform data needs the tensor that is sought; use learned, which fits it as it goes",
+            )),
+            Some(choice) => Ok(choice.clone()),
+            None => Ok(if is_reference { Choice::Standard("dft") } else { Choice::Learned }),
+        }
+    }
+
+    /// `pictures` has the prefix of each part's file.
+    pub(crate) fn read<'a, T: Scalar>(
+        &self,
+        job: &mut Job,
+        transform: &'a [Choice],
+        pictures: &[&str],
+    ) -> Outcome<(Problem<T>, Vec<Recipe<'a, T>>)> {
+        self.out.iter().try_for_each(|path| arrays::claim(&mut job.targets, path, 1))?;
+        job.targets.claim_report(self.report.report.as_deref())?;
+        let pictures = job.claim_pictures_of_one(&self.images, &[&["input"], pictures].concat())?;
+        let (shapes, n) = (job.inputs.shapes(), job.inputs.tube_len());
+        let estimate = Estimate::default().copies(4.0, &shapes).kernels(&shapes);
+        let estimate = transform.iter().fold(estimate, |sum, choice| sum.transform(choice, n));
+        let (mut tensors, recipes) = job.read::<T>(estimate, transform, &self.numbers)?;
+        let mut x = tensors.remove(0);
+        if let Some(source) = &self.mask {
+            let known = job
+                .journal
+                .timed(Phase::Read, |it| job.inputs.read_mask(source, &mut it.summary))?;
+            x = mask(&x, &known)
+                .map_err(|why| Failure::input(format!("--mask {source}: {why}")))?;
+        }
+        let gaps = job.inputs.explain(Gaps::of(&x))?;
+        warn_of_empty_parts(&gaps, x.shape()[2], job.summary());
+        Ok((Problem { x, gaps, pictures }, recipes))
+    }
+
+    /// One run of the solver, with a penalty or else with the CUR in `options`.
+    pub(crate) fn solve<T: Scalar>(
+        &self,
+        job: &mut Job,
+        mut options: RecoverOptions<T>,
+        penalty: Option<PenaltyName>,
+        recipe: &Recipe<'_, T>,
+        problem: &Problem<T>,
+    ) -> Outcome<Recovery<T>> {
+        let Method { knee, noise, tol, steps, .. } = self.method;
+        if let Some(name) = penalty {
+            options = options.penalty(name.penalty(knee)?);
+            job.summary().word("penalty", name.name());
+        }
+        options = noise.into_iter().fold(options, RecoverOptions::noise);
+        options = tol.into_iter().fold(options, RecoverOptions::tolerance);
+        options = steps.into_iter().fold(options, RecoverOptions::max_steps);
+        options = if *recipe.choice == Choice::Learned { options.refit() } else { options };
+        job.summary().word("transform", recipe.choice);
+        let recovery = job.journal.timed(Phase::Compute, |journal| {
+            let show = progress(journal);
+            let options = options.observer(move |step| {
+                show(step);
+                ControlFlow::Continue(())
+            });
+            job.inputs.explain(options.solve(&problem.x, &recipe.make(&[])?))
+        })?;
+        let (history, summary) = (recovery.history(), job.summary());
+        summary.fact("steps", history.len(), format!("{}; {}", history.len(), recovery.stop()));
+        summary.field("stop", recovery.stop().to_string());
+        summary.field("history", history_json(history));
+        describe_convergence(&[(recovery.stop(), history)], summary);
+        Ok(recovery)
+    }
+
+    /// Writes `--out`, `--images` and `--report`. Outliers, named `sparse`, are shown by their moduli.
+    pub(crate) fn write<T: Scalar>(
+        &self,
+        Job { inputs, journal, .. }: &mut Job,
+        title: &str,
+        problem: &Problem<T>,
+        parts: &[Part<'_, T>],
+        runs: &[(String, &[Step])],
+    ) -> Outcome<()> {
+        let input = &inputs[0];
+        if let Some(path) = &self.out {
+            let named: Vec<_> =
+                parts.iter().map(|&(name, _, x)| (name, x, &input.folding)).collect();
+            journal.write(&[path], |_| arrays::save(path, &named))?;
+        }
+        let tensors =
+            std::iter::once(("input", &problem.x)).chain(parts.iter().map(|it| (it.0, it.2)));
+        for (pictures, (name, x)) in problem.pictures.iter().flatten().zip(tensors) {
+            let shown = |&entry: &T| match name {
+                _ if !entry.is_finite_scalar() => T::ZERO,
+                "sparse" => T::from_real(entry.modulus()),
+                _ => entry,
+            };
+            journal.write(pictures.paths(), |_| pictures.write(&x.map(shown)))?;
+        }
+        let Some(path) = &self.report.report else { return Ok(()) };
+        journal.write(&[path], |summary| {
+            let mut gallery = Gallery::new(0, &input.info, parts[0].2);
+            gallery.picture(
+                if problem.gaps.count() > 0 { "Input, gaps in black" } else { "Input" },
+                &problem.x,
+            )?;
+            for &(name, title, x) in parts {
+                if name == "sparse" {
+                    gallery.heat(title, x)?
+                } else {
+                    gallery.picture(title, x)?
+                }
+            }
+            let chart = |title, up, of: fn(&Step) -> f64| {
+                let curve = |(label, steps): &(String, &[Step])| {
+                    Curve::new(label, steps.iter().map(|step| (step.number() as f64, of(step))))
+                };
+                Chart::new(title, "step", up, runs.iter().map(curve).collect()).to_html()
+            };
+            let charts = [
+                chart("Convergence", "change or misfit", |step| step.change().max(step.misfit())),
+                chart("Rank", "tubal rank", |step| step.tubal_rank() as f64),
+            ];
+            let (name, body) =
+                (input.source.to_string(), gallery.to_html() + &report::beside(&charts));
+            let section = report::section(&format!("X: {name}"), &input.shape, &body);
+            Ok(tubal_io::write_atomic(path, report::page([title, &name, ""], summary, &section))?)
+        })
+    }
+}
+
+impl<T> Problem<T> {
+    /// The start of the input's row.
+    pub(crate) fn record(&self, job: &Job, multi_rank: Option<&[usize]>) -> Record {
+        let (record, gaps) = (job.inputs[0].record(), &self.gaps);
+        let record = record.field("gaps", gaps.count()).field("observed", gaps.observed());
+        let record = record.cell("known", format!("{:.1}%", 100.0 * gaps.observed()));
+        record.optional("multi_rank", multi_rank).cell("ranks", multi_rank.map(rank_range))
+    }
+
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.gaps.count() > 0
+    }
+}
+
+pub(crate) fn progress(journal: &Journal) -> impl Fn(&Step) + Send + Sync + use<> {
+    let show = journal.progress.reporter();
+    move |step| {
+        show(&|| {
+            format!(
+                "step {}, tubal rank {}, misfit {:.0e}",
+                step.number(),
+                step.tubal_rank(),
+                step.misfit()
+            )
+        });
+    }
+}
+
+pub(crate) fn history_json(history: &[Step]) -> serde_json::Value {
+    let list = |of: fn(&Step) -> f64| history.iter().map(of).collect::<Vec<_>>();
+    let ranks: Vec<_> = history.iter().map(Step::tubal_rank).collect();
+    serde_json::json!({"change": list(Step::change), "misfit": list(Step::misfit), "tubal_rank": ranks})
+}
+
+pub(crate) fn describe_convergence(runs: &[(Stop, &[Step])], summary: &mut Summary) {
+    let unfinished = runs.iter().find(|(stop, _)| *stop != Stop::Converged);
+    summary.field("converged", unfinished.is_none());
+    if let Some(last) = unfinished.and_then(|(_, history)| history.last()) {
+        summary.warn(format!(
+            "not converged: step {} still changed the estimate by {} and missed the data by {}; raise --steps or --tol",
+            last.number(),
+            figure(last.change()),
+            figure(last.misfit())
+        ));
+    }
+}
+
+fn warn_of_empty_parts(gaps: &Gaps, tube_len: usize, summary: &mut Summary) {
+    let slices = [Axis::Horizontal, Axis::Lateral, Axis::Frontal]
+        .map(|axis| (gaps.empty_slices(axis), format!("{axis} slices")));
+    let tubes = (if tube_len > 1 { gaps.empty_tubes() } else { 0 }, "tubes".to_owned());
+    for (count, parts) in slices.into_iter().chain([tubes]).filter(|(count, _)| *count > 0) {
+        summary.warn(format!(
+            "nothing is known of {count} of the {parts}; low rank may not recover those"
+        ));
+    }
+}

@@ -1,0 +1,106 @@
+//! Transforms ranked by how well they fill gaps.
+
+use tubal_tensor_core::{AsView, Real, Scalar, Tensor};
+use tubal_transform::{Stop, Transform};
+
+use crate::error::check_parameter;
+use crate::gaps::is_gap;
+use crate::{Gaps, RecoverError, RecoverOptions, hide};
+
+/// One line of the table that [`compare_completion`] makes.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trial {
+    position: usize,
+    transform: String,
+    rmse: f64,
+    relative_error: f64,
+    steps: usize,
+    stop: Stop,
+}
+
+impl Trial {
+    /// The transform's place in the list that was given.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The transform's name.
+    pub fn transform(&self) -> &str {
+        &self.transform
+    }
+
+    /// The root mean square error on the hidden entries, in the data's units.
+    pub fn rmse(&self) -> f64 {
+        self.rmse
+    }
+
+    /// The same, relative to the root mean square of those entries.
+    pub fn relative_error(&self) -> f64 {
+        self.relative_error
+    }
+
+    /// How many steps the solver took.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    /// Why it took no more.
+    pub fn stop(&self) -> Stop {
+        self.stop
+    }
+}
+
+/// [Hides](hide) all but the share `observed` of the entries, recovers them under each transform, and
+/// measures the error on them. The best comes first. Gaps that `x` has already are not counted.
+///
+/// A transform that was fitted to `x` has seen the hidden entries, so use
+/// [`refit`](RecoverOptions::refit) in its place.
+///
+/// ```
+/// use tubal_recover::{RecoverOptions, Transform, compare_completion};
+///
+/// let transforms = [Transform::dft(6)?, Transform::dct(6)?];
+/// let x = tubal_transform::random::low_rank::<f64>([20, 20], 2, 1, &transforms[1])?;
+/// let table = compare_completion(&x, 0.6, 0, &RecoverOptions::new(), &transforms)?;
+/// assert_eq!(table[0].transform(), "dct");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// As [`hide`] and [`RecoverOptions::solve`], or if no entry was hidden.
+pub fn compare_completion<T: Scalar>(
+    x: impl AsView<T>,
+    observed: f64,
+    seed: u64,
+    options: &RecoverOptions<T>,
+    transforms: &[Transform<T>],
+) -> Result<Vec<Trial>, RecoverError> {
+    let x = x.as_view();
+    Gaps::of(x)?;
+    let holed = hide(x, observed, seed)?;
+    let hidden = |of: &mut dyn Iterator<Item = &T>| {
+        let entries = of
+            .zip(x.iter().zip(holed.iter()))
+            .filter(|(_, (x, holed))| is_gap(**holed) && !is_gap(**x));
+        let entries: Vec<T> = entries.map(|(&entry, _)| entry).collect();
+        Tensor::from_column_major([entries.len(), 1, 1], entries)
+    };
+    let truth = hidden(&mut x.iter())?;
+    check_parameter("share observed", observed, !truth.is_empty(), "low enough to hide an entry")?;
+    let mut table = Vec::new();
+    for (position, transform) in transforms.iter().enumerate() {
+        let recovery = options.solve(&holed, transform)?;
+        let found = hidden(&mut recovery.completed.iter())?;
+        let relative_error = found.relative_distance(&truth)?;
+        table.push(Trial {
+            position,
+            transform: transform.name().into(),
+            rmse: (found - &truth)?.norm().as_f64() / (truth.len() as f64).sqrt(),
+            relative_error,
+            steps: recovery.history.len(),
+            stop: recovery.stop,
+        });
+    }
+    table.sort_by(|a, b| a.rmse.total_cmp(&b.rmse));
+    Ok(table)
+}

@@ -1,0 +1,213 @@
+//! The ways to set up the solver.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use tubal_cur::CurOptions;
+use tubal_dense::precompiled;
+use tubal_tensor_core::{AsView, Scalar, Tensor, TensorRef};
+use tubal_transform::Transform;
+
+use crate::error::check_parameter;
+use crate::solver::Solver;
+use crate::{Nuclear, Penalty, RecoverError, Recovery, Step};
+
+/// The robust PCA of Lu and others: `X = L + S`, where the nuclear norm of L plus a weight times the sum
+/// of S's moduli is least. X may have gaps.
+///
+/// ```
+/// use tubal_recover::{Transform, robust_pca};
+///
+/// let dft = Transform::dft(4)?;
+/// let clean = tubal_transform::random::low_rank::<f64>([30, 30], 2, 1, &dft)?;
+/// let mut x = clean.clone();
+/// x[[3, 4, 1]] += 100.0;
+/// let parts = robust_pca(&x, &dft)?;
+/// assert!(parts.low_rank().relative_distance(&clean)? < 1e-5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// As [`RecoverOptions::solve`].
+pub fn robust_pca<T: Scalar>(
+    x: impl AsView<T>,
+    transform: &Transform<T>,
+) -> Result<Recovery<T>, RecoverError> {
+    RecoverOptions::new().outliers().solve(x, transform)
+}
+
+pub(crate) type Observer = dyn Fn(&Step) -> ControlFlow<()> + Send + Sync;
+
+/// What makes the part of low rank.
+#[derive(Clone)]
+pub(crate) enum Model<T: Scalar> {
+    Penalty(Arc<dyn Penalty>),
+    Cur(CurOptions<T>),
+}
+
+/// What to recover, and how. As it is made, it is Lu's completion by the nuclear norm.
+///
+/// Each step finds a part of low rank near the estimate, and then an estimate near that which agrees
+/// with the known entries. It is the alternating direction method, with a threshold that starts from the
+/// data's largest singular value and falls by a tenth each step, so the units do not matter.
+#[derive(Clone)]
+#[must_use]
+pub struct RecoverOptions<T: Scalar> {
+    pub(crate) model: Model<T>,
+    pub(crate) has_outliers: bool,
+    pub(crate) weight: Option<f64>,
+    pub(crate) noise: f64,
+    pub(crate) refits: bool,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) max_steps: usize,
+    pub(crate) warm_start: Option<Arc<Tensor<T>>>,
+    pub(crate) observer: Option<Arc<Observer>>,
+}
+
+impl<T: Scalar> Default for RecoverOptions<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Scalar> RecoverOptions<T> {
+    /// Completion by the nuclear norm, from exact entries.
+    pub fn new() -> Self {
+        Self {
+            model: Model::Penalty(Arc::new(Nuclear)),
+            has_outliers: false,
+            weight: None,
+            noise: 0.0,
+            refits: false,
+            tolerance: None,
+            max_steps: 500,
+            warm_start: None,
+            observer: None,
+        }
+    }
+
+    /// Lowers this penalty in place of the nuclear norm.
+    pub fn penalty(self, penalty: impl Penalty) -> Self {
+        Self { model: Model::Penalty(Arc::new(penalty)), ..self }
+    }
+
+    /// Fills the gaps from a CUR of the estimate, again and again, after Ahmadi-Asl and others. It takes
+    /// the place of a penalty, works under any transform, and allows for neither outliers nor noise. The
+    /// selector chooses the slices in the first 20 steps, and they then stay, so that the steps can settle.
+    pub fn cur(self, options: CurOptions<T>) -> Self {
+        Self { model: Model::Cur(options), ..self }
+    }
+
+    /// Lets a few known entries be far off. Their weight is Lu's, `1/√(max(n1, n2)·gain²)`, divided by the
+    /// square root of the share that is known.
+    pub fn outliers(self) -> Self {
+        Self { has_outliers: true, ..self }
+    }
+
+    /// As [`outliers`](Self::outliers), with another weight. A larger one finds fewer.
+    pub fn outlier_weight(self, weight: f64) -> Self {
+        Self { weight: Some(weight), ..self.outliers() }
+    }
+
+    /// Lets the known entries be off by this much in the root mean square, in the data's units.
+    pub fn noise(self, deviation: f64) -> Self {
+        Self { noise: deviation, ..self }
+    }
+
+    /// From the 20th step on, replaces the transform now and then by the estimate's own
+    /// [principal tubes](Transform::from_data).
+    pub fn refit(self) -> Self {
+        Self { refits: true, ..self }
+    }
+
+    /// Stops once a step's [change](Step::change) and [misfit](Step::misfit) are at most this. The default
+    /// is 1e-7, which exact recovery needs, or 1e-5 in single precision or by CUR. On real data 1e-4 loses
+    /// nothing, in half the steps.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Takes at most this many steps. The default is 500.
+    pub fn max_steps(self, max_steps: usize) -> Self {
+        Self { max_steps, ..self }
+    }
+
+    /// Starts from this guess, such as the [part of low rank](Recovery::low_rank) of an earlier result. The
+    /// nearer it is to the known entries, the more of the first steps are left out.
+    pub fn warm_start(self, guess: Tensor<T>) -> Self {
+        Self { warm_start: Some(Arc::new(guess)), ..self }
+    }
+
+    /// Calls `observer` after each step. If it breaks, the estimate so far is returned. To stop with an
+    /// error from another thread, give the transform a [cancellation](Transform::with_cancellation).
+    pub fn observer(
+        self,
+        observer: impl Fn(&Step) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    /// Recovers `x`, whose gaps are NaN. Running out of steps is no error: see [`Recovery::stop`].
+    ///
+    /// # Errors
+    /// If no entry is known or one is infinite, the transform does not fit or is not unitary, or an option
+    /// is out of range.
+    pub fn solve(
+        &self,
+        x: impl AsView<T>,
+        transform: &Transform<T>,
+    ) -> Result<Recovery<T>, RecoverError> {
+        type Solve<T> = fn(
+            &RecoverOptions<T>,
+            TensorRef<'_, T>,
+            &Transform<T>,
+        ) -> Result<Recovery<T>, RecoverError>;
+        precompiled!(solve, for<T> Solve<T>)(self, x.as_view(), transform)
+    }
+
+    pub(crate) fn check(&self, transform: &Transform<T>) -> Result<(), RecoverError> {
+        let is_positive = |value: f64| value > 0.0 && value.is_finite();
+        let Self { noise, max_steps, .. } = *self;
+        let [weight, tolerance] = [self.weight, self.tolerance].map(|it| it.unwrap_or(1.0));
+        check_parameter("weight of the outliers", weight, is_positive(weight), "above 0")?;
+        check_parameter("tolerance", tolerance, tolerance >= 0.0, "at least 0")?;
+        check_parameter("noise", noise, noise == 0.0 || is_positive(noise), "at least 0")?;
+        check_parameter("number of steps", 0.0, max_steps > 0, "at least 1")?;
+        match self.model {
+            Model::Cur(_) => {
+                check_parameter("noise", noise, noise == 0.0, "0 for a CUR")?;
+                check_parameter(
+                    "weight of the outliers",
+                    weight,
+                    !self.has_outliers,
+                    "left out for a CUR",
+                )
+            }
+            _ if transform.unitary_gain().is_some() => Ok(()),
+            _ => Err(RecoverError::NotUnitary { transform: transform.name().into() }),
+        }
+    }
+}
+
+fn solve<T: Scalar>(
+    options: &RecoverOptions<T>,
+    x: TensorRef<'_, T>,
+    transform: &Transform<T>,
+) -> Result<Recovery<T>, RecoverError> {
+    let mut solver = Solver::new(options, x.to_tensor(), transform)?;
+    let stop = solver.run(&mut |_| ControlFlow::Continue(()))?;
+    solver.finish(stop)
+}
+
+impl<T: Scalar> fmt::Debug for RecoverOptions<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecoverOptions")
+            .field("has_outliers", &self.has_outliers)
+            .field("noise", &self.noise)
+            .field("refits", &self.refits)
+            .field("tolerance", &self.tolerance)
+            .field("max_steps", &self.max_steps)
+            .finish_non_exhaustive()
+    }
+}
