@@ -1,9 +1,9 @@
 //! Tensor completion by singular value thresholding: the tensor of least nuclear norm that agrees
-//! with the known entries, by the alternating direction method. The pictures go to `out/`.
+//! with the known entries, by the alternating direction method. `tubal::recover` has the full
+//! solver; this shows how little it takes to write one.
 
-use tubal::io::{BitDepth, write_png};
 use tubal::prelude::*;
-use tubal_examples::{Fallible, photo};
+use tubal_examples::Fallible;
 
 /// Half of the entries, at random.
 fn known_entries(x: &Tensor<f64>) -> Fallible<Tensor<f64>> {
@@ -35,17 +35,5 @@ fn main() -> Fallible {
     let completed = complete(&x.mul_elementwise(&known)?, &known, &dft)?;
     println!("tubal rank 4, half of the entries: error {:.1e}", completed.relative_distance(&x)?);
 
-    let cat = photo("chelsea", 192)?;
-    let known = known_entries(&cat)?;
-    let observed = cat.mul_elementwise(&known)?;
-    let completed = complete(&observed, &known, &Transform::dft(3)?)?;
-    std::fs::create_dir_all("out")?;
-    for (path, picture) in [("out/observed.png", &observed), ("out/completed.png", &completed)] {
-        write_png(path, picture, BitDepth::Eight)?;
-        println!(
-            "{path}: PSNR {:.2} dB",
-            tubal::cur::psnr(&cat, picture.relative_distance(&cat)?, 255.0)
-        );
-    }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The robust PCA of Lu and others: a tensor is split into a part of low tubal rank and sparse
-//! outliers, by the alternating direction method.
+//! outliers, by the alternating direction method. `tubal::recover` has the full solver; this shows how
+//! little it takes to write one.
 
 use tubal::prelude::*;
 use tubal_examples::Fallible;

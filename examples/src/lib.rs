@@ -17,3 +17,9 @@ pub fn photo(name: &str, side: usize) -> Fallible<Tensor<f64>> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("photos/{name}.png"));
     Ok(Reader::new().resize(side, side).read(path.as_path())?)
 }
+
+/// A shipped photograph as 32×32 patches: each tube holds the 8×8 green values of one.
+pub fn patches(name: &str) -> Fallible<Tensor<f64>> {
+    let photo = photo(name, 256)?;
+    Ok(Tensor::from_fn([32, 32, 64], |i, j, k| photo[[8 * i + k / 8, 8 * j + k % 8, 1]])?)
+}

@@ -70,7 +70,8 @@ fn assert_matrix<T: Scalar>(t: &Transform<T>, expected: &Matrix) {
 }
 
 fn matrices_follow_their_formulas<T: Scalar>() -> Outcome {
-    for &name in STANDARD_TRANSFORMS {
+    // The others are defined by what they do, in `structured`.
+    for &name in STANDARD_TRANSFORMS.iter().filter(|it| !["skew", "db2", "db4"].contains(it)) {
         for n in [1_usize, 2, 3, 4, 5, 6, 9, 31, 32, 33, 49, 120, 128, 131, 200, 256, 257, 401] {
             if name != "hadamard" || n.is_power_of_two() {
                 assert_matrix(&Transform::<T>::named(name, n)?, &formula(name, n));

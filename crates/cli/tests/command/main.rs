@@ -4,6 +4,8 @@ mod cur;
 mod factorisations;
 mod failures;
 mod outputs;
+mod recovery;
+mod research;
 mod surveys;
 
 use std::path::PathBuf;
@@ -85,6 +87,16 @@ impl Desk {
 
     fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
+    }
+
+    /// The page without its pictures' bytes, which can spell anything, and the number of pictures.
+    fn report(&self, line: &str) -> (String, usize) {
+        let (code, _, errors) = self.call(&format!("{line} --report report.html"));
+        assert_eq!(code, Some(0), "{line}: {errors}");
+        let page = std::fs::read_to_string(self.path("report.html")).unwrap();
+        let (pictures, rest): (Vec<_>, Vec<_>) =
+            page.split('"').partition(|part| part.starts_with("data:image/png;base64,iVBOR"));
+        (rest.join("\""), pictures.len())
     }
 
     /// The call must fail with this code, say all these words, and leave nothing behind.

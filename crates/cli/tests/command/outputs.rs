@@ -76,13 +76,11 @@ fn no_input_or_earlier_result_is_harmed() {
     assert_eq!(fs::read(desk.path("svd.npz")).unwrap(), before);
 }
 
-/// The page without its pictures' bytes, which can spell anything, and the number of pictures.
-fn report(desk: &Desk, line: &str) -> (String, usize) {
-    desk.text(&format!("{line} --report report.html"));
-    let page = fs::read_to_string(desk.path("report.html")).unwrap();
-    let (pictures, rest): (Vec<_>, Vec<_>) =
-        page.split('"').partition(|part| part.starts_with("data:image/png;base64,iVBOR"));
-    (rest.join("\""), pictures.len())
+fn assert_stands_alone(page: &str) {
+    // A warning may speak of NaN, as the mark of a gap.
+    for unwanted in ["NaN", "inf", "<script", "http:", "https:"] {
+        assert!(!page.replace("with NaN", "").contains(unwanted), "{unwanted} in {page}");
+    }
 }
 
 #[test]
@@ -95,12 +93,15 @@ fn reports_stand_alone_for_any_tensor() {
     desk.array("complex.npy", &noise(1, [5, 6, 2]).map(|&x| Complex::new(x, x * x) * 1e170));
     for input in ["photo.png", "zero.npy", "one.npy", "tall.npy", "complex.npy"] {
         for verb in ["cur", "compare"] {
-            let (page, pictures) = report(&desk, &format!("{verb} {input} --rank 1"));
+            let (page, pictures) = desk.report(&format!("{verb} {input} --rank 1"));
             assert_eq!(pictures, 3);
             assert!(page.contains("<polyline") && page.contains("best possible"), "{page}");
-            for unwanted in ["NaN", "inf", "<script", "http:", "https:"] {
-                assert!(!page.contains(unwanted), "{verb} {input} has {unwanted}");
-            }
+            assert_stands_alone(&page);
+        }
+        for line in ["compress --tol 0.1", "compare --ratio 2", "complete", "rpca"] {
+            let (page, pictures) = desk.report(&format!("{line} {input}"));
+            assert!(pictures >= 2, "{line} {input}");
+            assert_stands_alone(&page);
         }
     }
 }
@@ -111,7 +112,7 @@ fn a_report_marks_the_slices_and_keeps_names_as_text() {
     let name = if cfg!(windows) { "a&b'.npy" } else { "<b>a&b'.npy" };
     desk.array(name, &noise(1, [9, 7, 4]));
     let (page, _) =
-        report(&desk, &format!("cur {name} --lateral-indices 5,2 --horizontal-indices 8"));
+        desk.report(&format!("cur {name} --lateral-indices 5,2 --horizontal-indices 8"));
     assert!(page.contains(r#"d="M5.5 0v9M2.5 0v9""#) && page.contains(r#"d="M0 8.5h7""#));
     assert!(page.contains("a&amp;b") && !page.contains("a&b") && !page.contains("<b>"));
 }

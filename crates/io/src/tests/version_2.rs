@@ -1,11 +1,12 @@
 //! Files of format version 2 must open, with these values, in every release.
 
 use tubal_cur::CurOptions;
-use tubal_tensor_core::Tensor;
+use tubal_decomp::compress;
+use tubal_tensor_core::{Complex, Folding, Tensor};
 use tubal_transform::Transform;
 
 use super::{Folder, fixture};
-use crate::FileErrorKind::{Damaged, MemoryLimit, NoSuchEntry};
+use crate::FileErrorKind::{Damaged, MemoryLimit, NoSuchEntry, Unsupported};
 use crate::{ArchiveReader, ArchiveWriter, ResultReader, ResultWriter, load_result};
 
 fn smooth(rows: usize, shift: usize) -> Tensor<f64> {
@@ -82,4 +83,58 @@ fn a_stable_form_must_be_whole_and_belongs_to_version_2() {
     assert!(load(1, &[("x_v", &one), ("x_w", &one)]).unwrap().curs()[0].stable_form().is_none());
     refused!(load(2, &[("x_v", &one)]), NoSuchEntry { name, .. } if name == "x_w");
     refused!(load(2, &[("x_v", &one), ("x_w", &smooth(1, 1))]), Damaged { .. });
+}
+
+/// The array from which the remaining fixtures were made: 4 frames of 6×5 pixels in 3 colours.
+fn film() -> Vec<f64> {
+    (0..360).map(|at| 1.0 / (2 + at / 90 + at / 15 % 6 + at / 3 % 5 + 2 * (at % 3)) as f64).collect()
+}
+
+#[test]
+fn compact_and_folded_results() {
+    let folding = Folding::new(&[4, 6, 5, 3], &[1, 2, 0, 3]).unwrap();
+    let x = folding.fold_row_major(&film()).unwrap();
+    for (name, transform, allowed) in [
+        ("compact.npz", "dft(4) x dft(3)", 1e-3),
+        ("compact.mat", "db2(4) x skew(3)", 1e-3),
+        ("compact-learned.npz", "learned", 1e-3),
+        ("compact-matrix.npz", "matrix", 1e-3),
+        ("folded-svd.npz", "dct(4) x dct(3)", 8.0 * 12.0 * f64::EPSILON),
+    ] {
+        let reader = ResultReader::open(fixture(&format!("version-2/{name}"))).unwrap();
+        assert_eq!((reader.format_version(), reader.transform_name()), (2, transform));
+        let stored = reader.load::<f64>().unwrap();
+        assert_eq!(stored.foldings(), std::slice::from_ref(&folding), "{name}");
+        let error = stored.reconstruct().unwrap()[0].relative_distance(&x).unwrap();
+        assert!(error <= allowed, "{name}: {error:e}");
+    }
+}
+
+#[test]
+fn a_compact_result_loads_as_itself_in_a_file_of_its_own_size() {
+    let folder = Folder::new();
+    let x = Tensor::from_fn([60, 50, 40], |i, j, k| 1.0 / (3 + i + j + k) as f64).unwrap();
+    let (dft, cosine) = (Transform::dft(40).unwrap(), Transform::cosine(40).unwrap());
+    let data = Transform::from_data(&[x.view()]).unwrap();
+    for transform in [data.then(&dft).unwrap(), cosine.then(&dft).unwrap(), data, dft, cosine] {
+        for (x, name) in [(&x, "a.npz"), (&x, "a.mat"), (&(&x * 0.0), "a.npz"), (&(&x * 0.0), "a.mat")] {
+            let (compact, path) = (compress(x, 20.0, &transform).unwrap(), folder.path(name));
+            ResultWriter::compact(&compact).save(&path).unwrap();
+            let bytes = std::fs::metadata(&path).unwrap().len() as usize;
+            // The rest is the headers of a dozen entries.
+            assert!(bytes <= 8 * compact.stored_numbers() + 4096, "{transform:?}: {bytes}");
+            let again = load_result::<f64>(&path).unwrap().into_compact().unwrap();
+            assert_eq!(again.factors(), compact.factors());
+            let y = smooth_slices();
+            for [a, b] in [[&again, &compact].map(|it| it.reconstruct()), [&again, &compact].map(|it| it.project(&y))] {
+                let apart = a.unwrap().relative_distance(b.unwrap()).unwrap();
+                assert!(apart <= 8.0 * 60.0 * f64::EPSILON * transform.condition_number().unwrap());
+            }
+        }
+    }
+    refused!(load_result::<Complex<f64>>(folder.path("a.npz")), Unsupported { .. });
+}
+
+fn smooth_slices() -> Tensor<f64> {
+    Tensor::from_fn([60, 2, 40], |i, j, k| 1.0 / (70 + i + j + k) as f64).unwrap()
 }
