@@ -33,7 +33,8 @@ fn main() -> Fallible {
     ];
     println!("\n| Transform | Astronaut | Coffee |\n|---|--:|--:|");
     for line in compare_compression(&x, &[RATIO], &transforms)? {
-        let other = compress(&unseen, RATIO, &transforms[line.position()])?.relative_error(&unseen)?;
+        let other =
+            compress(&unseen, RATIO, &transforms[line.position()])?.relative_error(&unseen)?;
         println!("| {} | {:.4} | {other:.4} |", line.transform(), line.relative_error());
     }
     for (a, b) in rivals(&x, &[RATIO])?.iter().zip(rivals(&unseen, &[RATIO])?) {

@@ -20,7 +20,8 @@ fn main() -> Fallible {
         println!("| {name} | {psnr:.2} | {seconds:.2} |");
         Fallible::Ok(restored)
     };
-    let save = |name: &str, x: &Tensor<f64>| write_png(format!("out/{name}.png"), x, BitDepth::Eight);
+    let save =
+        |name: &str, x: &Tensor<f64>| write_png(format!("out/{name}.png"), x, BitDepth::Eight);
     let draws = random::gaussian::<f64>([SIDE, SIDE, 1], 1)?;
     let plain = || RecoverOptions::new().tolerance(1e-4);
 
@@ -38,8 +39,10 @@ fn main() -> Fallible {
     save("filled", &measure("complete", &|| Ok(complete(&holed)?.into_completed()))?)?;
 
     println!("\n| A tenth of the pixels spoiled | PSNR, dB | Seconds |\n|---|--:|--:|");
-    let colours = random::gaussian::<f64>(cat.shape(), 2)?.map(|z| (128.0 + 90.0 * z).clamp(0.0, 255.0));
-    let pixel = |i, j, k| if draws[[i, j, 0]] > 1.2816 { colours[[i, j, k]] } else { cat[[i, j, k]] };
+    let colours =
+        random::gaussian::<f64>(cat.shape(), 2)?.map(|z| (128.0 + 90.0 * z).clamp(0.0, 255.0));
+    let pixel =
+        |i, j, k| if draws[[i, j, 0]] > 1.2816 { colours[[i, j, k]] } else { cat[[i, j, k]] };
     let spoiled = Tensor::from_fn(cat.shape(), pixel)?;
     save("spoiled", &measure("As it is", &|| Ok(spoiled.clone()))?)?;
     let clean = || Ok(plain().outliers().solve(&spoiled, &dft)?.low_rank().clone());

@@ -49,7 +49,7 @@ fn each_slice_is_truncated_to_its_own_rank<T: Scalar>() -> Outcome {
 fn a_tolerance_is_met_under_any_transform<T: Scalar>() -> Outcome {
     for t in algebras::<T>() {
         let (x, mut last) = (fading(&t, [24, 18])?, 0);
-        for allowed in [0.5, 0.05, 1e-3, 8.0 * tolerance(&t, &x)] {
+        for allowed in [0.5, 0.05, 5e-3, 2.0 * tolerance(&t, &x)] {
             let compact = CompressOptions::max_error(allowed).compute(&x, &t)?;
             assert_at_most!(compact.relative_error(&x)?, allowed, "{compact:?}");
             assert!(compact.stored_numbers() > last, "{compact:?} for {allowed}");
@@ -84,7 +84,8 @@ fn the_ranks_are_nearly_the_best_that_fit() -> Outcome {
     let values = singular_values(&x, &t)?;
     for ratio in [1.5, 2.0, 3.0, 5.0, 9.0] {
         let price = |rank: usize| if rank == 0 { 0 } else { 2 + (26 * rank).min(14 * 12) };
-        let lost = |k: usize, rank: usize| values.slices()[k][rank..].iter().map(|v| v * v).sum::<f64>();
+        let lost =
+            |k: usize, rank: usize| values.slices()[k][rank..].iter().map(|v| v * v).sum::<f64>();
         let choices = (0..13 * 13 * 13).map(|at| [at % 13, at / 13 % 13, at / 169]);
         let least = choices
             .filter(|ranks| ranks.map(price).iter().sum::<usize>() as f64 <= x.len() as f64 / ratio)
@@ -112,14 +113,17 @@ fn constant_smooth_long_and_thin_tensors_compress() -> Outcome {
 
 #[test]
 fn impossible_requests_are_refused() -> Outcome {
-    use DecompError::*;
+    use DecompError::{BadParts, ErrorNotReached, Input, Parameter, RatioTooHigh};
     let (t, mut x) = (Transform::<f64>::dct(3)?, random([5, 4, 3], 1));
     for ratio in [0.5, f64::NAN, f64::INFINITY] {
         assert_fails!(compress(&x, ratio, &t), Parameter { .. });
     }
     assert_fails!(compress(&x, 6.0, &t), RatioTooHigh { most, .. } if most == 60.0 / 11.0);
     assert_fails!(CompressOptions::max_error(1e-30).compute(&x, &t), ErrorNotReached { .. });
-    assert_fails!(CompactTsvd::from_parts([5, 4, 3], vec![1, 0, 0], vec![0.0; 8], &t), BadParts { .. });
+    assert_fails!(
+        CompactTsvd::from_parts([5, 4, 3], vec![1, 0, 0], vec![0.0; 8], &t),
+        BadParts { .. }
+    );
     assert!(compress(&x, 2.0, &t)?.project(random::<f64>([4, 4, 3], 2)).is_err());
     x[[1, 2, 0]] = f64::NAN;
     assert_fails!(compress(&x, 2.0, &t), Input { .. });

@@ -69,7 +69,8 @@ fn compression_gains_at_a_ratio_and_at_a_tolerance() -> Outcome {
     }
     // A row of M costs far more than these slices do.
     let long = Tensor::from_fn([2, 2, 200], |i, j, k| (0.02 * ((1 + i + j) * k) as f64).cos())?;
-    let learned = LearnOptions::new().for_compression(&[long.view()], CompressOptions::ratio(3.0))?;
+    let learned =
+        LearnOptions::new().for_compression(&[long.view()], CompressOptions::ratio(3.0))?;
     assert_eq!(learned.transform().name(), "dct");
     Ok(())
 }

@@ -50,15 +50,15 @@ fn gaps_and_outliers_are_recovered_exactly<T: Scalar>() -> Outcome {
 }
 
 #[test]
-fn no_completion_has_a_smaller_nuclear_norm() -> Outcome {
-    // Lu's algorithm, written plainly and cooled slowly.
+fn the_nuclear_norm_is_as_small_as_lus_algorithm_makes_it() -> Outcome {
     let (t, x) = (Transform::dft(4)?, random::gaussian::<f64>([10, 8, 4], 1)?);
     let holed = hide(&x, 0.5, 0)?;
     let (mut estimate, mut dual) = (&x * 0.0, &x * 0.0);
-    for _ in 0..400 {
-        let low = threshold_singular_values((&estimate - &dual)?, 1.0, &t)?;
-        estimate = (&low + &dual)?.zip_map(&holed, |&free, &x| if x.is_nan() { free } else { x })?;
-        dual = (dual + low - &estimate)?;
+    for step in 0..350 {
+        let low = threshold_singular_values((&estimate - &dual)?, 1e4 / 1.1_f64.powi(step), &t)?;
+        estimate =
+            (&low + &dual)?.zip_map(&holed, |&free, &x| if x.is_nan() { free } else { x })?;
+        dual = (dual + low - &estimate)? / 1.1;
     }
     let found = RecoverOptions::new().solve(&holed, &t)?;
     let [ours, plain] = [found.completed(), &estimate].map(|x| singular_values(x, &t).unwrap());
@@ -70,17 +70,20 @@ fn no_completion_has_a_smaller_nuclear_norm() -> Outcome {
 fn other_penalties_and_a_refitted_transform_need_fewer_entries() -> Outcome {
     let (hidden, dct) = (Transform::<f64>::random_orthogonal(4, 1)?, Transform::dct(4)?);
     let error = |options: RecoverOptions<f64>, x: &Tensor<f64>| -> Outcome<f64> {
-        Ok(compare_completion(x, 0.3, 0, &options, std::slice::from_ref(&dct))?[0].relative_error())
+        Ok(compare_completion(x, 0.35, 0, &options, std::slice::from_ref(&dct))?[0].relative_error())
     };
     let (plain, x) = (RecoverOptions::new, low_rank(&dct));
     let firm = |value: f64, threshold: f64| (2.0 * (value - threshold)).clamp(0.0, value);
-    let others =
-        [plain().penalty(Log::new(0.3)), plain().penalty(Schatten::new(0.5, 0.1)), plain().penalty(firm)];
+    let others = [
+        plain().penalty(Log::new(0.3)),
+        plain().penalty(Schatten::new(0.5, 0.1)),
+        plain().penalty(firm),
+    ];
     for options in others {
         assert_at_most!(error(options, &x)?, 0.8 * error(plain(), &x)?, "");
     }
     let sizes = Tensor::from_fn([1, 1, 4], |_, _, k| 0.1_f64.powi(k as i32))?;
-    let (faces, m) = (low_rank(&Transform::facewise(4)?), hidden.matrix());
+    let (faces, m) = (low_rank(&Transform::<f64>::facewise(4)?), hidden.matrix());
     let entry = |i, j, l| (0..4).map(|k| faces[[i, j, k]] * sizes[[0, 0, k]] * m[(k, l)].re).sum();
     let fading = Tensor::from_fn(x.shape(), entry)?;
     assert_at_most!(error(plain().refit(), &fading)?, 0.8 * error(plain(), &fading)?, "");
@@ -95,7 +98,8 @@ fn noise_is_left_out_as_far_as_it_is_allowed_for() -> Outcome {
     let noisy = (&x + deviation * random::gaussian::<f64>(x.shape(), 3)?)?;
     let holed = hide(&noisy, 0.7, 0)?;
     let found = RecoverOptions::new().noise(deviation).solve(&holed, &t)?;
-    let misses = holed.zip_map(found.low_rank(), |x, low| if x.is_nan() { 0.0 } else { x - low })?;
+    let misses =
+        holed.zip_map(found.low_rank(), |x, low| if x.is_nan() { 0.0 } else { x - low })?;
     let radius = deviation * ((x.len() - Gaps::of(&holed)?.count()) as f64).sqrt();
     assert_at_most!((misses.norm() - radius).abs(), exact::<f64>() * x.norm(), "");
     assert_at_most!(found.low_rank().relative_distance(&x)?, 0.1, "");
@@ -110,8 +114,9 @@ fn a_cur_fills_gaps_with_any_selector_and_transform() -> Outcome {
     let x = low_rank(&t);
     for selector in selectors() {
         let options = RecoverOptions::new().cur(CurOptions::rank(4).selector(selector.clone()));
-        let table = compare_completion(&x, 0.85, 0, &options, std::slice::from_ref(&t))?;
-        assert_at_most!(table[0].relative_error(), 0.5, "{}", selector.name());
+        let found = options.tolerance(1e-7).solve(hide(&x, 0.85, 0)?, &t)?;
+        assert!(found.is_converged(), "{}", selector.name());
+        assert_at_most!(found.completed().relative_distance(&x)?, exact::<f64>(), "{}", selector.name());
     }
     Ok(())
 }
@@ -163,7 +168,8 @@ fn the_blend_estimates_its_own_error() -> Outcome {
 fn constant_smooth_long_and_thin_tensors_are_completed() -> Outcome {
     for shape in [[12, 12, 6], [2, 2, 1500], [400, 2, 2], [1, 1, 90], [14, 12, 1], [2, 2, 1]] {
         let smooth = Tensor::from_fn(shape, |i, j, k| 1.0 / (900 + i + j + k) as f64)?;
-        for (x, allowed) in [(smooth.map(|_| 0.0), 0.0), (smooth.map(|_| 7.0), 1e-3), (smooth, 0.1)] {
+        for (x, allowed) in [(smooth.map(|_| 0.0), 0.0), (smooth.map(|_| 7.0), 1e-3), (smooth, 0.1)]
+        {
             let completion = complete(hide(&x, 0.8, 1)?)?;
             assert_at_most!(completion.completed().relative_distance(&x)?, allowed, "{shape:?}");
         }

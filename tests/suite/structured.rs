@@ -12,7 +12,9 @@ use crate::support::{C64, Outcome, assert_close, random, skewed};
 for_each_scalar!(each_is_lawful, circulant_tubes_multiply_as_polynomials);
 
 fn ring<T: Scalar>(n: usize) -> Mat<T> {
-    Mat::from_fn(n, n, |i, j| T::of(f64::from((i + 1) % n == j || (j + 1) % n == i) * (1 + i * j) as f64))
+    Mat::from_fn(n, n, |i, j| {
+        T::of(f64::from((i + 1) % n == j || (j + 1) % n == i) * (1 + i * j) as f64)
+    })
 }
 
 fn each_is_lawful<T: Scalar>() -> Outcome {
@@ -90,7 +92,8 @@ fn a_wavelets_details_vanish_on_polynomials() -> Outcome {
     for moments in 2..=10 {
         let t = Transform::<f64>::daubechies(64, moments)?;
         let finest = |degree: usize| {
-            let x = Tensor::from_fn([1, 1, 64], |_, _, k| (k as f64 / 10.0 - 1.0).powi(degree as i32));
+            let x =
+                Tensor::from_fn([1, 1, 64], |_, _, k| (k as f64 / 10.0 - 1.0).powi(degree as i32));
             // The first of the finest details covers the entries from 0 to 19 at most.
             oracle::slices(&t, &x.unwrap())[32][(0, 0)].norm()
         };
@@ -105,14 +108,20 @@ fn a_graphs_transform_diagonalises_its_laplacian() -> Outcome {
     let adjacency = ring::<C64>(7);
     let degree = |i: usize| (0..7).map(|j| adjacency[(i, j)]).sum::<C64>();
     let laplacian = Mat::from_fn(7, 7, |i, j| degree(i) * f64::from(i == j) - adjacency[(i, j)]);
-    let m: Matrix = convert(Transform::graph_fourier(ring::<f64>(7).as_ref())?.matrix().as_ref(), 1.0);
+    let m: Matrix =
+        convert(Transform::graph_fourier(ring::<f64>(7).as_ref())?.matrix().as_ref(), 1.0);
     let ascending: Vec<f64> = oracle::values(&laplacian).into_iter().rev().collect();
     let error = distance(&mul(&m, &mul(&laplacian, adjoint(&m))), &diagonal(7, 7, &ascending));
     assert_at_most!(error, 8.0 * 7.0 * f64::EPSILON * norm(&laplacian), "");
 
     let directed = Mat::from_fn(3, 3, |i, j| f64::from(i < j));
-    assert_fails!(Transform::graph_fourier(directed.as_ref()), TransformError::DirectedGraph { .. });
+    assert_fails!(
+        Transform::graph_fourier(directed.as_ref()),
+        TransformError::DirectedGraph { .. }
+    );
     assert_fails!(Transform::omega_circulant(3, 0.0), TransformError::Singular { .. });
-    assert!(Transform::<f64>::kronecker(&[]).is_err() && Transform::<f64>::daubechies(8, 11).is_err());
+    assert!(
+        Transform::<f64>::kronecker(&[]).is_err() && Transform::<f64>::daubechies(8, 11).is_err()
+    );
     Ok(())
 }

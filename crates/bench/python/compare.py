@@ -23,6 +23,7 @@ from mprod.decompositions import svdm
 from PIL import Image
 from threadpoolctl import threadpool_limits
 
+import recovery
 import reference
 from reference import Array
 
@@ -204,12 +205,31 @@ def growth(binary: str, _: Array) -> Iterator[str]:
         yield row(name, seconds, inputs // 10**6, peak // 10**6, f"{peak / inputs:.1f}")
 
 
+def completion(binary: str, cube: Array) -> Iterator[str]:
+    yield header("Half known of", "Method", "Time", "RMSE", "tubal's speed-up")
+    for x in (photos(1, 256)[0], cube[:64, :64, :100]):
+        is_gap = RNG.random(x.shape) < 0.5
+        holed = np.where(is_gap, np.nan, x)
+        command = Command(binary, "complete", [holed])
+        out = f"{command.folder.name}/filled.npy"
+        options = ["--penalty", "nuclear", "--transform", "dct", "--tol", "1e-4", "--out", out]
+        rivals = [partial(method, holed) for method in (recovery.tuned, recovery.as_published)]
+        clocks = [partial(command.seconds, *options), *(partial(blas_seconds, r) for r in rivals)]
+        times = best_in_turns(*clocks, rounds=3)
+        results = [np.load(out), *(rival() for rival in rivals)]
+        names = ["tubal", "NumPy, tuned", "NumPy, Lu's defaults"]
+        for name, seconds, filled in zip(names, times, results, strict=True):
+            rmse = f"{np.sqrt(np.mean((filled - x)[is_gap] ** 2)):.4g}"
+            yield row("×".join(map(str, x.shape)), name, seconds, rmse, f"{seconds / times[0]:.1f}×")
+
+
 def main() -> None:
     tables = {
         "numpy": against_numpy,
         "packages": against_packages,
         "options": options,
         "growth": growth,
+        "completion": completion,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", help="the tubal command")

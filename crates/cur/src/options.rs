@@ -172,6 +172,13 @@ impl<T: Scalar> CurOptions<T> {
         Self { size, form, ..self.clone().selector(given) }
     }
 
+    /// The same options for one tensor, with these slices.
+    #[doc(hidden)]
+    pub fn with_slices(&self, lateral: Vec<usize>, horizontal: Vec<usize>) -> Self {
+        let size = Size::Counts(Counts { lateral: lateral.len(), horizontal: horizontal.len() });
+        Self { size, ..self.clone().selector(Given::new(lateral, horizontal)) }
+    }
+
     /// See [`cur`].
     pub fn single(&self, x: impl AsView<T>, transform: &Transform<T>) -> Result<Cur<T>, CurError> {
         self.fixed([x.as_view()], transform).map(|[cur]| cur)

@@ -19,7 +19,7 @@ const MOST_HELD: f64 = 30_000.0;
 /// With fewer held back than this, they could not tell methods apart.
 const FEWEST_HELD: usize = 8;
 /// The knees that are tried, from the middle outwards while the error falls.
-const KNEES: [f64; 5] = [0.002, 0.007, 0.025, 0.09, 0.3];
+const KNEES: [f64; 7] = [0.0006, 0.002, 0.007, 0.025, 0.09, 0.3, 1.0];
 /// Longer tubes are not refitted, since that costs n3³.
 const LONGEST_REFIT: usize = 1024;
 /// A trial ends once the error on the entries held back changes by less than this in so many steps.
@@ -265,7 +265,7 @@ impl<T: Scalar> Held<'_, T> {
         let middle = KNEES.len() / 2;
         let (mut tried, mut best) =
             (vec![self.try_out(Member::new(shape, given, middle, false))?], 0);
-        for way in [vec![middle - 1, middle - 2], vec![middle + 1, middle + 2]] {
+        for way in [Vec::from_iter((0..middle).rev()), Vec::from_iter(middle + 1..KNEES.len())] {
             for knee in way.into_iter().filter(|_| best == 0).collect::<Vec<_>>() {
                 tried.push(self.try_out(Member::new(shape, given, knee, false))?);
                 if tried[tried.len() - 1].square >= 0.98 * tried[best].square {

@@ -15,7 +15,7 @@ pub(crate) fn gap<T: Scalar>() -> T {
 }
 
 /// A number from 0 to 1 that looks random and depends on the seed and the place alone (SplitMix64).
-fn draw(seed: u64, place: usize) -> f64 {
+pub(crate) fn draw(seed: u64, place: usize) -> f64 {
     let mix = |z: u64| {
         let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

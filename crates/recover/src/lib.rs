@@ -24,6 +24,7 @@
 //! ```
 
 mod blend;
+mod by_cur;
 mod compare;
 mod completion;
 mod error;

@@ -93,8 +93,9 @@ impl<T: Scalar> RecoverOptions<T> {
     }
 
     /// Fills the gaps from a CUR of the estimate, again and again, after Ahmadi-Asl and others. It takes
-    /// the place of a penalty, works under any transform, and allows for neither outliers nor noise. The
-    /// selector chooses the slices in the first 20 steps, and they then stay, so that the steps can settle.
+    /// the place of a penalty, works under any transform, and allows for neither outliers nor noise. In
+    /// each step the selector chooses among another random half of the slices, and the last CURs are averaged.
+    /// Ask for about twice the tubal rank.
     pub fn cur(self, options: CurOptions<T>) -> Self {
         Self { model: Model::Cur(options), ..self }
     }

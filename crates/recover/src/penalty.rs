@@ -110,3 +110,10 @@ pub(crate) fn cut(penalty: &dyn Penalty, threshold: f64) -> f64 {
         Some(cut + low * 0.5_f64.powi(at)).filter(|&value| vanishes(value)).unwrap_or(cut)
     })
 }
+
+/// The threshold at which this penalty cuts about where the nuclear norm does at `cut`. One that spares
+/// large values would otherwise keep nearly all of a flat spectrum from the first step, and stay there.
+pub(crate) fn threshold_for(penalty: &dyn Penalty, cut: f64) -> f64 {
+    let mut thresholds = (0..64).map(|at| cut * 1.1_f64.powi(at));
+    thresholds.find(|&threshold| penalty.shrink(cut, threshold) == 0.0).unwrap_or(cut)
+}

@@ -3,12 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
-use tubal_cur::CurOptions;
 use tubal_decomp::singular_values;
 use tubal_dense::{Mat, MatRef, convert, gram, hermitian_eigen, join, parallel_map, sum, to_owned};
 use tubal_tensor_core::{Float, Real, Scalar, Tensor, TensorError};
 use tubal_transform::{IntoSpectrum, SliceKind, Stop, Transform, TransformError};
 
+use crate::by_cur::CurMean;
 use crate::fit::{self, CHUNK, Data, Split};
 use crate::gaps::is_gap;
 use crate::options::Model;
@@ -17,7 +17,7 @@ use crate::{Gaps, Penalty, RecoverError, RecoverOptions, Recovery, Step, penalty
 
 /// What the threshold is multiplied by after each step; Lu's choice.
 const COOLING: f64 = 1.0 / 1.1;
-/// The steps after which the estimate is good enough to fit a transform to, or to keep a CUR's slices.
+/// The steps after which the estimate is good enough to fit a transform to.
 const SETTLING: usize = 20;
 const REFIT_PERIOD: usize = 4;
 
@@ -41,7 +41,7 @@ pub(crate) struct Solver<'a, T: Scalar> {
     /// Which known entries the last step took for outliers.
     is_outlier: Vec<bool>,
     memories: Vec<Mutex<Memory>>,
-    settled_cur: Option<CurOptions<T>>,
+    cur_mean: CurMean,
     multi_rank: Vec<usize>,
     pub(crate) history: Vec<Step>,
 }
@@ -83,6 +83,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
         if let Some(misfit) = misfit {
             threshold = (3.0 * misfit / top / gaps.observed()).clamp(1e-3, threshold);
         }
+        if let Model::Penalty(penalty) = &options.model {
+            threshold = penalty::threshold_for(&**penalty, threshold);
+        }
         let usual = (shape[0].max(shape[1]) as f64 * gaps.observed()).sqrt().recip();
         let weight = options.weight.map_or(usual, |weight| weight * gain);
         Ok(Self {
@@ -92,7 +95,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             transform: transform.clone(),
             is_outlier: Vec::new(),
             memories: Vec::new(),
-            settled_cur: None,
+            cur_mean: CurMean::new(),
             multi_rank: Vec::new(),
             history: Vec::new(),
             options,
@@ -110,14 +113,15 @@ impl<'a, T: Scalar> Solver<'a, T> {
         &mut self,
         watch: &mut dyn FnMut(&Self) -> ControlFlow<()>,
     ) -> Result<Stop, RecoverError> {
-        let is_coarse = T::PRECISION > f64::EPSILON || matches!(self.options.model, Model::Cur(_));
+        let is_cur = matches!(self.options.model, Model::Cur(_));
+        let is_coarse = T::PRECISION > f64::EPSILON || is_cur;
         let tolerance = self.options.tolerance.unwrap_or(if is_coarse { 1e-5 } else { 1e-7 });
         while self.history.len() < self.options.max_steps {
             let step = self.step()?;
             let observed = self.options.observer.as_ref().map(|observer| observer(&step));
             let is_interrupted = watch(self).is_break() || observed.is_some_and(|it| it.is_break());
             // A CUR has no constraint to meet, and keeps its distance from the known entries.
-            let is_met = step.misfit <= tolerance || self.settled_cur.is_some();
+            let is_met = step.misfit <= tolerance || is_cur;
             if step.change <= tolerance && is_met {
                 return Ok(Stop::Converged);
             }
@@ -135,7 +139,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
         let decay = match &self.options.model {
             Model::Penalty(penalty) => self.shrink(&**penalty).map(|()| COOLING)?,
-            Model::Cur(options) => self.approximate(options, number).map(|()| 0.0)?,
+            Model::Cur(options) => {
+                let Self { cur_mean, estimate, low_rank, transform, history, .. } = self;
+                self.multi_rank = cur_mean.advance(options, (estimate, low_rank), transform, history)?;
+                0.0
+            }
         };
         let data = Data { entries: self.data.as_slice(), unit: self.unit };
         let (low, dual) = (self.low_rank.as_slice(), self.dual.as_mut_slice());
@@ -184,22 +192,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
             |k, a| shrink(a, &rule, &mut memory(k)),
         )?;
         self.low_rank = spectrum.into_tensor()?;
-        Ok(())
-    }
-
-    /// The part of low rank, from a CUR of the estimate.
-    fn approximate(&mut self, options: &CurOptions<T>, number: usize) -> Result<(), RecoverError> {
-        let curs = self
-            .settled_cur
-            .as_ref()
-            .unwrap_or(options)
-            .compute(&[self.estimate.view()], &self.transform)?;
-        if number == SETTLING {
-            self.settled_cur = Some(options.with_slices_of(&curs));
-        }
-        self.multi_rank =
-            curs[0].ranks().unwrap_or_default().iter().map(|&[c, r]| c.min(r)).collect();
-        self.low_rank = curs[0].reconstruct()?;
         Ok(())
     }
 

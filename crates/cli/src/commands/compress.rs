@@ -62,7 +62,8 @@ impl Task for CompressCommand {
         let (x, approximation) = (&tensors[0], job.inputs.explain(compact.reconstruct())?);
         let error = job.inputs.explain(approximation.relative_distance(x))?;
         let record = job.inputs[0].error_record(x, error).field("ratio", compact.ratio());
-        let record = record.cell("ratio", short_figure(compact.ratio()));
+        let record = record
+            .cell("ratio", compact.ratio().is_finite().then(|| short_figure(compact.ratio())));
         let record = storage::with_ranks(record, compact.stored_numbers(), compact.multi_rank());
         job.summary().records("tensors", 1, vec![record]);
 

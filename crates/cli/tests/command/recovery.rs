@@ -27,7 +27,10 @@ fn gaps_are_filled_and_known_entries_kept() {
     ] {
         let said = desk.json(&format!("complete {line} --out filled.npy"));
         let filled = desk.read::<f64>("filled.npy");
-        assert!(said["converged"] == true && filled.relative_distance(&x).unwrap() < allowed, "{line}");
+        assert!(
+            said["converged"] == true && filled.relative_distance(&x).unwrap() < allowed,
+            "{line}"
+        );
         let is_kept = |(a, b): (&f64, &f64)| a.is_nan() || a == b;
         assert!(line.contains("f32") || holed.iter().zip(filled.iter()).all(is_kept), "{line}");
     }

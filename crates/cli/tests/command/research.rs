@@ -16,13 +16,18 @@ fn desk() -> Desk {
 fn a_compression_is_as_small_and_as_near_as_it_says() {
     let desk = desk();
     let x = desk.read::<f64>("smooth.npy");
-    for options in ["--ratio 10", "--ratio 10 --transform learned --f32", "--tol 0.01 --transform db3"] {
+    for options in
+        ["--ratio 10", "--ratio 10 --transform learned --f32", "--tol 0.01 --transform db3"]
+    {
         let said = &desk.json(&format!("compress smooth.npy {options} --out c.npz"))["tensors"][0];
         desk.text("reconstruct c.npz --out near.npy");
         let error = desk.read::<f64>("near.npy").relative_distance(&x).unwrap();
         assert!((number(&said["relative_error"]) - error).abs() < 24.0 * f64::from(f32::EPSILON));
         let is_small = number(&said["stored_numbers"]) <= 576.0;
-        assert!(if options.contains("tol") { error <= 0.01 } else { is_small }, "{options}: {said}");
+        assert!(
+            if options.contains("tol") { error <= 0.01 } else { is_small },
+            "{options}: {said}"
+        );
     }
     desk.refuses("compress smooth.npy --ratio 500", 1, &["500"]);
     desk.refuses("compress smooth.npy --ratio 0.5", 2, &["--ratio"]);

@@ -34,7 +34,7 @@ fn a_files_warnings_are_shown_once() {
 fn a_comparison_is_ranked_and_agrees_with_cur() {
     let desk = Desk::new();
     let table = results(&desk, "compare x.npy z.npy --rank 4,2");
-    assert_eq!(table.len(), 2 * 10 * 2);
+    assert_eq!(table.len(), 2 * 13 * 2);
     assert!(
         table.is_sorted_by_key(|line| (number(&line["rank"]), number(&line["relative_error"])))
     );
@@ -73,7 +73,7 @@ fn a_comparison_takes_lists_and_files() {
     desk.array("a,b.npy", &noise(2, [3, 3, 1]));
     let count =
         |options: &str| results(&desk, &format!("compare odd.npy --rank 2,2 {options}")).len();
-    assert_eq!(count("--select tdeim"), 9, "there is no Hadamard transform of length 3");
+    assert_eq!(count("--select tdeim"), 12, "there is no Hadamard transform of length 3");
     assert_eq!(count("--select all,tdeim --transform dct,dct"), tubal_cur::select::NAMES.len());
     let text =
         desk.text("compare odd.npy --rank 2 --select qdeim --transform a,b.npy --transform dst");

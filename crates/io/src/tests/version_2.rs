@@ -87,7 +87,9 @@ fn a_stable_form_must_be_whole_and_belongs_to_version_2() {
 
 /// The array from which the remaining fixtures were made: 4 frames of 6×5 pixels in 3 colours.
 fn film() -> Vec<f64> {
-    (0..360).map(|at| 1.0 / (2 + at / 90 + at / 15 % 6 + at / 3 % 5 + 2 * (at % 3)) as f64).collect()
+    (0..360)
+        .map(|at| 1.0 / (2 + at / 90 + at / 15 % 6 + at / 3 % 5 + 2 * (at % 3)) as f64)
+        .collect()
 }
 
 #[test]
@@ -116,8 +118,10 @@ fn a_compact_result_loads_as_itself_in_a_file_of_its_own_size() {
     let x = Tensor::from_fn([60, 50, 40], |i, j, k| 1.0 / (3 + i + j + k) as f64).unwrap();
     let (dft, cosine) = (Transform::dft(40).unwrap(), Transform::cosine(40).unwrap());
     let data = Transform::from_data(&[x.view()]).unwrap();
-    for transform in [data.then(&dft).unwrap(), cosine.then(&dft).unwrap(), data, dft, cosine] {
-        for (x, name) in [(&x, "a.npz"), (&x, "a.mat"), (&(&x * 0.0), "a.npz"), (&(&x * 0.0), "a.mat")] {
+    for transform in [data.then(&dft).unwrap(), data.then(&cosine).unwrap(), data, dft, cosine] {
+        for (x, name) in
+            [(&x, "a.npz"), (&x, "a.mat"), (&(&x * 0.0), "a.npz"), (&(&x * 0.0), "a.mat")]
+        {
             let (compact, path) = (compress(x, 20.0, &transform).unwrap(), folder.path(name));
             ResultWriter::compact(&compact).save(&path).unwrap();
             let bytes = std::fs::metadata(&path).unwrap().len() as usize;
@@ -126,7 +130,10 @@ fn a_compact_result_loads_as_itself_in_a_file_of_its_own_size() {
             let again = load_result::<f64>(&path).unwrap().into_compact().unwrap();
             assert_eq!(again.factors(), compact.factors());
             let y = smooth_slices();
-            for [a, b] in [[&again, &compact].map(|it| it.reconstruct()), [&again, &compact].map(|it| it.project(&y))] {
+            for [a, b] in [
+                [&again, &compact].map(|it| it.reconstruct()),
+                [&again, &compact].map(|it| it.project(&y)),
+            ] {
                 let apart = a.unwrap().relative_distance(b.unwrap()).unwrap();
                 assert!(apart <= 8.0 * 60.0 * f64::EPSILON * transform.condition_number().unwrap());
             }
