@@ -70,14 +70,15 @@ fn the_nuclear_norm_is_as_small_as_lus_algorithm_makes_it() -> Outcome {
 fn other_penalties_and_a_refitted_transform_need_fewer_entries() -> Outcome {
     let (hidden, dct) = (Transform::<f64>::random_orthogonal(4, 1)?, Transform::dct(4)?);
     let error = |options: RecoverOptions<f64>, x: &Tensor<f64>| -> Outcome<f64> {
-        Ok(compare_completion(x, 0.35, 0, &options, std::slice::from_ref(&dct))?[0].relative_error())
+        Ok(compare_completion(x, 0.35, 0, &options, std::slice::from_ref(&dct))?[0]
+            .relative_error())
     };
     let (plain, x) = (RecoverOptions::new, low_rank(&dct));
-    let firm = |value: f64, threshold: f64| (2.0 * (value - threshold)).clamp(0.0, value);
+    let own = |value: f64, threshold: f64| (value - threshold * (-value).exp()).max(0.0);
     let others = [
         plain().penalty(Log::new(0.3)),
         plain().penalty(Schatten::new(0.5, 0.1)),
-        plain().penalty(firm),
+        plain().penalty(own),
     ];
     for options in others {
         assert_at_most!(error(options, &x)?, 0.8 * error(plain(), &x)?, "");
@@ -116,7 +117,12 @@ fn a_cur_fills_gaps_with_any_selector_and_transform() -> Outcome {
         let options = RecoverOptions::new().cur(CurOptions::rank(4).selector(selector.clone()));
         let found = options.tolerance(1e-7).solve(hide(&x, 0.85, 0)?, &t)?;
         assert!(found.is_converged(), "{}", selector.name());
-        assert_at_most!(found.completed().relative_distance(&x)?, exact::<f64>(), "{}", selector.name());
+        assert_at_most!(
+            found.completed().relative_distance(&x)?,
+            exact::<f64>(),
+            "{}",
+            selector.name()
+        );
     }
     Ok(())
 }

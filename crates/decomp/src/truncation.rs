@@ -1,6 +1,8 @@
 //! The SVDs of a spectrum's slices, and the ways to decide how much of them to keep.
 
-use tubal_dense::{AsMatrix, DenseError, Mat, MatRef, Vectors, mul, svd};
+use tubal_dense::{
+    AsMatrix, DenseError, Mat, MatRef, Vectors, leading_svd, mul, suits_krylov, svd,
+};
 use tubal_tensor_core::{Real, Scalar, Tensor};
 use tubal_transform::{Spectrum, slicewise};
 
@@ -24,7 +26,10 @@ fn factorize<E: Scalar>(
     sketch: Option<Sketch>,
 ) -> Result<Factors<E>, DenseError> {
     let sketched = sketch.zip(rank).map(|(sketch, rank)| sketch.factors(a.operand(), rank));
-    let whole = svd(sketched.as_ref().map_or(a, |(_, rows)| rows.as_ref()), vectors)?;
+    let a = sketched.as_ref().map_or(a, |(_, rows)| rows.as_ref());
+    let few = rank.filter(|&rank| suits_krylov(a.shape(), rank));
+    let whole =
+        few.and_then(|rank| leading_svd(a, rank, 0.0)).map_or_else(|| svd(a, vectors), Ok)?;
     let (u, values, v) = match rank {
         Some(rank) => whole.truncated(rank).into_parts(),
         None => whole.into_parts(),

@@ -70,10 +70,12 @@ pub use {
     matrix::random::fill_gaussian,
     parallel::{join, parallel_map},
     precompiled::instance,
+    qr::triangle::triangle,
     simd::split_complex::SplitComplex,
     simd::vectorized,
     solve::{has_values_above, inverse_norm},
     svd::from_gram::refine_singular_vectors,
+    svd::krylov::{leading_svd, suits_krylov},
 };
 
 /// This crate's fallbacks.
@@ -82,6 +84,7 @@ pub static FALLBACKS: &[&Fallback] = &[
     &qr::CHOLESKY_QR,
     &svd::FROM_GRAM,
     &svd::DIVIDE_AND_CONQUER,
+    &svd::krylov::KRYLOV,
     &svd::low_rank::LEADING,
     &solve::lu::BLOCKED,
     &eigen::general::AS_GIVEN,

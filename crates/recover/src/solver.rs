@@ -64,7 +64,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let gain = transform.unitary_gain().unwrap_or(1.0);
         let largest =
             |x: &Tensor<T>| singular_values(x, transform).map(|it| it.spectral_norm() / gain);
-        let mut threshold: f64 = if options.has_outliers { 1.0 } else { 0.2 };
         let mut misfit = None;
         if let Some(guess) = &options.warm_start {
             if guess.shape() != shape {
@@ -80,6 +79,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
             misfit = Some(largest(&misses)?);
         }
         let top = Some(largest(&estimate)?).filter(|&top| top > 0.0).unwrap_or(1.0);
+        // The steps are longest while the threshold is near the usual value, so it starts above that.
+        let usual = estimate.norm().as_f64() / ((shape[0].min(shape[1]) * shape[2]) as f64).sqrt();
+        let mut threshold = (5.0 * usual / top).max(if options.has_outliers { 1.0 } else { 0.2 });
         if let Some(misfit) = misfit {
             threshold = (3.0 * misfit / top / gaps.observed()).clamp(1e-3, threshold);
         }
@@ -141,7 +143,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             Model::Penalty(penalty) => self.shrink(&**penalty).map(|()| COOLING)?,
             Model::Cur(options) => {
                 let Self { cur_mean, estimate, low_rank, transform, history, .. } = self;
-                self.multi_rank = cur_mean.advance(options, (estimate, low_rank), transform, history)?;
+                self.multi_rank =
+                    cur_mean.advance(options, (estimate, low_rank), transform, history)?;
                 0.0
             }
         };

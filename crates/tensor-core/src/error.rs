@@ -72,6 +72,12 @@ pub enum TensorError {
         /// The first tensor's shape, and the one that does not fit it.
         shapes: [Shape; 2],
     },
+    /// A [`TensorSource`](crate::TensorSource) could not give a piece.
+    #[error("{problem}")]
+    Unreadable {
+        /// What went wrong.
+        problem: String,
+    },
     /// There is nothing to concatenate.
     #[error("concatenation needs at least one tensor")]
     NoParts,

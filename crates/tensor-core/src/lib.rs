@@ -57,6 +57,7 @@ mod reshape;
 mod scalar;
 #[cfg(feature = "serde")]
 mod serialization;
+mod source;
 mod sums;
 mod tensor;
 #[cfg(test)]
@@ -71,6 +72,9 @@ pub use num_complex::Complex;
 /// The methods of real numbers, such as `sqrt`, for code that is generic over a [`Scalar`].
 pub use num_traits::Float;
 pub use scalar::{Real, Scalar};
+pub use source::{Formula, TensorSource};
+#[doc(hidden)]
+pub use source::{shape_of_block, shape_of_slices};
 pub use tensor::Tensor;
 pub use view::{AsView, TensorRef};
 pub use view_mut::TensorMut;

@@ -99,11 +99,15 @@ impl<T: Scalar> Transform<T> {
         let run = |k, job| {
             self.check_cancelled()?;
             let result = work(k, job);
-            report(finished.fetch_add(1, Ordering::Relaxed) + 1);
+            if self.has_progress_hook() {
+                report(finished.fetch_add(1, Ordering::Relaxed) + 1);
+            }
             result
         };
         report(0);
-        let grain = if size.saturating_mul(total) < PARALLEL_FROM { usize::MAX } else { 1 };
+        // Many tiny slices go out in batches, since handing one out costs more than its work.
+        let batch = (PARALLEL_FROM / size.max(1)).min(total / 64).max(1);
+        let grain = if size.saturating_mul(total) < PARALLEL_FROM { usize::MAX } else { batch };
         // Collected before any error is picked, so that the error does not depend on timing.
         parallel_map(jobs, grain, &run).into_iter().collect()
     }

@@ -164,8 +164,11 @@ fn transform_back<T: Scalar>(
 }
 
 /// How many tubes make a tile of about 128 KiB. An odd multiple of 16 keeps the tile's planes in
-/// different cache sets.
+/// different cache sets. Long tubes fill the cache alone, and their tile is one cache line wide.
 fn tile_width<T>(tube_len: usize) -> usize {
+    if tube_len * size_of::<T>() > 32 << 10 {
+        return 64 / size_of::<T>();
+    }
     16 * (((128 << 10) / (16 * size_of::<T>() * tube_len)) | 1)
 }
 

@@ -193,6 +193,10 @@ impl<T: Scalar> Transform<T> {
         Ok(crate::builtin::condition_number(svd(&self.matrix(), Vectors::None)?.values()))
     }
 
+    pub(crate) fn has_progress_hook(&self) -> bool {
+        self.progress.is_some()
+    }
+
     pub(crate) fn offset(&self, slice: usize) -> usize {
         self.plan.offsets[slice]
     }

@@ -1,16 +1,35 @@
-//! The shortcut for matrices of low rank whose row or column spaces have only zero in common. Every
+//! The shortcuts for matrices whose row or column spaces have only zero in common. Every
 //! ratio is then infinite or zero, and breaking those ties gives the vectors of each matrix's own
 //! SVD.
 
 use tubal_dense::{
-    AsMatrix, Mat, Operand, Scalar, adjoint, beside, cholesky, gram, identity, inverse_norm, mul,
-    normalize_columns, subtract_product, to_owned, zeros,
+    AsMatrix, Mat, Operand, Qr, Scalar, adjoint, beside, cholesky, gram, has_values_above,
+    identity, inverse_norm, mul, normalize_columns, stacked, subtract_product, to_owned, zeros,
 };
 
 use super::gram::{Triplets, triplets};
 use super::{Leading, Request};
 use crate::sketch::residual;
 
+/// For a wide pair whose rows are all independent.
+pub(super) fn independent_rows<F: Scalar<Real = f64>>(
+    a: &Mat<F>,
+    b: &Mat<F>,
+    floor: f64,
+    request: Request,
+) -> Option<Leading<F>> {
+    let (n, rows) = (a.ncols(), a.nrows() + b.nrows());
+    (rows <= n && request.count <= a.nrows()).then_some(())?;
+    let least = 16.0 * request.least_of_full_rank((n, rows), floor);
+    let both = stacked(a.as_ref(), b.as_ref());
+    let by_qr = || inverse_norm(&Qr::new(to_owned(adjoint(&both))).r()) * least < 1.0;
+    (has_values_above(adjoint(&both), least) || by_qr()).then_some(())?;
+    let own = |a: &Mat<F>| triplets(a.operand(), request.count, least / 16.0, request);
+    let (first, second) = (own(a)?, own(b)?);
+    Some(Leading { bases: vec![first.u, first.v, second.u], in_x: request.count })
+}
+
+/// For matrices of low rank.
 pub(super) fn bases<F: Scalar<Real = f64>>(
     matrices: &[Mat<F>],
     floor: f64,

@@ -5,6 +5,8 @@ use tubal_dense::{
     gram, identity, mul, norm, pick_columns, pick_rows, solve_lower, solve_upper, to_owned, zeros,
 };
 
+use super::Request;
+
 /// Represents, for a matrix `b`, the matrix `g` whose columns span the row space of `b` and for
 /// which `b·g` is orthonormal. The quotient `a·g` is then `a·b†`, written in the basis `b·g`.
 ///
@@ -30,8 +32,8 @@ enum Factors<F> {
 impl<'a, F: Scalar<Real = f64>> Divisor<'a, F> {
     /// `None` unless `b` clearly has full rank without its blank rows and columns, its null space
     /// is small, and dividing by it keeps the accuracy asked for.
-    pub(super) fn new(b: Operand<'a, F>, floor: f64, accuracy: f64) -> Option<Self> {
-        let (p, n) = b.shape();
+    pub(super) fn new(b: Operand<'a, F>, floor: f64, request: Request) -> Option<Self> {
+        let ((p, n), accuracy) = (b.shape(), request.accuracy);
         let mut core = to_owned(b);
         let not_blank = |norms: Vec<f64>| -> Vec<usize> {
             let share = floor / (2.0 * norms.len() as f64).sqrt();
@@ -45,7 +47,7 @@ impl<'a, F: Scalar<Real = f64>> Divisor<'a, F> {
         if (rows.len(), columns.len()) != (p, n) {
             core = pick_rows(&pick_columns(&core, &columns), &rows);
         }
-        let size = norm(&core);
+        let (size, least) = (norm(&core), request.least_of_full_rank(core.shape(), floor));
         let with = |factors| {
             let mut divisor = Self {
                 b,
@@ -55,7 +57,7 @@ impl<'a, F: Scalar<Real = f64>> Divisor<'a, F> {
                 inverse_norm: 0.0,
             };
             divisor.inverse_norm = norm(&divisor.times(&gaussian(rank, 4, 0))) / 2.0;
-            let is_safe = 16.0 * divisor.inverse_norm * floor < 1.0
+            let is_safe = 16.0 * divisor.inverse_norm * least < 1.0
                 && f64::EPSILON * size * divisor.inverse_norm <= accuracy;
             is_safe.then_some(divisor)
         };
@@ -71,6 +73,11 @@ impl<'a, F: Scalar<Real = f64>> Divisor<'a, F> {
                 with(Factors::Wide(qr, r))
             }
         }
+    }
+
+    /// Whether it would have full rank by this floor too.
+    pub(super) fn is_clear_of(&self, floor: f64) -> bool {
+        16.0 * self.inverse_norm * floor < 1.0
     }
 
     pub(super) fn rank(&self) -> usize {

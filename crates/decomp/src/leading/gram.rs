@@ -3,11 +3,12 @@
 //!
 //! An eigenvector of `aᴴ·a` is off by about `ε·σ₁²/gap`. Vectors are taken for as long as that is
 //! within the accuracy asked for. They are then projected out of the matrix (deflation), which
-//! lowers σ₁, and the search goes on.
+//! lowers σ₁, and the search goes on. Where few of many are wanted, a Krylov iteration comes first.
 
 use tubal_dense::{
-    AsMatrix, Mat, Operand, Scalar, adjoint, beside, gram, leading_eigenpairs, mul, norm,
-    normalize_columns, project_out, refine_singular_vectors, subtract_product, to_owned, zeros,
+    AsMatrix, Mat, Operand, Scalar, adjoint, beside, gram, leading_eigenpairs, leading_svd, mul,
+    norm, normalize_columns, project_out, refine_singular_vectors, subtract_product, suits_krylov,
+    to_owned, zeros,
 };
 
 use super::{Leading, Request};
@@ -27,8 +28,27 @@ pub(super) fn bases<F: Scalar<Real = f64>>(
     floor: f64,
     request: Request,
 ) -> Option<Leading<F>> {
-    let Triplets { u, values, v } = triplets(a.operand(), request.count, floor, request)?;
+    let (a, count) = (a.operand(), request.count);
+    // Values that fall too steeply for the eigenproblem are the best case for iteration.
+    let is_large = suits_krylov(a.shape(), count);
+    let iterate = |is_due: bool| is_due.then(|| by_krylov(a, count, floor, request)).flatten();
+    let found = iterate(is_large).or_else(|| by_stages(a, count, floor, request));
+    let Triplets { u, values, v } = found.or_else(|| iterate(!is_large))?;
     Some(Leading { bases: vec![u, v], in_x: values.len() })
+}
+
+/// As accurate as the whole SVD, however small the values. `None` at a tie.
+fn by_krylov<F: Scalar<Real = f64>>(
+    a: Operand<'_, F>,
+    count: usize,
+    floor: f64,
+    request: Request,
+) -> Option<Triplets<F>> {
+    let svd = leading_svd(a, count + 1, request.accuracy)?.above(floor);
+    let is_apart = |pair: &[f64]| pair[0] - pair[1] > 2.0 * request.tie * pair[0];
+    svd.values().windows(2).all(is_apart).then_some(())?;
+    let (u, values, v) = svd.truncated(count).into_parts();
+    Some(Triplets { u, values, v })
 }
 
 /// The first `count` triplets, or all whose values exceed `floor` if there are fewer.
@@ -38,9 +58,25 @@ pub(super) fn triplets<F: Scalar<Real = f64>>(
     floor: f64,
     request: Request,
 ) -> Option<Triplets<F>> {
+    // A matrix that was computed has round-off of the size of its first value.
+    let is_clear = |found: &Triplets<F>| {
+        found.values.last().is_none_or(|last| EPSILON * found.values[0] <= request.accuracy * last)
+    };
+    match suits_krylov(a.shape(), count).then(|| by_krylov(a, count, floor, request)).flatten() {
+        Some(found) => Some(found).filter(is_clear),
+        None => by_stages(a, count, floor, request),
+    }
+}
+
+fn by_stages<F: Scalar<Real = f64>>(
+    a: Operand<'_, F>,
+    count: usize,
+    floor: f64,
+    request: Request,
+) -> Option<Triplets<F>> {
     let (m, n) = a.shape();
     if m < n {
-        let Triplets { u: v, values, .. } = triplets(adjoint(a), count, floor, request)?;
+        let Triplets { u: v, values, .. } = by_stages(adjoint(a), count, floor, request)?;
         let mut u = mul(a, &v);
         normalize_columns(&mut u);
         return Some(Triplets { u, values, v });

@@ -1,7 +1,7 @@
 //! The leading vectors that CUR selects from, without the rest of the factorisation.
 //!
 //! Each slice first tries a **shortcut**: a quick method that finds only the leading vectors, from
-//! an eigenproblem. It gives up unless they are right to √ε, which is enough because selectors
+//! an eigenproblem or by iteration. It gives up unless they are right to √ε, which is enough because selectors
 //! treat smaller differences as ties. The slice then takes the **stable route**, which computes the
 //! whole factorisation.
 
@@ -9,8 +9,10 @@ mod disjoint;
 mod divisor;
 mod gram;
 mod quotient;
+mod request;
 mod routes;
 mod stable;
+pub(crate) mod tall;
 #[cfg(test)]
 mod tests;
 
@@ -18,9 +20,10 @@ use tubal_dense::{Fallback, Mat, beside, normalize_columns, precompiled, zeros};
 use tubal_tensor_core::{Axis, Scalar};
 use tubal_transform::{Spectrum, slicewise};
 
+use self::request::Request;
 use crate::cutoff::Cutoff;
 use crate::sketch::Sampling;
-use crate::{DecompError, Grouping, IndexSet, Sketch};
+use crate::{DecompError, Grouping, IndexSet, Sketch, default_rank_cutoff};
 
 pub(crate) static SHORTCUT: Fallback = Fallback::new("bases: eigenproblem to whole factorisation");
 
@@ -85,6 +88,7 @@ impl BasesOptions {
             sampling: self.sketch.map(|sketch| Sampling { sketch, rank: self.count }),
             accuracy: T::PRECISION.sqrt(),
             tie: crate::kernel::ties::Purpose::Selection(self.count).tie::<T>(),
+            round_off: 0.0,
         };
         let blank = |set: &IndexSet| {
             Spectrum::zeros(
@@ -98,7 +102,9 @@ impl BasesOptions {
         macro_rules! by_slices {
             ($stage:literal, $route:path, $spectra:expr) => {{
                 let cutoffs = Cutoff::of($spectra, self.rank_cutoff)?;
+                let spread = self.spread_of_round_off(tensors, &cutoffs)?;
                 slicewise!($stage, $spectra, |k, matrices| {
+                    let request = request.with_round_off(&matrices, &cutoffs, &spread);
                     let found =
                         $route(matrices, cutoffs, request).map_err(DecompError::in_slice(k))?;
                     for (basis, writer) in found.bases.into_iter().zip(&writers) {
@@ -124,6 +130,27 @@ impl BasesOptions {
         }
         Ok(Bases { grouping, bases })
     }
+
+    /// For each tensor, the norm of a balanced slice of the usual size. The transform spreads that
+    /// much round-off over all slices. The list is empty where [`Request::round_off`] does not apply.
+    fn spread_of_round_off<T: Scalar>(
+        &self,
+        tensors: &[&Spectrum<T>],
+        cutoffs: &[Cutoff],
+    ) -> Result<Vec<f64>, DecompError> {
+        let is_default = self.rank_cutoff.is_none_or(|given| {
+            tensors.iter().map(|x| default_rank_cutoff::<T>(x.shape())).fold(0.0, f64::max) == given
+        });
+        let applies = T::PRECISION > f64::EPSILON && is_default && tensors.len() > 1;
+        let usual = |(x, cutoff): (&&Spectrum<T>, &Cutoff)| {
+            let size = match x.transform().unitary_gain() {
+                Some(_) => x.norm()? / (x.shape()[2] as f64).sqrt(),
+                None => x.scale()?,
+            };
+            Ok(size * cutoff.unit)
+        };
+        tensors.iter().zip(cutoffs).filter(|_| applies).map(usual).collect()
+    }
 }
 
 /// The first `width` columns at length 1, or as many as there are and then zeros.
@@ -148,17 +175,6 @@ fn companions_last<T: Scalar>(
         writer.write(k, beside(&[a.subcols(0, own), wait.as_ref(), a.subcols(own, width - most)]))
     })?;
     Ok(delayed)
-}
-
-/// What a shortcut or the stable route must compute.
-#[derive(Debug, Clone, Copy)]
-struct Request {
-    count: usize,
-    sampling: Option<Sampling>,
-    /// The error allowed in a unit vector.
-    accuracy: f64,
-    /// The relative difference up to which values are equal. Only the stable route breaks ties.
-    tie: f64,
 }
 
 /// One slice of each basis, in the order of [`Grouping::index_sets`].

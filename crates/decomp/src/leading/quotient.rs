@@ -82,13 +82,28 @@ fn infinite_part<F: Scalar<Real = f64>>(
     (!has_ties).then(|| mul(&top, &rotation))
 }
 
+/// Where a divisor has full rank only by its [round-off](Request::round_off), all are taken as exact, as
+/// double precision would. `a` must then have enough values that are no round-off.
+fn floor_for<F: Scalar<Real = f64>>(
+    a: &Mat<F>,
+    divisors: &[&Divisor<'_, F>],
+    floor: f64,
+    request: Request,
+) -> Option<f64> {
+    if divisors.iter().all(|divisor| divisor.is_clear_of(floor)) {
+        return Some(floor);
+    }
+    request.has_real_values(a).then_some(floor * f64::EPSILON / f64::from(f32::EPSILON))
+}
+
 pub(super) fn pair<F: Scalar<Real = f64>>(
     a: &Mat<F>,
     b: &Mat<F>,
     floor: f64,
     request: Request,
 ) -> Option<Leading<F>> {
-    let divisor = Divisor::new(b.operand(), floor, request.accuracy)?;
+    let divisor = Divisor::new(b.operand(), floor, request)?;
+    let floor = floor_for(a, &[&divisor], floor, request)?;
     let Quotient { u, mut z, mut v } = Quotient::new(a.operand(), &divisor, floor, request)?;
     let in_x = u.ncols().min(request.count);
     if v.ncols() < request.count.min(divisor.rank()) {
@@ -112,13 +127,14 @@ pub(super) fn triplet<F: Scalar<Real = f64>>(
     floor: f64,
     request: Request,
 ) -> Option<Leading<F>> {
-    let divisor = |x| Divisor::new(x, floor, request.accuracy);
+    let divisor = |x| Divisor::new(x, floor, request);
     let (by_b, by_c) = if a.nrows().min(a.ncols()) < 128 {
         (divisor(adjoint(b))?, divisor(c.operand())?)
     } else {
         let (by_b, by_c) = tubal_dense::join(|| divisor(adjoint(b)), || divisor(c.operand()));
         (by_b?, by_c?)
     };
+    let floor = floor_for(a, &[&by_b, &by_c], floor, request)?;
     // Dividing by a companion without a null space leaves a pair.
     let reduce =
         |a: Operand<'_, F>, first: (Operand<'_, F>, &Divisor<'_, F>), second: &Divisor<'_, F>| {

@@ -2,7 +2,7 @@
 
 use tubal_dense::{AsMatrix, DenseError, Mat, MatRef, Scalar, adjoint, convert, mul};
 
-use super::{Leading, Request, SHORTCUT, disjoint, gram, quotient, stable};
+use super::{Leading, Request, SHORTCUT, disjoint, gram, quotient, stable, tall};
 use crate::cutoff::Cutoff;
 use crate::kernel::compress::Compressed;
 use crate::sketch::compress_first;
@@ -31,6 +31,9 @@ pub(super) fn pair<E: Scalar>(
     cutoffs: [Cutoff; 2],
     request: Request,
 ) -> Found<E> {
+    if request.sampling.is_none() && tall::is_tall(a) && tall::is_tall(b) {
+        return tall::pair([a, b], cutoffs, request);
+    }
     let sketched = sketch_exactly(b, cutoffs[1], request)?;
     if let Some(found) = sketched.is_none().then(|| shortcut(&[a, b], &cutoffs, request)).flatten()
     {
@@ -95,7 +98,9 @@ pub(super) fn shortcut<E: Scalar>(
     let low_rank = || is_exact.then(|| disjoint::bases(&balanced, floor, request)).flatten();
     let Leading { bases, in_x } = SHORTCUT.count(match &balanced[..] {
         [a] => gram::bases(a, floor, request),
-        [a, b] => quotient::pair(a, b, floor, request).or_else(low_rank),
+        [a, b] => quotient::pair(a, b, floor, request)
+            .or_else(|| is_exact.then(|| disjoint::independent_rows(a, b, floor, request))?)
+            .or_else(low_rank),
         [a, b, c] => quotient::triplet(a, b, c, floor, request).or_else(low_rank),
         _ => None,
     })?;

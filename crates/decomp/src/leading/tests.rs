@@ -41,7 +41,8 @@ fn floor<E: Scalar>() -> f64 {
 
 fn fast<E: Scalar>(matrices: &[&Mat<E>], count: usize) -> Option<Leading<E>> {
     let tie = Purpose::Selection(count).tie::<E>();
-    let request = Request { count, sampling: None, accuracy: E::PRECISION.sqrt(), tie };
+    let request =
+        Request { count, sampling: None, accuracy: E::PRECISION.sqrt(), tie, round_off: 0.0 };
     let views: Vec<_> = matrices.iter().map(|a| Mat::as_ref(a)).collect();
     shortcut(&views, &[Cutoff { unit: 1.0, floor: floor::<E>() }; 3][..views.len()], request)
 }

@@ -1,6 +1,7 @@
 //! QR factorisations without pivoting, for any shape and rank.
 
 mod householder;
+pub(crate) mod triangle;
 
 use faer::{Mat, MatRef};
 

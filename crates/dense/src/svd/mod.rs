@@ -5,6 +5,7 @@ mod bidiag;
 mod check;
 mod divide_and_conquer;
 pub(crate) mod from_gram;
+pub(crate) mod krylov;
 pub(crate) mod low_rank;
 mod qr_iteration;
 mod secular;
