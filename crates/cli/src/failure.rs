@@ -51,6 +51,9 @@ impl Failure {
                 )
             }
             DecompError::ErrorNotReached { .. } => format!("{all}: {error}; raise --tol"),
+            DecompError::SketchTooNarrow { .. } => {
+                format!("{all}: {error}; raise --memory-limit, --ratio or --tol")
+            }
             DecompError::RatioTooHigh { .. } => format!("{all}: {error}; lower --ratio"),
             DecompError::NotUnitary { .. } => {
                 format!("{all}: {error}; choose another --transform, or use --tol")

@@ -1,12 +1,14 @@
 //! The error of a CUR, the least error possible at its rank, and an upper bound.
 
-use tubal_decomp::{BasesOptions, default_rank_cutoff};
+use std::borrow::Cow;
+
+use tubal_decomp::{Bases, BasesOptions, default_rank_cutoff};
 use tubal_dense::{
-    DenseError, MatRef, Real, Scalar, Vectors, norm, pick_rows, precompiled, project_out, svd,
-    to_owned,
+    DenseError, MatRef, Real, Scalar, Vectors, adjoint, mul, pick_rows, precompiled, residual_norm,
+    svd,
 };
-use tubal_tensor_core::{AsView, Tensor, TensorRef};
-use tubal_transform::slicewise;
+use tubal_tensor_core::{AsView, Tensor};
+use tubal_transform::{Spectrum, slicewise};
 
 use crate::select::orthonormal;
 use crate::sides::Sides;
@@ -80,18 +82,28 @@ impl<T: Scalar> Cur<T> {
     /// # Errors
     /// As [`relative_error`](Self::relative_error).
     pub fn analyze(&self, x: impl AsView<T>) -> Result<ErrorAnalysis, CurError> {
-        type Analyze<T> = fn(&Cur<T>, TensorRef<'_, T>) -> Result<ErrorAnalysis, CurError>;
-        precompiled!(Cur::analysis, for<T> Analyze<T>)(self, x.as_view())
+        type Analyze<T> =
+            fn(&Cur<T>, f64, &Spectrum<T>, Option<&Bases<T>>) -> Result<ErrorAnalysis, CurError>;
+        let (error, x) = (self.relative_error(&x)?, self.transform.forward(x)?);
+        precompiled!(Cur::analysis, for<T> Analyze<T>)(self, error, &x, None)
     }
 
-    fn analysis(&self, x: TensorRef<'_, T>) -> Result<ErrorAnalysis, CurError> {
-        let relative_error = self.relative_error(x)?;
-        let (x, transform) = (self.transform.forward(x)?, &self.transform);
-        let bases =
-            BasesOptions::new(self.lateral().len().min(self.horizontal().len())).compute(&[&x])?;
+    /// `known` are X's own leading singular vectors, which serve if there are enough of them.
+    pub(crate) fn analysis(
+        &self,
+        relative_error: f64,
+        x: &Spectrum<T>,
+        known: Option<&Bases<T>>,
+    ) -> Result<ErrorAnalysis, CurError> {
+        let (rank, transform) =
+            (self.lateral().len().min(self.horizontal().len()), &self.transform);
+        let bases = match known.filter(|bases| bases.lateral(0).shape()[1] >= rank) {
+            Some(bases) => Cow::Borrowed(bases),
+            None => Cow::Owned(BasesOptions::new(rank).compute(&[x])?),
+        };
         let slices = slicewise!(
             "error bound",
-            [&x, bases.horizontal(0), bases.lateral(0)],
+            [x, bases.horizontal(0), bases.lateral(0)],
             |k, matrices| {
                 constants_and_tail(matrices, &self.indices).map_err(CurError::in_slice(k))
             }
@@ -130,7 +142,8 @@ fn constants_and_tail<E: Scalar>(
     [a, u, v]: [MatRef<'_, E>; 3],
     indices: &Sides<Vec<usize>>,
 ) -> Result<(Sides<f64>, f64), DenseError> {
-    let (u, v) = (orthonormal(u), orthonormal(v));
+    let rank = indices.lateral.len().min(indices.horizontal.len());
+    let [u, v] = [u, v].map(|basis| orthonormal(basis.subcols(0, rank)));
     let constant = |basis: &tubal_dense::Mat<E>, indices: &[usize]| {
         let smallest = svd(&pick_rows(basis, indices), Vectors::None)?
             .values()
@@ -140,11 +153,9 @@ fn constants_and_tail<E: Scalar>(
             if value > 64.0 * E::PRECISION { value.recip() } else { f64::INFINITY }
         }))
     };
-    let mut rest = to_owned(a);
-    project_out(&mut rest, &u);
     let eta = Sides {
         horizontal: constant(&u, &indices.horizontal)?,
         lateral: constant(&v, &indices.lateral)?,
     };
-    Ok((eta, norm(&rest).as_f64()))
+    Ok((eta, residual_norm(a, u.as_ref(), mul(adjoint(&u), a).as_ref())))
 }

@@ -8,7 +8,7 @@ use tubal_tensor_core::{Scalar, TensorRef};
 use tubal_transform::Transform;
 
 use crate::middle::Form;
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, sources, spectra};
 use crate::rank_search::Ranks;
 use crate::select::Selector;
 use crate::sides::Counts;
@@ -109,7 +109,9 @@ impl CompareOptions {
         };
         let counts: Vec<_> = ranks.iter().map(|&rank| Counts::square(rank)).collect();
         let options = self.cur_options(most, selector);
-        let pipeline = Pipeline::new(&options, tensors, transform, &counts)?;
+        let (spectra, tensors) =
+            (spectra(&options, tensors, transform, &counts)?, sources(tensors));
+        let pipeline = Pipeline::new(&options, &tensors, spectra, &counts)?;
         let prepared = Ranks::up_to(&pipeline, most)?;
         ranks.iter().map(|&rank| Ok(prepared.at(rank, self.form)?.errors)).collect()
     }

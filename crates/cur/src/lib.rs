@@ -46,6 +46,7 @@ mod analysis;
 mod approximation;
 mod compare;
 mod comparison;
+mod cross;
 mod error;
 mod interpolation;
 mod middle;
@@ -54,11 +55,14 @@ mod pipeline;
 mod rank_search;
 pub mod select;
 mod sides;
+mod streamed;
+mod workings;
 
 pub use analysis::ErrorAnalysis;
 pub use approximation::{Cur, psnr};
 pub use compare::{CompareOptions, compare};
 pub use comparison::Comparison;
+pub use cross::Cross;
 pub use error::CurError;
 pub use interpolation::{interpolatory_projector, tdeim};
 pub use middle::StableForm;
@@ -66,6 +70,7 @@ pub use options::{CurOptions, cur, cur_pair, cur_triplet};
 pub use tubal_decomp::{
     Complex, DecompError, Scalar, Sketch, Spectrum, Tensor, TensorRef, Transform,
 };
+pub use workings::Workings;
 
 /// This crate's fallbacks.
 #[doc(hidden)]

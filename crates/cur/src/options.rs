@@ -3,17 +3,20 @@
 use std::fmt;
 use std::sync::Arc;
 
+use tubal_decomp::stream::{Passes, Streamed};
 use tubal_decomp::{DecompError, Sketch};
 use tubal_dense::precompiled;
+use tubal_tensor_core::TensorSource;
 use tubal_tensor_core::{AsView, Scalar, TensorRef};
+use tubal_transform::Spectrum;
 use tubal_transform::Transform;
 
 use crate::middle::Form;
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, sources, spectra};
 use crate::rank_search::smallest_within;
 use crate::select::{Given, Selector, Tdeim};
 use crate::sides::Counts;
-use crate::{Cur, CurError};
+use crate::{Cross, Cur, CurError, Workings};
 
 /// `X ≈ C∗U∗R` with `rank` lateral and `rank` horizontal slices, which [`Tdeim`] chooses from the
 /// leading singular vectors of the t-SVD.
@@ -75,6 +78,8 @@ pub fn cur_triplet<T: Scalar>(
 #[derive(Debug, Clone, Copy)]
 enum Size {
     Counts(Counts),
+    /// This many lateral slices, and all horizontal ones.
+    Columns(usize),
     MaxError(f64),
 }
 
@@ -119,6 +124,11 @@ impl<T: Scalar> CurOptions<T> {
     /// Takes separate numbers of lateral and horizontal slices.
     pub fn counts(lateral: usize, horizontal: usize) -> Self {
         Self::new(Size::Counts(Counts { lateral, horizontal }))
+    }
+
+    /// Selects lateral slices alone. R is then all of X, and the approximation is X's projection on C.
+    pub fn columns(count: usize) -> Self {
+        Self::new(Size::Columns(count))
     }
 
     /// Searches for the smallest rank at which every tensor's measured relative error is at most
@@ -233,18 +243,137 @@ impl<T: Scalar> CurOptions<T> {
         tensors: &[TensorRef<'_, T>],
         transform: &Transform<T>,
     ) -> Result<Vec<Cur<T>>, CurError> {
+        if self.counts_to_check().is_none() {
+            self.checked_error_limit()?;
+        }
+        let spectra = spectra(self, tensors, transform, self.counts_to_check().as_slice())?;
+        Ok(self.solve(&sources(tensors), spectra)?.curs)
+    }
+
+    /// As [`compute`](Self::compute), from the tensors' spectra. It keeps what it has worked out, so that
+    /// the error and the bound then cost little.
+    ///
+    /// Only C and R are read from the tensors themselves. So where those are files, and were transformed in
+    /// their own memory, a CUR needs little more memory than its input.
+    ///
+    /// ```
+    /// # use tubal_cur::{CurOptions, Tensor, Transform};
+    /// let x = Tensor::from_fn([30, 20, 4], |i, j, k| 1.0 / (1 + i + j + k) as f64)?;
+    /// let (spectra, sources) = (vec![Transform::dft(4)?.forward(&x)?], [&x as _]);
+    /// let workings = CurOptions::rank(3).work_out(&sources, spectra)?;
+    /// assert!(workings.analyze(0)?.bound() >= Some(workings.relative_error(0)?));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As `compute`, or if the spectra have other shapes than the tensors.
+    pub fn work_out<'a>(
+        &self,
+        tensors: &'a [&'a dyn TensorSource<T>],
+        spectra: Vec<Spectrum<T>>,
+    ) -> Result<Workings<'a, T>, CurError> {
+        type Solve<T> = for<'a> fn(
+            &CurOptions<T>,
+            &'a [&'a dyn TensorSource<T>],
+            Vec<Spectrum<T>>,
+        ) -> Result<Workings<'a, T>, CurError>;
+        precompiled!(CurOptions::solve, for<T> Solve<T>)(self, tensors, spectra)
+    }
+
+    fn solve<'a>(
+        &self,
+        tensors: &'a [&'a dyn TensorSource<T>],
+        spectra: Vec<Spectrum<T>>,
+    ) -> Result<Workings<'a, T>, CurError> {
+        let counts = self.counts_to_check();
+        let pipeline = Pipeline::new(self, tensors, spectra, counts.as_slice())?;
+        let (curs, own_bases) = match counts {
+            Some(counts) => {
+                let bases = pipeline.bases(counts)?;
+                let indices = pipeline.select(counts, bases.as_ref())?;
+                let is_own =
+                    tensors.len() == 1 && self.sketch.is_none() && self.rank_cutoff.is_none();
+                let bases = bases.filter(|_| is_own);
+                (pipeline.assemble(&indices, self.form)?, bases)
+            }
+            None => (smallest_within(&pipeline, self.checked_error_limit()?)?, None),
+        };
+        Ok(Workings { curs, tensors, spectra: pipeline.spectra, own_bases })
+    }
+
+    /// The CURs of tensors that are [read in blocks](tubal_decomp::stream), with their measured errors.
+    ///
+    /// With a [sketch](Self::randomized) it takes one tensor, and two passes beyond the sketch's: one for U,
+    /// which a sketch of one pass does without, and one for the error. Selectors see the sketch in place of
+    /// the tensor. Without a sketch it takes one tensor or a pair, and has the indices of
+    /// [`compute`](Self::compute) in three passes. That holds n2×n2×n3 triangles, so it suits tall tensors.
+    ///
+    /// # Errors
+    /// As `compute`, or if a block cannot be read, or [`DecompError::NotStreamable`].
+    pub fn streamed(
+        &self,
+        tensors: &[&dyn Passes<T>],
+        transform: &Transform<T>,
+    ) -> Result<Vec<Streamed<Cur<T>>>, CurError> {
+        type Found<T> = Result<Vec<Streamed<Cur<T>>>, CurError>;
+        type Stream<T> = fn(&CurOptions<T>, &[&dyn Passes<T>], &Transform<T>) -> Found<T>;
+        precompiled!(crate::streamed::compute, for<T> Stream<T>)(self, tensors, transform)
+    }
+
+    /// A [cross approximation](Cross): a CUR that reads only a few slices of X, starting from random ones.
+    ///
+    /// A [`rank`](Self::rank) is the number of lateral slices, and twice as many horizontal ones are taken.
+    /// With [`max_error`](Self::max_error), the rank grows until the estimated error is half of that.
+    ///
+    /// ```
+    /// use tubal_cur::{CurOptions, Transform};
+    /// use tubal_tensor_core::Formula;
+    ///
+    /// let x = Formula::new([3000, 3000, 4], |i, j, k| 1.0 / (3000 + i + j + k) as f64);
+    /// let cross = CurOptions::max_error(1e-9).cross(&x, 0, &Transform::dft(4)?)?;
+    /// assert!(cross.estimated_error() <= 1e-9 && cross.entries_read() < 1_000_000);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`compute`](Self::compute), or if a slice cannot be read.
+    pub fn cross(
+        &self,
+        x: &dyn TensorSource<T>,
+        seed: u64,
+        transform: &Transform<T>,
+    ) -> Result<Cross<T>, CurError> {
+        type Find<T> = fn(
+            &CurOptions<T>,
+            &dyn TensorSource<T>,
+            u64,
+            &Transform<T>,
+        ) -> Result<Cross<T>, CurError>;
+        precompiled!(crate::cross::compute, for<T> Find<T>)(self, x, seed, transform)
+    }
+
+    pub(crate) fn fixed_counts(&self) -> Option<Counts> {
+        if let Size::Counts(counts) = self.size { Some(counts) } else { None }
+    }
+
+    /// The counts that selectors are asked for, unless a search is to find them.
+    fn counts_to_check(&self) -> Option<Counts> {
         match self.size {
-            Size::Counts(counts) => {
-                let pipeline = Pipeline::new(self, tensors, transform, &[counts])?;
-                let indices = pipeline.select(counts, pipeline.bases(counts)?.as_ref())?;
-                pipeline.assemble(&indices, self.form)
-            }
-            Size::MaxError(value) if value > 0.0 => {
-                smallest_within(&Pipeline::new(self, tensors, transform, &[])?, value)
-            }
-            Size::MaxError(value) => {
-                Err(DecompError::Parameter { name: "largest error", value, expected: "above 0" }
-                    .into())
+            Size::Columns(lateral) => Some(Counts { lateral, horizontal: 1 }),
+            _ => self.fixed_counts(),
+        }
+    }
+
+    pub(crate) fn takes_all_rows(&self) -> bool {
+        matches!(self.size, Size::Columns(_))
+    }
+
+    pub(crate) fn checked_error_limit(&self) -> Result<f64, DecompError> {
+        let why = "it needs the numbers of slices of both kinds";
+        match self.error_limit().ok_or(DecompError::NotStreamable { why })? {
+            value if value > 0.0 => Ok(value),
+            value => {
+                Err(DecompError::Parameter { name: "largest error", value, expected: "above 0" })
             }
         }
     }

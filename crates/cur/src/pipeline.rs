@@ -5,49 +5,97 @@ use tubal_decomp::{
     Bases, BasesOptions, DecompError, Grouping, IndexSet, LETTERS, rank_cutoff_or_default,
 };
 use tubal_dense::{join, parallel_map};
-use tubal_tensor_core::{Axis, Scalar, TensorRef};
+use tubal_tensor_core::{Axis, Scalar, Shape, TensorError, TensorRef, TensorSource};
 use tubal_transform::{Spectrum, Transform};
 
 use crate::error::check_indices;
-use crate::middle::{Form, Middle, middle};
-use crate::select::Candidates;
+use crate::middle::{Form, Parts, middle};
+use crate::select::{Candidates, Selector};
 use crate::sides::{Counts, Sides};
 use crate::{Cur, CurError, CurOptions};
 
 pub(crate) struct Pipeline<'a, T: Scalar> {
     pub(crate) options: &'a CurOptions<T>,
-    pub(crate) tensors: &'a [TensorRef<'a, T>],
+    /// Where C and R are taken from.
+    pub(crate) tensors: &'a [&'a dyn TensorSource<T>],
     pub(crate) spectra: Vec<Spectrum<T>>,
     pub(crate) rank_cutoff: f64,
     grouping: Grouping,
 }
 
+pub(crate) fn sources<'a, T: Scalar>(
+    views: &'a [TensorRef<'_, T>],
+) -> Vec<&'a dyn TensorSource<T>> {
+    views.iter().map(|view| view as _).collect()
+}
+
+/// Checks the shapes and all the counts that will be asked for.
+pub(crate) fn check_counts(shapes: &[Shape], counts: &[Counts]) -> Result<(), CurError> {
+    Grouping::of(shapes)?;
+    for (&shape, name) in shapes.iter().zip(LETTERS) {
+        if shape.contains(&0) {
+            return Err(CurError::Empty { name, shape });
+        }
+        for axis in [Axis::Lateral, Axis::Horizontal] {
+            let mut ranks = counts.iter().map(|counts| *counts.along(axis));
+            if let Some(rank) = ranks.find(|rank| !(1..=shape[axis.index()]).contains(rank)) {
+                return Err(CurError::RankOutOfRange { rank, axis, name, shape });
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Checks what can be checked, and then transforms each tensor.
+pub(crate) fn spectra<T: Scalar>(
+    options: &CurOptions<T>,
+    tensors: &[TensorRef<'_, T>],
+    transform: &Transform<T>,
+    counts: &[Counts],
+) -> Result<Vec<Spectrum<T>>, CurError> {
+    let shapes: Vec<_> = tensors.iter().map(|&x| x.shape()).collect();
+    Grouping::of(&shapes)?;
+    rank_cutoff_or_default::<T>(options.rank_cutoff, &shapes)?;
+    check_counts(&shapes, counts)?;
+    let forward =
+        |(x, name)| transform.forward(x).map_err(|cause| DecompError::Input { name, cause });
+    Ok(tensors.iter().zip(LETTERS).map(forward).collect::<Result<_, _>>()?)
+}
+
+/// Asks the selector for one index set. `basis` may have more columns than it wants.
+pub(crate) fn choose<T: Scalar>(
+    selector: &dyn Selector<T>,
+    (axis, owner, count): (Axis, usize, usize),
+    basis: &Spectrum<T>,
+    tensors: Vec<&Spectrum<T>>,
+    rank_cutoff: f64,
+) -> Result<Vec<usize>, CurError> {
+    let ([len, has, _], width) = (basis.shape(), selector.basis_width(count));
+    let narrowed = (width < has).then(|| basis.first_columns(width)).transpose()?;
+    let basis = narrowed.as_ref().unwrap_or(basis);
+    let indices =
+        selector.select(&Candidates { axis, count, owner, basis, tensors, rank_cutoff })?;
+    check_indices(axis, &indices, count, len).map(|()| indices)
+}
+
 impl<'a, T: Scalar> Pipeline<'a, T> {
-    /// Checks the shapes and all the counts that will be asked for, and transforms each tensor.
     pub(crate) fn new(
         options: &'a CurOptions<T>,
-        tensors: &'a [TensorRef<'a, T>],
-        transform: &Transform<T>,
+        tensors: &'a [&'a dyn TensorSource<T>],
+        spectra: Vec<Spectrum<T>>,
         counts: &[Counts],
     ) -> Result<Self, CurError> {
         let shapes: Vec<_> = tensors.iter().map(|x| x.shape()).collect();
         let grouping = Grouping::of(&shapes)?;
         let rank_cutoff = rank_cutoff_or_default::<T>(options.rank_cutoff, &shapes)?;
-        for (x, name) in tensors.iter().zip(LETTERS) {
-            let shape = x.shape();
-            if x.is_empty() {
-                return Err(CurError::Empty { name, shape });
-            }
-            for axis in [Axis::Lateral, Axis::Horizontal] {
-                let mut ranks = counts.iter().map(|counts| *counts.along(axis));
-                if let Some(rank) = ranks.find(|rank| !(1..=shape[axis.index()]).contains(rank)) {
-                    return Err(CurError::RankOutOfRange { rank, axis, name, shape });
-                }
+        check_counts(&shapes, counts)?;
+        for at in 0..shapes.len().max(spectra.len()) {
+            let [left, right] = [shapes.get(at).copied(), spectra.get(at).map(Spectrum::shape)];
+            if left != right {
+                let [left, right] = [left, right].map(Option::unwrap_or_default);
+                return Err(TensorError::ShapeMismatch { left, right }.into());
             }
         }
-        let forward =
-            |(x, name)| transform.forward(x).map_err(|cause| DecompError::Input { name, cause });
-        let spectra = tensors.iter().zip(LETTERS).map(forward).collect::<Result<_, _>>()?;
         Ok(Self { options, tensors, spectra, rank_cutoff, grouping })
     }
 
@@ -79,26 +127,15 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
             let (owner, count) = (set.owner(), *counts.along(axis));
             let (len, transform) =
                 (self.tensors[owner].shape()[axis.index()], self.spectra[0].transform());
-            let whole = bases.map(|bases| {
+            if axis == Axis::Horizontal && self.options.takes_all_rows() {
+                return Ok(Vec::from_iter(0..len));
+            }
+            let blank = Spectrum::zeros(transform, len, 0)?;
+            let basis = bases.map_or(&blank, |bases| {
                 if axis == Axis::Lateral { bases.lateral(owner) } else { bases.horizontal(owner) }
             });
-            let width = whole.map_or(0, |whole| whole.shape()[1].min(self.width(count)));
-            let narrowed;
-            let basis = match whole {
-                Some(whole) if whole.shape()[1] == width => whole,
-                _ => {
-                    narrowed = match whole {
-                        Some(whole) => whole.first_columns(width)?,
-                        None => Spectrum::zeros(transform, len, 0)?,
-                    };
-                    &narrowed
-                }
-            };
             let tensors = sharers.iter().map(|&tensor| &self.spectra[tensor]).collect();
-            let candidates =
-                Candidates { axis, count, owner, basis, tensors, rank_cutoff: self.rank_cutoff };
-            let indices = self.options.selector.select(&candidates)?;
-            check_indices(axis, &indices, count, len).map(|()| indices)
+            choose(&*self.options.selector, (axis, owner, count), basis, tensors, self.rank_cutoff)
         };
         parallel_map(self.grouping.index_sets(), self.grain(), &choose).into_iter().collect()
     }
@@ -110,21 +147,15 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
     ) -> Result<Vec<Cur<T>>, CurError> {
         let build = |tensor: usize, spectrum: &Spectrum<T>| {
             let indices = Sides::from_fn(|axis| &sets[self.grouping.set_of(tensor, axis)][..]);
-            let gather =
-                || Sides::from_fn(|axis| self.tensors[tensor].gather(axis, indices.along(axis)));
-            let solve = || middle(spectrum, indices, self.rank_cutoff, form);
+            let gather = || {
+                Sides::from_fn(|axis| self.tensors[tensor].read_slices(axis, indices.along(axis)))
+            };
+            let parts = Parts { columns: spectrum, rows: spectrum, whole: spectrum, indices };
+            let solve = || middle(parts, self.rank_cutoff, form);
             let (slices, middle) =
                 if self.grain() > 1 { (gather(), solve()) } else { join(gather, solve) };
-            let (slices, Middle { u, stable, ranks }) = (slices.transpose()?, middle?);
-            Ok(Cur {
-                c: slices.lateral,
-                u,
-                r: slices.horizontal,
-                stable,
-                indices: indices.map(|indices| indices.to_vec()),
-                ranks: Some(ranks),
-                transform: spectrum.transform().clone(),
-            })
+            let indices = indices.map(|indices| indices.to_vec());
+            Ok(Cur::assemble(slices.transpose()?, middle?, indices, spectrum.transform()))
         };
         parallel_map(&self.spectra, self.grain(), &build).into_iter().collect()
     }
@@ -132,6 +163,10 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
     /// The grain for `parallel_map`: jobs are handed out singly, unless the tensors are so small
     /// that waking the thread pool would cost more than the work.
     fn grain(&self) -> usize {
-        if self.tensors.iter().map(|x| x.len()).sum::<usize>() < 4096 { usize::MAX } else { 1 }
+        if self.tensors.iter().map(|x| x.shape().iter().product::<usize>()).sum::<usize>() < 4096 {
+            usize::MAX
+        } else {
+            1
+        }
     }
 }

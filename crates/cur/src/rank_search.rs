@@ -47,7 +47,7 @@ impl<'a, T: Scalar> Ranks<'a, T> {
             None => self.pipeline.select(Counts::square(rank), self.bases.as_ref())?,
         };
         let curs = self.pipeline.assemble(&indices, form)?;
-        let errors = curs.iter().zip(self.pipeline.tensors).map(|(cur, x)| cur.relative_error(x));
+        let errors = curs.iter().zip(self.pipeline.tensors).map(|(cur, x)| cur.measure(*x));
         Ok(Trial { errors: errors.collect::<Result<_, _>>()?, curs })
     }
 }

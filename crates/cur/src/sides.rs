@@ -23,6 +23,12 @@ impl<V> Sides<V> {
     }
 }
 
+impl Sides<Vec<usize>> {
+    pub(crate) fn as_slices(&self) -> Sides<&[usize]> {
+        Sides { lateral: &self.lateral, horizontal: &self.horizontal }
+    }
+}
+
 impl<V, E> Sides<Result<V, E>> {
     pub(crate) fn transpose(self) -> Result<Sides<V>, E> {
         Ok(Sides { lateral: self.lateral?, horizontal: self.horizontal? })

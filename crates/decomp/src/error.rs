@@ -143,6 +143,19 @@ pub enum DecompError {
     /// A randomized factorisation was asked for without a way to choose its rank.
     #[error("a randomized t-SVD needs a rank or a largest error")]
     SketchWithoutRank,
+    /// This method needs the whole tensor in memory.
+    #[error("this cannot be streamed: {why}")]
+    NotStreamable {
+        /// What streaming needs.
+        why: &'static str,
+    },
+    /// A streamed compression wants a higher rank in some slice than its sketch may have.
+    #[error("a slice needs a rank above {rank}, which is the most that the sketch may have")]
+    #[non_exhaustive]
+    SketchTooNarrow {
+        /// The highest rank allowed.
+        rank: usize,
+    },
     /// The matrix kernel failed on one slice.
     #[error("transformed slice {slice}: {cause}")]
     Slice {

@@ -74,6 +74,7 @@ mod polar;
 mod shrinkage;
 mod sketch;
 mod solve;
+pub mod stream;
 mod tqr;
 mod trsvd;
 mod truncation;

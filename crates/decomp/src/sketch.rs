@@ -29,8 +29,8 @@ use crate::kernel::compress::Compressed;
 #[must_use]
 pub struct Sketch {
     oversampling: usize,
-    passes: usize,
-    seed: u64,
+    pub(crate) passes: usize,
+    pub(crate) seed: u64,
 }
 
 impl Default for Sketch {
@@ -76,6 +76,11 @@ impl Sketch {
         rank.saturating_add(self.oversampling).min(m).min(n)
     }
 
+    /// The products that find the range.
+    pub(crate) fn products(self) -> usize {
+        self.passes.max(2) - 1
+    }
+
     /// Orthonormal columns near the leading left singular vectors of an m×n operator. It makes all
     /// passes but the last, which is left for projecting the operator.
     pub(crate) fn range<E: Scalar>(
@@ -85,7 +90,7 @@ impl Sketch {
         times: impl Fn(&Mat<E>) -> Mat<E>,
         adjoint_times: impl Fn(&Mat<E>) -> Mat<E>,
     ) -> Mat<E> {
-        let products = self.passes.max(2) - 1;
+        let products = self.products();
         let mut basis =
             gaussian(if products % 2 == 1 { n } else { m }, self.width(rank, (m, n)), self.seed);
         for left in (1..=products).rev() {

@@ -83,6 +83,11 @@ impl<T: Scalar> SliceSvds<T> {
         Self::new(x, cutoff, Vectors::Thin, Some(rank), sketch)
     }
 
+    /// The SVDs of `q∗x`, for an orthonormal `q`.
+    pub(crate) fn lifted(self, q: &Spectrum<T>) -> Result<Self, DecompError> {
+        Ok(Self { u: q.product(&self.u)?, ..self })
+    }
+
     /// The smallest rank whose error, measured on the tensor, is at most `target`.
     pub(crate) fn within(
         x: &Spectrum<T>,

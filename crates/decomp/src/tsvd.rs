@@ -4,9 +4,10 @@ use tubal_dense::{Vectors, precompiled};
 use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Transform};
 
-use crate::cutoff::Cutoff;
+use crate::cutoff::{Cutoff, rank_cutoff_or_default};
 use crate::error::check_rank;
 use crate::factors::{Input, input, multiply_out};
+use crate::stream::{LowRank, Passes, Reading, Streamed};
 use crate::truncation::SliceSvds;
 use crate::{DecompError, SingularValues, Sketch};
 
@@ -117,6 +118,51 @@ impl SvdOptions {
         precompiled!(SvdOptions::factorize, for<T> Factorize<T>)(self, input('X', x, transform)?)
     }
 
+    /// The randomized t-SVD of a tensor that is [read in blocks](crate::stream). Up to round-off, it is
+    /// that of [`compute`](Self::compute). Its error costs one more pass if it is below ε^¼, if the
+    /// transform is not unitary, or if the sketch has only one.
+    ///
+    /// # Errors
+    /// As `compute`, or without both a [`rank`](Self::rank) and a [sketch](Self::randomized), or if a
+    /// block cannot be read.
+    pub fn streamed<T: Scalar>(
+        &self,
+        x: &dyn Passes<T>,
+        transform: &Transform<T>,
+    ) -> Result<Streamed<Tsvd<T>>, DecompError> {
+        type Stream<T> = fn(
+            &SvdOptions,
+            &dyn Passes<T>,
+            &Transform<T>,
+        ) -> Result<Streamed<Tsvd<T>>, DecompError>;
+        precompiled!(SvdOptions::sketch_blocks, for<T> Stream<T>)(self, x, transform)
+    }
+
+    fn sketch_blocks<T: Scalar>(
+        &self,
+        x: &dyn Passes<T>,
+        transform: &Transform<T>,
+    ) -> Result<Streamed<Tsvd<T>>, DecompError> {
+        let (Extent::Rank(rank), Some(sketch)) = (self.extent, self.sketch) else {
+            return Err(DecompError::NotStreamable { why: "it needs a rank and a sketch" });
+        };
+        let x = Reading::new(x, 'X', transform)?;
+        check_rank(rank, x.shape())?;
+        let rank_cutoff = rank_cutoff_or_default::<T>(self.rank_cutoff, &[x.shape()])?;
+        let (q, rows) = x.sketch(sketch, rank)?;
+        let [cutoff] = Cutoff::of([&rows], Some(rank_cutoff))?;
+        let svds = SliceSvds::at_rank(&rows, cutoff, rank, None)?.lifted(&q)?;
+        drop((q, rows));
+        let ([u, s, v], values) = svds.into_factors()?;
+        let kept = values.tail(0) / cutoff.unit;
+        let svd = Tsvd { u, s, v, values };
+        let error = match x.error_of_projection(kept).filter(|_| sketch.passes > 1) {
+            Some(error) => error,
+            None => x.error(svd.low_rank()?)?,
+        };
+        Ok(x.finish(svd, error))
+    }
+
     fn factorize<T: Scalar>(&self, x: Input<'_, T>) -> Result<Tsvd<T>, DecompError> {
         let [cutoff] = Cutoff::of([&x], self.rank_cutoff)?;
         self.sketch.map(Sketch::check).transpose()?;
@@ -178,6 +224,15 @@ impl<T: Scalar> Tsvd<T> {
     /// If there is no memory for it.
     pub fn reconstruct(&self) -> Result<Tensor<T>, DecompError> {
         multiply_out(self.transform(), [&self.u, &self.s, &self.v])
+    }
+
+    /// The same product, to be multiplied out a block at a time.
+    ///
+    /// # Errors
+    /// If there is no memory for the factors' spectra.
+    pub fn low_rank(&self) -> Result<LowRank<T>, DecompError> {
+        let spectrum = |factor| self.transform().forward(factor);
+        Ok(LowRank::new(spectrum(&self.u)?.product(&spectrum(&self.s)?)?, spectrum(&self.v)?)?)
     }
 
     /// `(U, S, V)`.

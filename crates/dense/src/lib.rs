@@ -65,6 +65,7 @@ pub use tubal_tensor_core::{Complex, Real, Scalar};
 pub use {
     eigen::leading::{eigenpairs_above, leading_eigenpairs},
     fallback::Fallback,
+    matrix::multiply::residual_norm,
     matrix::norms::largest_part,
     matrix::operand::{column, column_mut},
     matrix::random::fill_gaussian,

@@ -59,7 +59,9 @@ pub enum FileErrorKind {
     #[error("not an ordinary file; give the path of one")]
     NotAFile,
     /// The content is in no format that is read.
-    #[error("unknown format; give a .npy, .npz, .mat, PNG, JPEG, BMP or TIFF file, or a folder")]
+    #[error(
+        "unknown format; give a .npy, .npz, .mat, HDF5, .csv, .tsv, .txt, PNG, JPEG, BMP or TIFF file, or a folder"
+    )]
     UnknownFormat,
     /// The file ends before the data that its header announces.
     #[error("the file is cut off: it holds less than its header claims; copy or save it again")]
@@ -78,8 +80,17 @@ pub enum FileErrorKind {
         /// How to save the data so that it is read.
         remedy: &'static str,
     },
+    /// A line of a table of numbers cannot be understood.
+    #[error("line {line}: {problem}")]
+    #[non_exhaustive]
+    BadTable {
+        /// The line, from 1.
+        line: usize,
+        /// What is wrong, and the remedy.
+        problem: String,
+    },
     /// The archive has no numeric array.
-    #[error("holds no numeric array; save the data as a full array, outside any struct or cell")]
+    #[error("holds no numeric array; save the data as a full array, outside any cell")]
     NoArrays,
     /// The archive has several numeric arrays, and none was named.
     #[error("holds several arrays; choose one as PATH:NAME from {}", list(choices))]
@@ -96,7 +107,7 @@ pub enum FileErrorKind {
         choices: Vec<ArrayInfo>,
     },
     /// A name was given with a file that is not an archive.
-    #[error("only .npz and .mat files hold named arrays; give the path without ':{name}'")]
+    #[error("only .npz, .mat and HDF5 files hold named arrays; give the path without ':{name}'")]
     NotAnArchive {
         /// The name given.
         name: String,

@@ -1,7 +1,9 @@
 //! Third-order tensors in and out of NumPy, MATLAB and image files.
 //!
-//! [`read()`] takes a `.npy`, `.npz` or `.mat` file, a PNG, JPEG, BMP or TIFF image, or a folder of
-//! frames. Axes are (rows, columns, tubes): an image is height × width × channels in its stored
+//! [`read()`] takes a `.npy`, `.npz`, `.mat`, HDF5 or NetCDF-4 file, a table of numbers, a PNG, JPEG,
+//! BMP or TIFF image, or a folder of frames.
+//!
+//! Axes are (rows, columns, tubes): an image is height × width × channels in its stored
 //! range, and a 2-D array has `n3 = 1`. A [`Reader`] adds options, describes a file without
 //! decoding it, and tells in [`FileWarning`]s what a tensor leaves out.
 //!
@@ -37,7 +39,7 @@ pub use array::{ArrayInfo, BitDepth, ElementType, PixelFormat};
 pub use error::{FileError, FileErrorKind};
 #[doc(hidden)]
 pub use read::has_image_ending;
-pub use read::{ArchiveReader, Reader, Source, read};
+pub use read::{ArchiveReader, FileTensor, Reader, Source, read};
 #[doc(hidden)]
 pub use results::stores_matrix_of;
 pub use results::{
@@ -46,7 +48,9 @@ pub use results::{
 };
 pub use tubal_transform::{Complex, Scalar, Tensor, Transform};
 pub use warning::FileWarning;
-pub use write::{ArchiveWriter, encode_png, write_npy, write_npy_unfolded, write_png};
+pub use write::{
+    ArchiveWriter, encode_png, write_npy, write_npy_in_blocks, write_npy_unfolded, write_png,
+};
 #[doc(hidden)]
 pub use write::{check_writable, write_atomic};
 

@@ -24,6 +24,10 @@ impl ArrayInfo {
         Ok(Self { folding: folding.transpose().map_err(FileErrorKind::Axes)?, ..self })
     }
 
+    pub(crate) fn check_type<T: Scalar>(&self) -> Outcome<()> {
+        if self.complex && !T::IS_COMPLEX { Err(FileErrorKind::ComplexData) } else { Ok(()) }
+    }
+
     /// The shape, or an error if the array has more than three axes.
     pub(crate) fn tensor_shape(&self) -> Outcome<Shape> {
         self.shape().ok_or_else(|| FileErrorKind::TooManyAxes { lengths: self.lengths.clone() })

@@ -58,6 +58,7 @@ mod scalar;
 #[cfg(feature = "serde")]
 mod serialization;
 mod source;
+mod standardize;
 mod sums;
 mod tensor;
 #[cfg(test)]
@@ -75,6 +76,7 @@ pub use scalar::{Real, Scalar};
 pub use source::{Formula, TensorSource};
 #[doc(hidden)]
 pub use source::{shape_of_block, shape_of_slices};
+pub use standardize::Standardization;
 pub use tensor::Tensor;
 pub use view::{AsView, TensorRef};
 pub use view_mut::TensorMut;

@@ -40,6 +40,7 @@
 
 mod algebra;
 mod arithmetic;
+mod bands;
 mod builtin;
 mod cancellation;
 mod complex;

@@ -2,6 +2,7 @@
 //! enough to stay in cache. A plane is the memory of one frontal slice.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use tubal_dense::{precompiled, vectorized};
@@ -238,15 +239,32 @@ fn for_each_tile<T: Scalar>(
         let buffers = &mut Default::default();
         tiles.into_iter().enumerate().all(|tile| run(buffers, tile))
     } else {
-        tiles.into_par_iter().enumerate().map_init(Default::default, run).all(|is_finite| is_finite)
+        // The buffers of long tubes are so large that fresh pages would cost more than the work.
+        let spare = Mutex::new(Vec::new());
+        let shelf = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+        tiles.into_par_iter().enumerate().all(|tile| {
+            let mut buffers = shelf().pop().unwrap_or_default();
+            let is_finite = run(&mut buffers, tile);
+            shelf().push(buffers);
+            is_finite
+        })
     };
     if was_cancelled.into_inner() { Err(TransformError::Cancelled) } else { Ok(is_finite) }
+}
+
+/// A tile of long tubes has eight entries in a plane, too few to be worth a call.
+#[inline(always)]
+fn copy<T: Copy>(from: &[T], to: &mut [T]) {
+    match (<&[T; 8]>::try_from(from), <&mut [T; 8]>::try_from(&mut *to)) {
+        (Ok(from), Ok(to)) => *to = *from,
+        _ => to.copy_from_slice(from),
+    }
 }
 
 /// Copies a slice to the planes of its coefficients, separating the two parts of a conjugate pair.
 fn unpack<T: Copy>(kind: SliceKind, entries: &[T], planes: &mut [T]) {
     if kind == SliceKind::Single {
-        return planes.copy_from_slice(entries);
+        return copy(entries, planes);
     }
     let (re, im) = planes.split_at_mut(entries.len() / 2);
     for ((re, im), entry) in re.iter_mut().zip(im).zip(entries.as_chunks().0) {
@@ -257,7 +275,7 @@ fn unpack<T: Copy>(kind: SliceKind, entries: &[T], planes: &mut [T]) {
 /// The inverse of `unpack`.
 fn pack<T: Copy>(kind: SliceKind, planes: &[T], entries: &mut [T]) {
     if kind == SliceKind::Single {
-        return entries.copy_from_slice(planes);
+        return copy(planes, entries);
     }
     let (re, im) = planes.split_at(entries.len() / 2);
     for ((&re, &im), entry) in re.iter().zip(im).zip(entries.as_chunks_mut().0) {

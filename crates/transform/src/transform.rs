@@ -193,6 +193,13 @@ impl<T: Scalar> Transform<T> {
         Ok(crate::builtin::condition_number(svd(&self.matrix(), Vectors::None)?.values()))
     }
 
+    /// The same transform, which tells no hook of its work.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_progress(&self) -> Self {
+        Self { progress: None, ..self.clone() }
+    }
+
     pub(crate) fn has_progress_hook(&self) -> bool {
         self.progress.is_some()
     }

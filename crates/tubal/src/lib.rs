@@ -51,6 +51,8 @@ pub mod prelude {
     };
     pub use tubal_learn::{LearnOptions, compare_compression};
     pub use tubal_recover::{CompleteOptions, RecoverOptions, robust_pca};
-    pub use tubal_tensor_core::{Axis, Complex, Float, Real, Scalar, Tensor, TensorMut, TensorRef};
+    pub use tubal_tensor_core::{
+        Axis, Complex, Float, Formula, Real, Scalar, Tensor, TensorMut, TensorRef,
+    };
     pub use tubal_transform::{Cancellation, Spectrum, Transform, TubeTransform, random};
 }

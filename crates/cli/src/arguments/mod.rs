@@ -22,7 +22,7 @@ pub(crate) struct Global {
     #[arg(long, global = true, value_name = "N", display_order = 101)]
     #[arg(value_parser = value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
-    /// Refuse a job that is estimated to need more memory [default: 8GiB, or more on a larger machine]
+    /// Stream a job that is estimated to need more memory, or else refuse it [default: 8GiB, or more on a larger machine]
     #[arg(long, global = true, value_name = "SIZE", display_order = 102)]
     #[arg(value_parser = values::bytes)]
     pub(crate) memory_limit: Option<u64>,
@@ -39,6 +39,12 @@ pub(crate) struct Numbers {
     /// folded into one, and a named transform acts along each
     #[arg(long, value_name = "R,C,T[,T…]", value_parser = values::indices)]
     pub(crate) axes: Option<values::Indices>,
+    /// Take each column's mean away first. A stored result records it, and `reconstruct` adds it again
+    #[arg(long)]
+    pub(crate) center: bool,
+    /// As --center, and divide each column by its standard deviation
+    #[arg(long)]
+    pub(crate) standardize: bool,
     /// Compute and store in single precision
     #[arg(long)]
     pub(crate) f32: bool,
@@ -152,6 +158,12 @@ pub(crate) struct Sketching {
 }
 
 impl Sketching {
+    /// The columns of the sketch for this rank. That of one pass holds twice as many again.
+    pub(crate) fn width(&self, rank: usize) -> usize {
+        rank.saturating_add(self.oversampling.unwrap_or(10))
+            .saturating_mul(1 + usize::from(self.passes == Some(1)))
+    }
+
     pub(crate) fn sketch(&self, seed: u64) -> Option<Sketch> {
         let mut sketch = Sketch::new().seed(seed);
         sketch = self.oversampling.map_or(sketch, |count| sketch.oversampling(count));

@@ -1,16 +1,18 @@
 //! `tubal compress`.
 
 use clap::{ArgGroup, Args};
-use tubal_decomp::{CompressOptions, allocate};
+use tubal_decomp::{CompactTsvd, CompressOptions, Sketch, allocate};
 use tubal_io::ResultWriter;
 use tubal_learn::rivals;
-use tubal_tensor_core::Scalar;
+use tubal_tensor_core::{Scalar, Tensor};
 
 use super::shared::storage::{self, Entrant};
 use crate::arguments::{Algebra, First, Images, Learning, Report, values};
 use crate::failure::Outcome;
 use crate::job::memory::Estimate;
+use crate::job::streaming::of_sketch;
 use crate::job::{Computed, Job, Setup, Task};
+use crate::output::Phase;
 use crate::output::report::{self, Gallery};
 use crate::output::table::short_figure;
 
@@ -41,6 +43,24 @@ pub(crate) struct CompressCommand {
     report: Report,
 }
 
+impl CompressCommand {
+    fn finish<T: Scalar>(
+        &self,
+        job: &mut Job,
+        compact: &CompactTsvd<T>,
+        x: Option<&Tensor<T>>,
+        error: f64,
+    ) -> Outcome<()> {
+        let (record, ratio) = (job.inputs[0].error_record(x, error), compact.ratio());
+        let record = record
+            .field("ratio", ratio)
+            .cell("ratio", ratio.is_finite().then(|| short_figure(ratio)));
+        let record = storage::with_ranks(record, compact.stored_numbers(), compact.multi_rank());
+        job.summary().records("tensors", 1, vec![record]);
+        job.save_factors(&self.algebra, ResultWriter::compact(compact))
+    }
+}
+
 impl Task for CompressCommand {
     fn setup(&self) -> Setup<'_> {
         Setup::new([&self.first.x], &self.algebra).learning(&self.learning)
@@ -53,21 +73,37 @@ impl Task for CompressCommand {
         job.targets.claim_report(self.report.report.as_deref())?;
         let estimate = Estimate::default().copies(2.0, &shapes).kernels(&shapes);
 
+        // The widest sketch that fits, with its oversampling.
+        let per_column = of_sketch(shapes[0], 1).bytes::<T>().max(1);
+        let width =
+            usize::try_from(job.room_for_sketches() / per_column).unwrap_or(usize::MAX).max(11);
+        let resident = match pictures.is_empty() && self.report.report.is_none() {
+            true => Ok(of_sketch(shapes[0], width)),
+            false => Err("leave out --images and --report"),
+        };
+        if let Some(streaming) = job.streaming::<T>(&self.algebra, estimate, resident)? {
+            let sketch = Sketch::new().power_iterations(1).seed(job.seed.value());
+            job.seed.note_use(true);
+            let found = job.stream(&self.algebra, streaming, |x, t| {
+                options.streamed(x[0], sketch, width - 10, t).map(|it| (it.passes(), it))
+            })?;
+            return self.finish(job, found.result(), None, found.relative_error());
+        }
+
         let Computed { tensors, result: compact, transform } = job.compute_fitted::<T, _, _>(
             (&self.algebra, &self.learning),
             estimate,
             &|learn, x| learn.for_compression(x, options),
             |x, transform| options.compute(&x[0], transform),
         )?;
-        let (x, approximation) = (&tensors[0], job.inputs.explain(compact.reconstruct())?);
-        let error = job.inputs.explain(approximation.relative_distance(x))?;
-        let record = job.inputs[0].error_record(x, error).field("ratio", compact.ratio());
-        let record = record
-            .cell("ratio", compact.ratio().is_finite().then(|| short_figure(compact.ratio())));
-        let record = storage::with_ranks(record, compact.stored_numbers(), compact.multi_rank());
-        job.summary().records("tensors", 1, vec![record]);
-
-        job.save_factors(&self.algebra, ResultWriter::compact(&compact))?;
+        let x = &tensors[0];
+        let (approximation, error) = job.journal.timed(Phase::Measure, |_| {
+            let approximation = job.inputs.explain(compact.reconstruct())?;
+            job.inputs
+                .explain(approximation.relative_distance(x))
+                .map(|error| (approximation, error))
+        })?;
+        self.finish(job, &compact, Some(x), error)?;
         for pictures in pictures.iter().flatten() {
             job.journal.write(pictures.paths(), |_| pictures.write(&approximation))?;
         }

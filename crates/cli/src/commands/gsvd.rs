@@ -3,7 +3,7 @@
 use clap::Args;
 use tubal_decomp::GsvdOptions;
 use tubal_io::{ResultWriter, Source};
-use tubal_tensor_core::Scalar;
+use tubal_tensor_core::{Real, Scalar};
 
 use super::shared::describe_factors;
 use super::shared::generalized::{Generalized, estimate};
@@ -53,11 +53,19 @@ impl Task for GsvdCommand {
         })?;
         let gsvd = &done.result;
         let ranks = |tensor: usize| gsvd.ranks().iter().map(|ranks| ranks[tensor]).collect();
-        let products = job.inputs.explain(gsvd.reconstruct())?;
         let (joint, weights): (Vec<_>, _) = (ranks(2), gsvd.weights());
         job.summary().fact("joint_multi_rank", &joint[..], rank_range(&joint));
         job.summary().fact("weights", &weights[..], joined(weights.map(short_figure), ", "));
-        describe_factors(job, &done.tensors, &products, ranks)?;
+        describe_factors(job, &done.tensors, || gsvd.reconstruct(), ranks)?;
+        shared.leading.describe(job.summary(), "ratios", gsvd.values(), |&[c, s]| {
+            if s > T::Real::ZERO {
+                c.as_f64() / s.as_f64()
+            } else if c > s {
+                f64::INFINITY
+            } else {
+                0.0
+            }
+        });
         if !self.balanced && weights != [1.0; 2] {
             let warning = "X and Y are so far apart in size that the result is as with --balanced";
             job.summary().warn(warning);

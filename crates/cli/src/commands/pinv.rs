@@ -30,7 +30,7 @@ pub(crate) struct PinvCommand {
 
 impl Task for PinvCommand {
     fn setup(&self) -> Setup<'_> {
-        Setup::new([&self.a], &self.algebra)
+        Setup { allows_centering: false, ..Setup::new([&self.a], &self.algebra) }
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {

@@ -29,7 +29,7 @@ pub(crate) struct ProductCommand {
 
 impl Task for ProductCommand {
     fn setup(&self) -> Setup<'_> {
-        Setup::new([&self.a, &self.b], &self.algebra)
+        Setup { allows_centering: false, ..Setup::new([&self.a, &self.b], &self.algebra) }
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use tubal_io::{Reader, ResultReader, ScalarType, Source};
+use tubal_io::{Reader, ResultReader, ScalarType, Source, write_npy_in_blocks};
 use tubal_tensor_core::{Complex, Scalar};
 
 use super::Run;
@@ -11,7 +11,7 @@ use crate::arguments::Global;
 use crate::failure::{Failure, Outcome};
 use crate::job::arrays;
 use crate::job::memory::{Estimate, MemoryLimit};
-use crate::job::targets::Targets;
+use crate::job::targets::{Targets, has_ending};
 use crate::output::{Journal, Phase, Record, Summary};
 
 /// Multiply out a result that --out saved
@@ -67,14 +67,37 @@ impl ReconstructCommand {
         let factors: Vec<_> = listed.iter().filter_map(|array| array.shape()).collect();
         let estimate = Estimate::default().with_spectra(&factors).with_spectra(reader.shapes());
         let mut journal = Journal::start();
-        limit.check::<T>(estimate, &source.to_string(), &mut journal.summary)?;
+        // One large tensor can go to a .npy file without being held.
+        let of_factors = Estimate::default().copies(4.0, &factors);
+        let in_blocks =
+            self.out.as_deref().filter(|path| has_ending(path, "npy") && self.images.is_none());
+        let in_blocks =
+            in_blocks.filter(|_| !limit.allows::<T>(estimate) && limit.allows::<T>(of_factors));
+        let refusal = limit.check::<T>(estimate, &source.to_string(), &mut journal.summary).err();
+        let refusal = match refusal {
+            Some(refusal) if in_blocks.is_none() => return Err(refusal),
+            refusal => refusal,
+        };
 
         journal.summary.word("kind", reader.kind());
         journal.summary.word("transform", reader.transform_name());
         journal.summary.word("scalar", reader.scalar_type());
         let stored = journal.timed(Phase::Read, |_| reader.load::<T>())?;
-        let tensors = journal.timed(Phase::Compute, |_| stored.reconstruct());
-        let tensors = tensors.map_err(|why| Failure::of_library(why, &[source.to_string()]))?;
+        let explain = |why| Failure::of_library(why, &[source.to_string()]);
+        let shapes = names.iter().zip(&foldings);
+        let records =
+            shapes.map(|(name, it)| Record::default().word("name", name).shape(it.lengths()));
+        journal.summary.records("tensors", 1, records.collect());
+        if let Some((path, refusal)) = in_blocks.zip(refusal) {
+            let product = stored.into_source().map_err(explain)?.ok_or(refusal)?;
+            let block = ((limit.bytes - of_factors.bytes::<T>()) / 8).min(32 << 20) as usize;
+            journal.summary.fact("streamed", true, "block by block".into());
+            journal.write(&[path], |_| {
+                Ok(write_npy_in_blocks(path, &*product, &foldings[0], block)?)
+            })?;
+            return Ok(journal.summary);
+        }
+        let tensors = journal.timed(Phase::Compute, |_| stored.reconstruct()).map_err(explain)?;
 
         if let Some(path) = &self.out {
             let named =
@@ -89,11 +112,6 @@ impl ReconstructCommand {
                 }
             }
         }
-        let records = names
-            .iter()
-            .zip(&foldings)
-            .map(|(name, it)| Record::default().word("name", name).shape(it.lengths()));
-        journal.summary.records("tensors", 1, records.collect());
         Ok(journal.summary)
     }
 }

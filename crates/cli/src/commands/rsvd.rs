@@ -53,9 +53,9 @@ impl Task for RsvdCommand {
         })?;
         let rsvd = &done.result;
         let ranks = |tensor: usize| rsvd.ranks().iter().map(|ranks| ranks[tensor]).collect();
-        let products = job.inputs.explain(rsvd.reconstruct())?;
         job.summary().fact("residual", rsvd.residual(), figure(rsvd.residual()));
-        describe_factors(job, &done.tensors, &products, ranks)?;
+        describe_factors(job, &done.tensors, || rsvd.reconstruct(), ranks)?;
+        shared.leading.describe(job.summary(), "values", rsvd.values(), |&value| value);
         job.save_factors(algebra, ResultWriter::rsvd(rsvd))
     }
 }

@@ -1,16 +1,18 @@
 //! `tubal svd`.
 
 use clap::{ArgGroup, Args};
-use tubal_decomp::{DecompError, Sketch, SvdOptions};
+use tubal_decomp::{DecompError, Sketch, SvdOptions, Tsvd};
 use tubal_io::ResultWriter;
 use tubal_learn::LearnOptions;
-use tubal_tensor_core::{Scalar, Tensor, TensorRef};
+use tubal_tensor_core::{Real, Scalar, Tensor, TensorRef};
 use tubal_transform::Transform;
 
-use super::shared::{BOTH_AXES, describe_factors};
+use super::shared::values::Leading;
+use super::shared::{BOTH_AXES, describe_factors, with_ranks};
 use crate::arguments::{Choice, Factorizing, First, Images, Learning, values};
 use crate::failure::{Failure, Outcome};
 use crate::job::memory::Estimate;
+use crate::job::streaming::of_sketch;
 use crate::job::{Job, Setup, Task};
 
 /// The t-SVD X = u∗s∗vᴴ: thin, truncated or full
@@ -41,10 +43,20 @@ pub(crate) struct SvdCommand {
     #[command(flatten)]
     learning: Learning,
     #[command(flatten)]
+    leading: Leading,
+    #[command(flatten)]
     images: Images,
 }
 
 impl SvdCommand {
+    fn finish<T: Scalar>(&self, job: &mut Job, svd: &Tsvd<T>) -> Outcome<()> {
+        let [rows, columns, _] = svd.s().shape();
+        job.summary().fact("rank", rows.min(columns), rows.min(columns).to_string());
+        self.leading
+            .describe(job.summary(), "values", svd.values().slices(), |value| value.as_f64());
+        job.save_factors(&self.factorizing.algebra, ResultWriter::svd(svd))
+    }
+
     fn options(&self, sketch: Option<Sketch>) -> Outcome<SvdOptions> {
         let mut options = self.factorizing.cutoff.apply(SvdOptions::new(), SvdOptions::rank_cutoff);
         options = self.rank.map_or(options, |rank| options.rank(rank));
@@ -76,6 +88,25 @@ impl Task for SvdCommand {
         let estimate =
             Estimate::default().with_spectra(&factors).with_spectra(&[shape]).kernels(&[shape]);
 
+        let resident = match self.rank.filter(|_| sketching.randomized) {
+            _ if !pictures.is_empty() => Err("leave out --images"),
+            rank => rank
+                .map(|it| of_sketch(shape, sketching.width(it)))
+                .ok_or("give --rank and --randomized"),
+        };
+        if let Some(streaming) = job.streaming::<T>(algebra, estimate, resident)? {
+            let found = job.stream(algebra, streaming, |x, t| {
+                options.streamed(x[0], t).map(|it| (it.passes(), it))
+            })?;
+            let record = job.inputs[0].error_record::<T>(None, found.relative_error());
+            job.summary().records(
+                "tensors",
+                1,
+                vec![with_ranks(record, found.result().values().multi_rank())],
+            );
+            return self.finish(job, found.result());
+        }
+
         let work = |x: &mut Vec<Tensor<T>>, t: &Transform<T>| options.compute(&x[0], t);
         // For a tolerance, the rank is the one that the DCT needs. A learned transform may then need less.
         let fit = |learn: &LearnOptions<T>, x: &[TensorRef<'_, T>]| {
@@ -91,11 +122,10 @@ impl Task for SvdCommand {
                 job.compute_fitted((algebra, &self.learning), estimate, &fit, work)?
             };
         let svd = &done.result;
-        let approximation = [job.inputs.explain(svd.reconstruct())?];
-        let [rows, columns, _] = svd.s().shape();
-        job.summary().fact("rank", rows.min(columns), rows.min(columns).to_string());
-        describe_factors(job, &done.tensors, &approximation, |_| svd.values().multi_rank())?;
-        job.save_factors(algebra, ResultWriter::svd(svd))?;
+        let product = || svd.reconstruct().map(|x| [x]);
+        let approximation =
+            describe_factors(job, &done.tensors, product, |_| svd.values().multi_rank())?;
+        self.finish(job, svd)?;
         for pictures in pictures.iter().flatten() {
             job.journal.write(pictures.paths(), |_| pictures.write(&approximation[0]))?;
         }

@@ -71,6 +71,10 @@ impl Inputs {
         Ok(entries.map(|&entry| entry != 0.0 && !entry.is_nan()))
     }
 
+    pub(super) fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
     /// The lengths of the axes that are folded into the tubes.
     pub(crate) fn tube_lengths(&self) -> Vec<usize> {
         self[0].folding.tube_lengths()
@@ -177,9 +181,9 @@ impl Input {
         record.cell("input", self.source.to_string()).shape(&self.shape)
     }
 
-    /// The row of an approximation to `x`, which is this input.
-    pub(crate) fn error_record<T: Scalar>(&self, x: &Tensor<T>, error: f64) -> Record {
-        let psnr = self.info.peak().map(|peak| tubal_cur::psnr(x, error, peak));
+    /// The row of an approximation to `x`, which is this input if that is in memory.
+    pub(crate) fn error_record<T: Scalar>(&self, x: Option<&Tensor<T>>, error: f64) -> Record {
+        let psnr = self.info.peak().zip(x).map(|(peak, x)| tubal_cur::psnr(x, error, peak));
         let decibels = |psnr: f64| match psnr {
             f64::INFINITY => "exact".into(),
             _ => format!("{psnr:.2} dB"),

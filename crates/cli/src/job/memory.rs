@@ -52,7 +52,11 @@ impl Estimate {
         (0..times).fold(self, |sum, _| sum.transform_matrix(tube_len))
     }
 
-    fn bytes<T>(self) -> u64 {
+    pub(super) fn is_mostly_transforms(self) -> bool {
+        2.0 * self.of_transforms > self.total
+    }
+
+    pub(crate) fn bytes<T>(self) -> u64 {
         (self.total * size_of::<T>() as f64) as u64
     }
 }
@@ -91,7 +95,7 @@ impl MemoryLimit {
         let needed = estimate.bytes::<T>();
         let need = format!("{subject}: this job needs about {} of memory", ByteSize(needed));
         if !self.allows::<T>(estimate) {
-            let remedy = if 2.0 * estimate.of_transforms > estimate.total {
+            let remedy = if estimate.is_mostly_transforms() {
                 "most of it is for an n3×n3 matrix, so choose a --transform that needs none, such \
                  as dft or dct, or raise --memory-limit"
             } else {

@@ -6,13 +6,16 @@ pub(crate) mod inputs;
 pub(crate) mod learning;
 pub(crate) mod memory;
 mod seed;
+pub(crate) mod streaming;
 pub(crate) mod targets;
 pub(crate) mod transform;
+
+use std::any::Any;
 
 use tubal_decomp::Sketch;
 use tubal_io::{ResultWriter, ScalarType, Source};
 use tubal_learn::LearnError;
-use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
+use tubal_tensor_core::{Complex, Scalar, Standardization, Tensor, TensorRef};
 use tubal_transform::Transform;
 
 use self::inputs::Inputs;
@@ -23,7 +26,6 @@ use self::targets::{Pictures, Targets};
 use self::transform::Recipe;
 use crate::arguments::{Algebra, Choice, Global, Images, Learning, Numbers, Sketching};
 use crate::failure::{Cause, Failure, Outcome};
-use crate::output::table::figure;
 use crate::output::{Journal, Phase, Summary};
 
 /// Work that can be done in any scalar type.
@@ -40,6 +42,8 @@ pub(crate) struct Setup<'a> {
     pub(crate) other_files: Vec<&'a Source>,
     pub(crate) numbers: &'a Numbers,
     pub(crate) allows_gaps: bool,
+    /// Whether the result stands for the inputs, so that centring them can be undone.
+    pub(crate) allows_centering: bool,
 }
 
 impl<'a> Setup<'a> {
@@ -54,7 +58,14 @@ impl<'a> Setup<'a> {
         numbers: &'a Numbers,
     ) -> Self {
         let sources = sources.into_iter().collect();
-        Self { sources, transforms, other_files: Vec::new(), numbers, allows_gaps: false }
+        Self {
+            sources,
+            transforms,
+            other_files: Vec::new(),
+            numbers,
+            allows_gaps: false,
+            allows_centering: true,
+        }
     }
 
     pub(crate) fn learning(mut self, learning: &'a Learning) -> Self {
@@ -69,6 +80,8 @@ pub(crate) struct Job {
     pub(crate) memory: MemoryLimit,
     pub(crate) seed: Seed,
     pub(crate) journal: Journal,
+    /// For each input a `Standardization` in the type of the job, if it was centred.
+    standardizations: Vec<Box<dyn Any>>,
 }
 
 /// The inputs in memory, and a recipe for each transform.
@@ -84,7 +97,8 @@ pub(crate) struct Computed<T: Scalar, R> {
 impl Job {
     /// Reads the headers, then runs the task in the scalar type that they and the options call for.
     pub(crate) fn run(task: &impl Task, global: &Global) -> Outcome<Summary> {
-        let Setup { sources, transforms, other_files, numbers, allows_gaps } = task.setup();
+        let Setup { sources, transforms, other_files, numbers, allows_gaps, allows_centering } =
+            task.setup();
         let matrices = transforms.iter().filter_map(|choice| choice.source());
         if numbers.nearest_unitary && transforms.iter().all(|choice| choice.file().is_none()) {
             return Err(Failure::usage(
@@ -94,9 +108,24 @@ impl Job {
         let (memory, mut journal) = (MemoryLimit::new(global.memory_limit), Journal::start());
         let inputs = journal
             .timed(Phase::Read, |_| Inputs::inspect(&sources, memory, numbers, allows_gaps))?;
+        let has_image = inputs.iter().any(|input| input.info.pixel_format().is_some());
+        if (numbers.center || numbers.standardize)
+            && (allows_gaps || has_image || !allows_centering)
+        {
+            return Err(Failure::usage(
+                "--center and --standardize apply to factorisations of arrays without gaps; leave them out",
+            ));
+        }
         let is_complex = numbers.complex || inputs.iter().any(|input| input.info.is_complex());
         let targets = Targets::beside(sources.into_iter().chain(matrices).chain(other_files));
-        let mut job = Self { inputs, targets, memory, seed: Seed::new(numbers.seed), journal };
+        let mut job = Self {
+            inputs,
+            targets,
+            memory,
+            seed: Seed::new(numbers.seed),
+            journal,
+            standardizations: Vec::new(),
+        };
         match (is_complex, numbers.f32) {
             (false, false) => task.run::<f64>(&mut job),
             (false, true) => task.run::<f32>(&mut job),
@@ -156,17 +185,44 @@ impl Job {
         transforms: &'a [Choice],
         numbers: &Numbers,
     ) -> Outcome<Loaded<'a, T>> {
+        let estimate = estimate.with_spectra(&self.inputs.shapes());
+        self.memory.check::<T>(
+            estimate,
+            &self.inputs.names().join(", "),
+            &mut self.journal.summary,
+        )?;
+        let recipes = self.recipes(transforms, numbers)?;
+        let mut tensors =
+            self.journal.timed(Phase::Read, |it| self.inputs.read(&mut it.summary))?;
+        self.summary().word("scalar", ScalarType::of::<T>());
+        for x in tensors.iter_mut().filter(|_| numbers.center || numbers.standardize) {
+            let found = if numbers.standardize {
+                Standardization::z_scores(&*x)
+            } else {
+                Standardization::centering(&*x)
+            };
+            let columns: Standardization<T> = self.inputs.explain(found)?;
+            self.inputs.explain(columns.apply(x))?;
+            self.standardizations.push(Box::new(columns));
+        }
+        if !self.standardizations.is_empty() {
+            self.summary()
+                .word("columns", if numbers.standardize { "standardized" } else { "centered" });
+        }
+        Ok((tensors, recipes))
+    }
+
+    fn recipes<'a, T: Scalar>(
+        &mut self,
+        transforms: &'a [Choice],
+        numbers: &Numbers,
+    ) -> Outcome<Vec<Recipe<'a, T>>> {
         let Self { inputs, memory, seed, journal, .. } = self;
-        let estimate = estimate.with_spectra(&inputs.shapes());
-        memory.check::<T>(estimate, &inputs.names().join(", "), &mut journal.summary)?;
         seed.note_use(transforms.iter().any(|it| it.factors(1).contains(&&Choice::Random)));
         journal.timed(Phase::Read, |Journal { summary, .. }| {
             let prepare =
                 |choice| Recipe::new(choice, inputs.tube_lengths(), numbers, *memory, summary);
-            let recipes = transforms.iter().map(prepare).collect::<Outcome<_>>()?;
-            let tensors = inputs.read(summary)?;
-            summary.word("scalar", ScalarType::of::<T>());
-            Ok((tensors, recipes))
+            transforms.iter().map(prepare).collect()
         })
     }
 
@@ -225,9 +281,7 @@ impl Job {
             let result = self.inputs.explain(work(&mut tensors, &transform))?;
             Ok::<_, Failure>((transform, result))
         })?;
-        if let Some(condition) = recipes[0].condition_number(&transform, self.summary())? {
-            self.summary().fact("transform_condition", condition, figure(condition));
-        }
+        recipes[0].describe(&transform, self.summary())?;
         Ok(Computed { tensors, result, transform })
     }
 
@@ -248,7 +302,11 @@ impl Job {
     ) -> Outcome<()> {
         let formats = self.inputs.iter().map(|input| input.info.pixel_format());
         let foldings = self.inputs.iter().map(|input| input.folding.clone());
-        self.save(algebra, factors.pixel_formats(formats).foldings(foldings))
+        let columns = self.standardizations.iter().filter_map(|it| it.downcast_ref().cloned());
+        self.save(
+            algebra,
+            factors.pixel_formats(formats).foldings(foldings).standardizations(columns),
+        )
     }
 }
 

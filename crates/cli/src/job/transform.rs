@@ -9,7 +9,7 @@ use super::memory::MemoryLimit;
 use crate::arguments::{Choice, Numbers};
 use crate::failure::{Failure, Outcome};
 use crate::output::Summary;
-use crate::output::table::joined;
+use crate::output::table::{figure, joined};
 
 /// Up to this condition number, a matrix was probably meant to be unitary.
 const NEARLY_UNITARY: f64 = 1.01;
@@ -64,6 +64,14 @@ impl<'a, T: Scalar> Recipe<'a, T> {
     pub(crate) fn for_length(&self, tube_len: usize) -> Option<Self> {
         let exists = self.matrix.is_none() && self.choice.unfit_length(&[tube_len]).is_none();
         exists.then(|| Self { lengths: vec![tube_len], ..self.clone() })
+    }
+
+    /// Notes the condition number of a matrix file.
+    pub(super) fn describe(&self, transform: &Transform<T>, summary: &mut Summary) -> Outcome<()> {
+        if let Some(condition) = self.condition_number(transform, summary)? {
+            summary.fact("transform_condition", condition, figure(condition));
+        }
+        Ok(())
     }
 
     pub(crate) fn has_several_axes(&self) -> bool {

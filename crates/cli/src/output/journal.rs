@@ -12,6 +12,8 @@ use crate::failure::Outcome;
 pub(crate) enum Phase {
     Read,
     Compute,
+    /// Errors and bounds.
+    Measure,
     Write,
 }
 
@@ -31,6 +33,7 @@ impl Journal {
         self.progress.stage(match phase {
             Phase::Read => "reading",
             Phase::Compute => "computing",
+            Phase::Measure => "measuring",
             Phase::Write => "writing",
         });
         let start = Instant::now();
@@ -39,6 +42,7 @@ impl Journal {
         *match phase {
             Phase::Read => &mut seconds.read,
             Phase::Compute => &mut seconds.compute,
+            Phase::Measure => &mut seconds.measure,
             Phase::Write => &mut seconds.write,
         } += start.elapsed();
         outcome

@@ -68,7 +68,8 @@ impl ProgressLine {
         let (sender, name) = (sender.clone(), transform.name().to_owned());
         transform.with_progress(move |step| {
             let (stage, done, total) = (step.stage(), step.done(), step.total());
-            let _ = sender.send(Event::Stage(format!("{stage} ({name}): {done}/{total} slices")));
+            let parts = if stage == "pass" { "blocks" } else { "slices" };
+            let _ = sender.send(Event::Stage(format!("{stage} ({name}): {done}/{total} {parts}")));
         })
     }
 }

@@ -11,6 +11,7 @@ use super::table::{Cell, Table, joined, printable};
 pub(crate) struct Seconds {
     pub(crate) read: Duration,
     pub(crate) compute: Duration,
+    pub(crate) measure: Duration,
     pub(crate) write: Duration,
 }
 
@@ -125,21 +126,25 @@ impl Summary {
         self.table = Table::new(labels, records.map(|record| record.cells).collect());
     }
 
-    fn times(&self) -> [f64; 3] {
-        [self.seconds.read, self.seconds.compute, self.seconds.write].map(|time| time.as_secs_f64())
+    fn times(&self) -> [f64; 4] {
+        [self.seconds.read, self.seconds.compute, self.seconds.measure, self.seconds.write]
+            .map(|time| time.as_secs_f64())
     }
 
     pub(crate) fn to_json(&self) -> String {
-        let ([read, compute, write], mut fields) = (self.times(), self.fields.clone());
+        let ([read, compute, measure, write], mut fields) = (self.times(), self.fields.clone());
         fields.insert("written".into(), json!(self.written));
         fields.insert("warnings".into(), json!(self.warnings));
-        fields.insert("seconds".into(), json!({"read": read, "compute": compute, "write": write}));
+        fields.insert(
+            "seconds".into(),
+            json!({"read": read, "compute": compute, "measure": measure, "write": write}),
+        );
         format!("{}\n", Value::Object(fields))
     }
 
     pub(crate) fn to_text(&self) -> String {
         let line = |name: &str, text: &str| format!("{name}: {}\n", printable(text));
-        let [read, compute, write] = self.times();
+        let [read, compute, measure, write] = self.times();
         let facts = self.facts.iter().map(|(name, text)| line(&name.replace('_', " "), text));
         let mut end = match &self.written[..] {
             [first, .., last] if self.written.len() > 8 => {
@@ -147,7 +152,12 @@ impl Summary {
             }
             few => few.iter().map(|path| line("wrote", path)).collect(),
         };
-        end += &line("seconds", &format!("read {read:.3}, compute {compute:.3}, write {write:.3}"));
+        end += &line(
+            "seconds",
+            &format!(
+                "read {read:.3}, compute {compute:.3}, measure {measure:.3}, write {write:.3}"
+            ),
+        );
         let details = self.details.iter().map(|(name, text)| line(name, text));
         let parts = [facts.collect(), self.table.to_text(), details.collect(), end];
         parts.into_iter().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n")

@@ -31,14 +31,26 @@ pub(crate) struct Middle<T: Scalar> {
     pub(crate) ranks: Vec<[usize; 2]>,
 }
 
+/// What the middle tensor is solved from. In memory all three are X. Otherwise they are small: the rows of
+/// `columns` and `whole` may be in any one orthonormal basis of C's range or more, and likewise the columns
+/// of `rows` and `whole`.
+#[derive(Clone, Copy)]
+pub(crate) struct Parts<'a, T: Scalar> {
+    /// C is its columns with the lateral indices.
+    pub(crate) columns: &'a Spectrum<T>,
+    /// R is its rows with the horizontal indices.
+    pub(crate) rows: &'a Spectrum<T>,
+    pub(crate) whole: &'a Spectrum<T>,
+    pub(crate) indices: Sides<&'a [usize]>,
+}
+
 pub(crate) fn middle<T: Scalar>(
-    x: &Spectrum<T>,
-    indices: Sides<&[usize]>,
+    Parts { columns, rows, whole: x, indices }: Parts<'_, T>,
     rank_cutoff: f64,
     form: Form,
 ) -> Result<Middle<T>, CurError> {
-    let lengths = slicewise!("chosen slices", [x], |_, [a]| {
-        let columns = chosen_columns(a, indices);
+    let lengths = slicewise!("chosen slices", [columns, rows], |_, sources| {
+        let columns = chosen_columns(sources, indices);
         Ok::<_, CurError>(
             columns.map(|side| column_norms(side).into_iter().map(Real::as_f64).collect()),
         )
@@ -53,8 +65,8 @@ pub(crate) fn middle<T: Scalar>(
     let zeros = |rows, columns| Spectrum::zeros(x.transform(), rows, columns);
     let (mut u, mut v, mut w) = (zeros(p, q)?, zeros(p, terms)?, zeros(terms, q)?);
     let (us, vs, ws) = (u.writer(), v.writer(), w.writer());
-    let ranks = slicewise!("middle tensor", [x], |k, [a]| {
-        let projection = Projection::new(a, indices, &uniform);
+    let ranks = slicewise!("middle tensor", [columns, rows, x], |k, [c, r, a]| {
+        let projection = Projection::new(a, chosen_columns([c, r], indices), &uniform);
         if let Some(scaling) = &for_stable {
             let (v, w) = stable::factors(&projection, scaling).map_err(CurError::in_slice(k))?;
             vs.write(k, v).and(ws.write(k, w))?;

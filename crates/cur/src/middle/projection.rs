@@ -10,12 +10,12 @@ use crate::sides::Sides;
 
 /// One slice of C and of Rᴴ.
 pub(super) fn chosen_columns<E: Scalar>(
-    a: MatRef<'_, E>,
+    [columns, rows]: [MatRef<'_, E>; 2],
     indices: Sides<&[usize]>,
 ) -> Sides<Mat<E>> {
     Sides {
-        lateral: pick_columns(a, indices.lateral),
-        horizontal: pick_columns(adjoint(a), indices.horizontal),
+        lateral: pick_columns(columns, indices.lateral),
+        horizontal: pick_columns(adjoint(rows), indices.horizontal),
     }
 }
 
@@ -87,13 +87,9 @@ pub(super) struct Revealed<E: Scalar> {
 }
 
 impl<E: Scalar> Projection<E> {
-    pub(super) fn new(
-        a: MatRef<'_, E>,
-        indices: Sides<&[usize]>,
-        uniform: &Scaling<E::Real>,
-    ) -> Self {
-        let Sides { lateral: (left, c), horizontal: (right, r) } =
-            chosen_columns(a, indices).map(|side| thin_qr(side));
+    pub(super) fn new(a: MatRef<'_, E>, chosen: Sides<Mat<E>>, uniform: &Scaling<E::Real>) -> Self {
+        let Sides { lateral: (left, c), horizontal: (right, r) } = chosen.map(|side| thin_qr(side));
+        drop(chosen);
         let core = if a.nrows() >= a.ncols() {
             mul(&mul(adjoint(&left), a), &right)
         } else {

@@ -4,15 +4,20 @@ mod knapsack;
 mod options;
 mod planner;
 mod prices;
+mod streamed;
 
 use std::fmt;
+use std::ops::Range;
 
 use bytemuck::cast_slice;
 use tubal_dense::{
     DenseError, Mat, MatRef, Vectors, adjoint, low_rank, mul, parallel_map, precompiled,
     scale_columns, svd, to_owned,
 };
-use tubal_tensor_core::{AsView, Axis, Complex, Scalar, Shape, Tensor, TensorRef};
+use tubal_tensor_core::{
+    AsView, Axis, Complex, Scalar, Shape, Tensor, TensorError, TensorRef, TensorSource,
+    shape_of_block,
+};
 use tubal_transform::{SliceKind, Spectrum, Transform, TransformError, slicewise};
 
 pub use self::options::{Allocation, CompressOptions, allocate, compress};
@@ -123,8 +128,13 @@ impl<T: Scalar> CompactTsvd<T> {
     /// # Errors
     /// If there is no memory for it, or a factor is not finite.
     pub fn reconstruct(&self) -> Result<Tensor<T>, DecompError> {
-        type Expand<T> = fn(&CompactTsvd<T>) -> Result<Tensor<T>, DecompError>;
-        precompiled!(CompactTsvd::multiply_out, for<T> Expand<T>)(self)
+        Ok(self.block([0..self.shape[0], 0..self.shape[1]])?)
+    }
+
+    fn block(&self, ranges: [Range<usize>; 2]) -> Result<Tensor<T>, TransformError> {
+        type Expand<T> =
+            fn(&CompactTsvd<T>, [Range<usize>; 2]) -> Result<Tensor<T>, TransformError>;
+        precompiled!(CompactTsvd::multiply_out, for<T> Expand<T>)(self, ranges)
     }
 
     /// `‖X − approximation‖ / ‖X‖`, measured in the Frobenius norm.
@@ -162,21 +172,23 @@ impl<T: Scalar> CompactTsvd<T> {
         Ok(projected.into_tensor()?)
     }
 
-    fn multiply_out(&self) -> Result<Tensor<T>, DecompError> {
-        let mut spectrum = Spectrum::zeros(&self.transform, self.shape[0], self.shape[1])?;
+    fn multiply_out(&self, ranges: [Range<usize>; 2]) -> Result<Tensor<T>, TransformError> {
+        let [m, n, _] = shape_of_block(self.shape, &ranges[0], &ranges[1])?;
+        let (mut spectrum, [i, j]) =
+            (Spectrum::zeros(&self.transform, m, n)?, ranges.map(|it| it.start));
         let writer = spectrum.writer();
         let used = (0..self.multi_rank.len()).filter(|&k| self.multi_rank[k] > 0);
         let written = parallel_map(used, 1, &|_, k| {
             self.transform.check_cancelled()?;
             match self.transform.slices()[k] {
-                SliceKind::Single => writer.write(k, self.kept::<T>(k).matrix()),
+                SliceKind::Single => writer.write(k, self.kept::<T>(k).block([i, j], [m, n])),
                 SliceKind::ConjugatePair => {
-                    writer.write(k, self.kept::<Complex<T::Real>>(k).matrix())
+                    writer.write(k, self.kept::<Complex<T::Real>>(k).block([i, j], [m, n]))
                 }
             }
         });
         written.into_iter().collect::<Result<(), _>>()?;
-        Ok(spectrum.into_tensor()?)
+        spectrum.into_tensor()
     }
 
     /// `E` is the type of that slice's entries.
@@ -193,11 +205,26 @@ impl<T: Scalar> CompactTsvd<T> {
     }
 }
 
+/// Blocks of the approximation.
+impl<T: Scalar> TensorSource<T> for CompactTsvd<T> {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn read_block(
+        &self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+    ) -> Result<Tensor<T>, TensorError> {
+        self.block([rows, columns]).map_err(crate::stream::unreadable)
+    }
+}
+
 impl<E: Scalar> Kept<'_, E> {
-    fn matrix(self) -> Mat<E> {
+    fn block(self, [i, j]: [usize; 2], [m, n]: [usize; 2]) -> Mat<E> {
         match self {
-            Self::Factors { u, w } => mul(u, adjoint(w)),
-            Self::Whole(a) => to_owned(a),
+            Self::Factors { u, w } => mul(u.subrows(i, m), adjoint(w.subrows(j, n))),
+            Self::Whole(a) => to_owned(a.submatrix(i, j, m, n)),
         }
     }
 

@@ -1,14 +1,15 @@
 //! The ways to ask for a compact t-SVD.
 
 use tubal_dense::precompiled;
-use tubal_tensor_core::{AsView, Scalar, TensorRef};
+use tubal_tensor_core::{AsView, Scalar, Shape, TensorRef};
 use tubal_transform::Transform;
 
 use super::planner::Planner;
 use super::{CompactTsvd, Prices};
 use crate::error::{check_parameter, check_rank};
 use crate::factors::input;
-use crate::{DecompError, default_rank_cutoff};
+use crate::stream::{Passes, Streamed};
+use crate::{DecompError, Sketch, default_rank_cutoff};
 
 /// The [compact t-SVD](CompactTsvd) that has the least error in at most `1/ratio` of X's numbers.
 ///
@@ -35,7 +36,7 @@ pub fn compress<T: Scalar>(
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Goal {
+pub(super) enum Goal {
     Ratio(f64),
     MaxError(f64),
 }
@@ -76,6 +77,29 @@ impl CompressOptions {
         type Compute<T> =
             fn(Goal, TensorRef<'_, T>, &Transform<T>) -> Result<CompactTsvd<T>, DecompError>;
         precompiled!(compute, for<T> Compute<T>)(self.0, x.as_view(), transform)
+    }
+
+    /// Compresses a tensor that is [read in blocks](crate::stream), from a sketch of every slice. The
+    /// sketch's rank doubles from 32 while a slice wants more, up to `most`. A sketch of rank r takes
+    /// about `4·r·(n1 + n2)·n3` scalars.
+    ///
+    /// # Errors
+    /// As [`compute`](Self::compute), or [`DecompError::SketchTooNarrow`], or if a block cannot be read.
+    pub fn streamed<T: Scalar>(
+        &self,
+        x: &dyn Passes<T>,
+        sketch: Sketch,
+        most: usize,
+        transform: &Transform<T>,
+    ) -> Result<Streamed<CompactTsvd<T>>, DecompError> {
+        type Found<T> = Result<Streamed<CompactTsvd<T>>, DecompError>;
+        type Compute<T> = fn(Goal, &dyn Passes<T>, (Sketch, usize), &Transform<T>) -> Found<T>;
+        precompiled!(super::streamed::compute, for<T> Compute<T>)(
+            self.0,
+            x,
+            (sketch, most),
+            transform,
+        )
     }
 }
 
@@ -134,9 +158,9 @@ fn plan_each<T: Scalar>(
     goals: &[CompressOptions],
     transform: &Transform<T>,
 ) -> Result<Vec<Allocation>, DecompError> {
-    goals.iter().try_for_each(|goal| goal.0.check(x))?;
+    goals.iter().try_for_each(|goal| goal.0.check(x.shape()))?;
     let spectrum = input('X', x, transform)?;
-    let mut planner = Planner::new(&spectrum)?;
+    let mut planner = Planner::new(&spectrum, x.shape())?;
     let plan = |&CompressOptions(goal): &CompressOptions| match transform.unitary_gain() {
         Some(_) => goal.plan(x, &mut planner),
         None => {
@@ -152,23 +176,34 @@ fn compute<T: Scalar>(
     x: TensorRef<'_, T>,
     transform: &Transform<T>,
 ) -> Result<CompactTsvd<T>, DecompError> {
-    goal.check(x)?;
+    goal.check(x.shape())?;
     let spectrum = input('X', x, transform)?;
-    let (plan, compact) = goal.meet(x, &mut Planner::new(&spectrum)?)?;
-    match goal {
-        Goal::Ratio(ratio) if plan.stored_numbers == 0 && plan.relative_error > 0.0 => {
-            let prices = Prices::new(x.shape(), transform);
-            let cheapest = transform.slices().iter().map(|&kind| prices.of_slice(kind, 1)).min();
-            let most = prices.of_tensor() as f64 / cheapest.unwrap_or(1) as f64;
-            Err(DecompError::RatioTooHigh { ratio, most })
-        }
-        _ => Ok(compact),
-    }
+    let (plan, compact) = goal.meet(x, &mut Planner::new(&spectrum, x.shape())?)?;
+    goal.check_room(&plan, x.shape(), transform).map(|()| compact)
 }
 
 impl Goal {
-    fn check<T: Scalar>(self, x: TensorRef<'_, T>) -> Result<(), DecompError> {
-        check_rank(1, x.shape())?;
+    /// Refuses a ratio at which nothing is kept.
+    pub(super) fn check_room<T: Scalar>(
+        self,
+        plan: &Allocation,
+        shape: Shape,
+        transform: &Transform<T>,
+    ) -> Result<(), DecompError> {
+        match self {
+            Self::Ratio(ratio) if plan.stored_numbers == 0 && plan.relative_error > 0.0 => {
+                let prices = Prices::new(shape, transform);
+                let cheapest =
+                    transform.slices().iter().map(|&kind| prices.of_slice(kind, 1)).min();
+                let most = prices.of_tensor() as f64 / cheapest.unwrap_or(1) as f64;
+                Err(DecompError::RatioTooHigh { ratio, most })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn check(self, shape: Shape) -> Result<(), DecompError> {
+        check_rank(1, shape)?;
         match self {
             Self::Ratio(q) => check_parameter("ratio", q, q >= 1.0 && q.is_finite(), "at least 1"),
             Self::MaxError(e) => check_parameter("largest error", e, e > 0.0, "above 0"),

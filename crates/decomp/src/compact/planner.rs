@@ -2,7 +2,7 @@
 //! worth keeping.
 
 use tubal_dense::{Vectors, svd};
-use tubal_tensor_core::{Real, Scalar};
+use tubal_tensor_core::{Real, Scalar, Shape};
 use tubal_transform::{SliceKind, Spectrum, Transform, slicewise};
 
 use super::knapsack::{self, Offer};
@@ -22,8 +22,9 @@ pub(super) struct Planner<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Planner<'a, T> {
-    pub(super) fn new(x: &'a Spectrum<T>) -> Result<Self, DecompError> {
-        let (shape @ [n1, n2, _], transform) = (x.shape(), x.transform());
+    /// `x` has the singular values of a tensor of this shape, or the leading ones.
+    pub(super) fn new(x: &'a Spectrum<T>, shape @ [n1, n2, _]: Shape) -> Result<Self, DecompError> {
+        let transform = x.transform();
         let (prices, unit) = (Prices::new(shape, transform), x.scale()?.normalizer());
         let norms = slicewise!("norms", [x], |_, [a]| {
             Ok::<_, DecompError>(tubal_dense::norm(a).as_f64() * unit)

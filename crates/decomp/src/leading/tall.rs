@@ -2,8 +2,7 @@
 //! its horizontal basis is R's, multiplied by `Q = X∗R†`. So Q is never formed.
 
 use tubal_dense::{
-    DenseError, Mat, MatRef, Real, Scalar, Vectors, adjoint, convert, mul, scale_columns, svd,
-    triangle,
+    DenseError, Mat, MatRef, Scalar, Vectors, adjoint, convert, mul, scale_columns, svd, triangle,
 };
 
 use super::{Leading, Request, routes};

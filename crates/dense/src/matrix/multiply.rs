@@ -97,6 +97,22 @@ pub fn project_out<'q, E: Scalar>(a: &mut Mat<E>, q: impl AsMatrix<'q, E>) -> Ma
     coefficients
 }
 
+/// `‖a − left·right‖`, a band of rows at a time, so that `a` is not copied whole.
+pub fn residual_norm<E: Scalar>(
+    a: MatRef<'_, E>,
+    left: MatRef<'_, E>,
+    right: MatRef<'_, E>,
+) -> f64 {
+    let (m, height) = (a.nrows(), ((1 << 16) / a.ncols().max(1)).max(128));
+    let band = |first: usize| {
+        let rows = height.min(m - first);
+        let mut rest = crate::to_owned(a.subrows(first, rows));
+        subtract_product(rest.as_mut(), left.subrows(first, rows), right);
+        crate::Real::as_f64(crate::norm(&rest))
+    };
+    (0..m).step_by(height).map(band).fold(0.0, f64::hypot)
+}
+
 /// The Gram matrix `aᴴ·a`, for half the work of a general product.
 pub fn gram<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> Mat<E> {
     precompiled!(mirrored_gram, for<E> fn(Operand<'_, E>) -> Mat<E>)(a.operand())

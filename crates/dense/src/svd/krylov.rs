@@ -7,8 +7,8 @@ use faer::{Mat, MatRef};
 
 use super::{Svd, Vectors, svd};
 use crate::{
-    AsMatrix, Fallback, Operand, Real, Scalar, adjoint, column_norms, gaussian, mul, mul_into, norm,
-    precompiled, project_out, scaled, thin_qr, zeros,
+    AsMatrix, Fallback, Operand, Real, Scalar, adjoint, column_norms, gaussian, mul, mul_into,
+    norm, precompiled, project_out, scaled, thin_qr, zeros,
 };
 
 pub(crate) static KRYLOV: Fallback = Fallback::new("leading SVD: Krylov to a whole problem");

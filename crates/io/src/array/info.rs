@@ -1,6 +1,7 @@
 use std::fmt;
+use std::sync::Arc;
 
-use tubal_tensor_core::{Folding, Shape};
+use tubal_tensor_core::{Axis, Folding, Shape};
 
 use super::element::ElementType;
 use super::lengths::{Lengths, product};
@@ -22,14 +23,25 @@ pub struct ArrayInfo {
     pub(crate) no_data: Option<NoData>,
     /// The order of the axes, if one was given.
     pub(crate) folding: Option<Box<Folding>>,
+    /// The names of a table's rows and of its columns. Either list may be empty.
+    pub(crate) labels: Option<Arc<[Vec<String>; 2]>>,
 }
 
 impl ArrayInfo {
     pub(crate) fn new(lengths: Vec<usize>, element: ElementType, complex: bool) -> Self {
-        Self { name: None, lengths, element, complex, channels: None, no_data: None, folding: None }
+        Self {
+            name: None,
+            lengths,
+            element,
+            complex,
+            channels: None,
+            no_data: None,
+            folding: None,
+            labels: None,
+        }
     }
 
-    /// The name within a `.npz` or `.mat` file.
+    /// The name within a `.npz`, `.mat` or HDF5 file.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
@@ -51,6 +63,12 @@ impl ArrayInfo {
     /// own. It is `None` if more than three of those are longer than 1.
     pub fn folding(&self) -> Option<Folding> {
         self.folding.as_deref().cloned().or_else(|| Folding::implied(&self.lengths))
+    }
+
+    /// The names of the slices of this kind, if the array is a table that has them.
+    pub fn labels(&self, axis: Axis) -> Option<&[String]> {
+        let labels = self.labels.as_ref()?.get(self.folding()?.axes()[axis.index()])?;
+        (!labels.is_empty()).then_some(labels)
     }
 
     /// The type of the entries, or of their real and imaginary parts.

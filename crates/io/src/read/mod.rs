@@ -14,6 +14,7 @@ mod reader;
 mod source;
 
 pub use archive::ArchiveReader;
+pub use arrays::FileTensor;
 #[cfg(test)]
 pub(crate) use arrays::read_row_major;
 pub use formats::has_image_ending;

@@ -3,7 +3,7 @@ use std::path::Path;
 use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, Tensor};
 
-use super::arrays::Catalog;
+use super::arrays::{Catalog, FileTensor};
 use super::decoder::Holds;
 use super::formats;
 use super::images::Stack;
@@ -198,6 +198,28 @@ impl Reader {
                 Ok((tensor, warnings.into_vec()))
             }
         }
+    }
+
+    /// Opens an array without reading it, as a [`TensorSource`](tubal_tensor_core::TensorSource). That works
+    /// for `.npy`, HDF5, NetCDF-4 and MATLAB 7.3 files, and the memory limit does not apply.
+    ///
+    /// # Errors
+    /// As [`inspect`](Self::inspect), or if the format can only be read whole. A piece is an error if the
+    /// file has changed since.
+    pub fn open_pieces<T: Scalar>(
+        &self,
+        source: impl Into<Source>,
+    ) -> Result<FileTensor<T>, FileError> {
+        let source = source.into();
+        let whole =
+            || FileErrorKind::unsupported("this format in pieces", "save it as .npy or HDF5");
+        let open = |opened| {
+            let Opened::Arrays(mut catalog) = opened else { return Err(whole()) };
+            let (place, info) = catalog.choose(source.name())?;
+            info.check_type::<T>()?;
+            FileTensor::new(source.path(), info, catalog.decoder.stored(place)?.ok_or_else(whole)?)
+        };
+        open(self.open(&source)?).map_err(|kind| kind.at(source.path()))
     }
 
     fn open(&self, source: &Source) -> Result<Opened, FileError> {

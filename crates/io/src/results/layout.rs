@@ -112,6 +112,11 @@ impl Product {
         ["lengths", "axes"].map(|part| format!("{}_{part}", self.name))
     }
 
+    /// The names of the means and the divisors of its columns.
+    pub(super) fn standardization_names(self) -> [String; 2] {
+        ["means", "divisors"].map(|part| format!("{}_{part}", self.name))
+    }
+
     /// The shape of the product of factors with these shapes, or why there is none.
     pub(super) fn shape(self, factors: &[Shape], tube_len: usize) -> Result<Shape, String> {
         let mut chain = factors.to_vec();

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use tubal_cur::Cur;
 use tubal_dense::precompiled;
-use tubal_tensor_core::{Folding, Scalar, Shape};
+use tubal_tensor_core::{Folding, Scalar, Shape, Standardization};
 
 use super::layout::{
     KIND, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, VERSION_1, VERSION_2, WEIGHTS,
@@ -237,7 +237,13 @@ impl ResultReader {
             }
         }
         let weights = (kind == ResultKind::Gsvd).then(|| weights(&mut archive)).transpose()?;
+        let standardizations = products.iter().zip(&shapes).map(|(&product, &shape)| {
+            let is_stored =
+                version >= VERSION_2 && archive.contains(&product.standardization_names()[0]);
+            is_stored.then(|| standardization(&mut archive, product, shape)).transpose()
+        });
         Ok(StoredResult {
+            standardizations: standardizations.collect::<Result<_, _>>()?,
             kind,
             transform,
             transform_name,
@@ -255,6 +261,19 @@ impl ResultReader {
 fn weights(archive: &mut ArchiveReader) -> Result<[f64; 2], FileError> {
     let weights = finite(archive, WEIGHTS)?.into_vec().try_into();
     weights.map_err(|_| damaged(archive.path(), format_args!("'{WEIGHTS}' is not two numbers")))
+}
+
+fn standardization<T: Scalar>(
+    archive: &mut ArchiveReader,
+    product: Product,
+    [_, n2, n3]: Shape,
+) -> Result<Standardization<T>, FileError> {
+    let [means, divisors] = product.standardization_names();
+    let found = Standardization::from_parts(finite(archive, &means)?, finite(archive, &divisors)?);
+    let found = found.ok().filter(|it| it.means().shape() == [1, n2, n3]);
+    found.ok_or_else(|| {
+        damaged(archive.path(), format_args!("'{means}' or '{divisors}' is impossible"))
+    })
 }
 
 fn folding(

@@ -1,6 +1,7 @@
 use tubal_cur::{Cur, CurError};
 use tubal_decomp::CompactTsvd;
-use tubal_tensor_core::{Folding, Scalar, Tensor};
+use tubal_decomp::stream::LowRank;
+use tubal_tensor_core::{Folding, Scalar, Standardization, Tensor, TensorSource};
 use tubal_transform::Transform;
 
 use super::ResultKind;
@@ -30,6 +31,7 @@ pub struct StoredResult<T: Scalar> {
     pub(super) curs: Vec<Cur<T>>,
     pub(super) compact: Option<CompactTsvd<T>>,
     pub(super) foldings: Vec<Folding>,
+    pub(super) standardizations: Vec<Option<Standardization<T>>>,
     pub(super) weights: Option<[f64; 2]>,
     pub(super) pixel_formats: Vec<Option<PixelFormat>>,
 }
@@ -85,6 +87,11 @@ impl<T: Scalar> StoredResult<T> {
         &self.foldings
     }
 
+    /// For each tensor in order from X, how its columns were centred or standardised, if they were.
+    pub fn standardizations(&self) -> &[Option<Standardization<T>>] {
+        &self.standardizations
+    }
+
     /// A GTSVD's [weights](tubal_decomp::Gtsvd::weights).
     pub fn weights(&self) -> Option<[f64; 2]> {
         self.weights
@@ -95,11 +102,42 @@ impl<T: Scalar> StoredResult<T> {
         &self.pixel_formats
     }
 
-    /// Multiplies out X, and Y and Z if the result has them. A plain result is copied.
+    /// Multiplies out X, and Y and Z if the result has them. A plain result is copied. Any
+    /// [standardisation](Self::standardizations) is undone.
     ///
     /// # Errors
     /// If there is no memory for them, or an entry overflows.
     pub fn reconstruct(&self) -> Result<Vec<Tensor<T>>, CurError> {
+        let mut tensors = self.as_factorised()?;
+        for (x, columns) in tensors.iter_mut().zip(&self.standardizations) {
+            columns.iter().try_for_each(|columns| columns.undo(x))?;
+        }
+        Ok(tensors)
+    }
+
+    /// X as a source, of which any block can be multiplied out alone. It is `None` if X was standardised.
+    ///
+    /// # Errors
+    /// If there is no memory for the factors' spectra.
+    pub fn into_source(mut self) -> Result<Option<Box<dyn TensorSource<T>>>, CurError> {
+        if self.standardizations[0].is_some() {
+            return Ok(None);
+        }
+        let spectrum = |name| self.transform.forward(self.factor(name).expect("it was loaded"));
+        Ok(Some(match (self.kind, self.products[0].factors) {
+            (ResultKind::Cur, _) => Box::new(self.curs[0].low_rank()?),
+            (_, &[left, middle, right]) => Box::new(LowRank::new(
+                spectrum(left)?.product(&spectrum(middle)?)?,
+                spectrum(right)?,
+            )?),
+            _ => match self.compact {
+                Some(compact) => Box::new(compact),
+                None => Box::new(self.factors.remove(0).1),
+            },
+        }))
+    }
+
+    fn as_factorised(&self) -> Result<Vec<Tensor<T>>, CurError> {
         if let Some(compact) = &self.compact {
             return Ok(vec![compact.reconstruct()?]);
         }

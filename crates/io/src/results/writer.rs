@@ -3,7 +3,7 @@ use std::path::Path;
 use tubal_cur::Cur;
 use tubal_decomp::{CompactTsvd, Gtsvd, Trsvd, Tsvd};
 use tubal_dense::precompiled;
-use tubal_tensor_core::{Folding, Scalar, Shape, Tensor, TensorRef};
+use tubal_tensor_core::{Folding, Scalar, Shape, Standardization, Tensor, TensorRef};
 use tubal_transform::Transform;
 
 use super::layout::{KIND, Product, SCALAR, TENSOR_COUNT, VERSION, VERSION_1, VERSION_2, WEIGHTS};
@@ -36,6 +36,7 @@ pub struct ResultWriter<'a, T: Scalar> {
     curs: &'a [Cur<T>],
     compact: Option<&'a CompactTsvd<T>>,
     foldings: Vec<Folding>,
+    standardizations: Vec<Standardization<T>>,
     weights: Option<[f64; 2]>,
     pixel_formats: Vec<Option<PixelFormat>>,
 }
@@ -54,6 +55,7 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
             curs: &[],
             compact: None,
             foldings: Vec::new(),
+            standardizations: Vec::new(),
             weights: None,
             pixel_formats: Vec::new(),
         }
@@ -111,6 +113,12 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         Self { foldings: foldings.into_iter().collect(), ..self }
     }
 
+    /// Records how the tensors, in order from X, were centred or standardised, so that multiplying out can
+    /// undo that.
+    pub fn standardizations(self, each: impl IntoIterator<Item = Standardization<T>>) -> Self {
+        Self { standardizations: each.into_iter().collect(), ..self }
+    }
+
     /// Writes the file, in the format that its ending names, without copying the factors first.
     ///
     /// # Errors
@@ -128,7 +136,9 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
             .check(&products)
             .map_err(|problem| FileErrorKind::NotStorable { problem }.at(path))?;
         let stable = self.stable_factors(&products);
-        let is_plain = self.compact.is_none() && self.foldings.iter().all(Folding::is_plain);
+        let is_plain = self.compact.is_none()
+            && self.standardizations.is_empty()
+            && self.foldings.iter().all(Folding::is_plain);
         let version = if is_plain && stable.is_empty() { VERSION_1 } else { VERSION_2 };
         let mut archive = ArchiveWriter::create(path)?
             .integer(VERSION, version.max(transform::version(transform)))?
@@ -144,6 +154,11 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
             let [lengths, axes] = product.folding_names();
             archive =
                 archive.counts(&lengths, folding.lengths())?.indices(&axes, folding.axes())?;
+        }
+        for (product, columns) in products.iter().zip(&self.standardizations) {
+            let [means, divisors] = product.standardization_names();
+            archive =
+                archive.tensor(&means, columns.means())?.tensor(&divisors, columns.divisors())?;
         }
         for (product, cur) in products.iter().zip(self.curs) {
             let [lateral, horizontal] = product.index_names();
@@ -217,6 +232,14 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         let shape = |at| self.shape_of(products.get(at)?, tube_len);
         if !self.foldings.iter().enumerate().all(|(at, it)| Some(it.shape()) == shape(at)) {
             return Err("the foldings do not fit the tensors".into());
+        }
+        let suits = |(at, it): (usize, &Standardization<T>)| {
+            let is_finite =
+                [it.means(), it.divisors()].iter().all(|x| x.view().find_non_finite().is_none());
+            is_finite && shape(at).is_some_and(|[_, n2, n3]| it.means().shape() == [1, n2, n3])
+        };
+        if !self.standardizations.iter().enumerate().all(suits) {
+            return Err("the means and divisors do not fit the tensors, or are not finite".into());
         }
         let fits = |(at, format): (usize, &Option<PixelFormat>)| {
             let depth = self.foldings.get(at).map(|it| it.lengths().get(2).copied().unwrap_or(1));

@@ -1,25 +1,31 @@
 //! `tubal cur`.
 
+mod describe;
 mod size;
+mod unread;
 
 use std::cell::Cell;
 use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+use tubal_cur::CurOptions;
 use tubal_cur::select::{self, Selector};
-use tubal_cur::{Cur, CurOptions, ErrorAnalysis};
-use tubal_decomp::LETTERS;
-use tubal_io::ResultWriter;
-use tubal_tensor_core::{Scalar, Tensor};
+use tubal_io::{FileTensor, ResultWriter};
+use tubal_tensor_core::{Scalar, Tensor, TensorSource};
+use tubal_transform::{IntoSpectrum, Transform};
 
+use self::describe::{describe, with_analysis};
 use self::size::CurSize;
 use super::shared::curs::{Method, compare_options, estimate, report_sections};
 use crate::arguments::{Factorizing, Images, Learning, Related, Report};
 use crate::failure::Outcome;
-use crate::job::{Computed, Job, Setup, Task, views};
-use crate::output::table::{figure, joined, rank_range};
-use crate::output::{Record, report};
+use crate::job::{Computed, Job, Setup, Task};
+use crate::output::{Phase, report};
+
+/// From this many entries on, inputs are transformed in their own memory, and C and R are read again from
+/// the files. For less, that reading costs more than the memory is worth.
+const READ_AGAIN_FROM: usize = 1 << 23;
 
 /// Approximate one, two or three tensors by their own slices: X ≈ C∗U∗R
 ///
@@ -34,6 +40,8 @@ Examples:
   tubal cur a.png b.png --resize 256x256 --rank 60 --select greedy
   tubal cur scene.mat:cube --tol 0.03 --transform data --out cur.mat
   tubal cur smooth.npy --rank 20 --stable --out cur.npz
+  tubal cur huge.npy --rank 20 --cross
+  tubal cur genes.csv --columns 15 --standardize
   tubal cur x.npy --lateral-indices 0,7,3 --horizontal-indices 2,5 --json")]
 pub(crate) struct CurCommand {
     #[command(flatten)]
@@ -47,6 +55,10 @@ pub(crate) struct CurCommand {
     /// Add a form that is not held back near √ε, for smooth tensors [default: if --tol needs it]
     #[arg(long, help_heading = "Slices")]
     stable: bool,
+    /// Read only a few slices of X, and estimate the error. --rank R takes R lateral and 2R horizontal ones
+    #[arg(long, help_heading = "Slices")]
+    #[arg(conflicts_with_all = ["y", "randomized", "lateral_indices", "columns", "bounds", "report", "images"])]
+    cross: bool,
     #[command(flatten)]
     factorizing: Factorizing,
     #[command(flatten)]
@@ -55,7 +67,7 @@ pub(crate) struct CurCommand {
     images: Images,
     #[command(flatten)]
     report: Report,
-    /// Work out the error bound and the best possible error, for the cost of an exact CUR
+    /// Work out the error bound and the best possible error
     /// [default: if the selector used an exact decomposition]
     #[arg(long, help_heading = "Output")]
     bounds: bool,
@@ -92,20 +104,61 @@ impl Task for CurCommand {
         job.targets.claim_report(report.as_deref())?;
 
         let multiplies_out = !pictures.is_empty() || report.is_some();
-        let estimate =
-            estimate(&job.inputs.shapes(), self.size.counts(), self.stable, multiplies_out);
-        // A learned transform comes with the CURs that it was fitted to.
+        let estimate = estimate(
+            &job.inputs.shapes(),
+            self.size.most_slices(&job.inputs),
+            self.stable,
+            multiplies_out,
+        );
+        if self.cross {
+            return self.by_cross(job, &options, &name);
+        }
+        let resident = self.resident(job, decomposes, multiplies_out);
+        if let Some(streaming) = job.streaming::<T>(algebra, estimate, resident)? {
+            return self.by_passes(job, streaming, &options, &name);
+        }
+        let entries: usize =
+            job.inputs.shapes().iter().map(|it| it.iter().product::<usize>()).sum();
+        let files = (entries >= READ_AGAIN_FROM && !multiplies_out)
+            .then(|| job.open_pieces::<T>(algebra).ok());
+        let files = files.flatten().filter(|files| files.iter().all(FileTensor::is_plain));
+        let transform_all = |x: &mut Vec<Tensor<T>>, t: &Transform<T>| match files {
+            Some(_) => x.drain(..).map(|x| Ok(x.into_spectrum(t)?.into_owned())).collect(),
+            None => x.iter().map(|x| t.forward(x)).collect::<Result<Vec<_>, _>>(),
+        };
+        // A learned transform comes with the slices that it was fitted to.
         let fitted = Cell::new(None);
-        let Computed { tensors, result: curs, transform } = job.compute_fitted(
+        let Computed { tensors, result: spectra, transform } = job.compute_fitted(
             (algebra, &self.learning),
             estimate,
             &|learn, x| {
                 let (learned, curs) = learn.for_cur(x, &options)?;
-                fitted.set(Some(curs));
+                fitted.set(Some(options.with_slices_of(&curs)));
                 Ok(learned)
             },
-            |x, transform| fitted.take().map_or_else(|| options.compute(&views(x), transform), Ok),
+            transform_all,
         )?;
+        let sources: Vec<&dyn TensorSource<T>> = match &files {
+            Some(files) => files.iter().map(|file| file as _).collect(),
+            None => tensors.iter().map(|x| x as _).collect(),
+        };
+        let options = fitted.take().unwrap_or(options);
+        let workings = job.journal.timed(Phase::Compute, |_| options.work_out(&sources, spectra));
+        let workings = job.inputs.explain(workings)?;
+        let measure = |at: usize| {
+            let analysis =
+                job.inputs.explain(with_bounds.then(|| workings.analyze(at)).transpose())?;
+            let error =
+                analysis.map_or_else(|| workings.relative_error(at), |it| Ok(it.relative_error()));
+            Ok(with_analysis(
+                job.inputs[at].error_record(tensors.get(at), job.inputs.explain(error)?),
+                analysis,
+            ))
+        };
+        let records = job
+            .journal
+            .timed(Phase::Measure, |_| (0..sources.len()).map(measure).collect::<Outcome<_>>())?;
+        let curs = workings.into_curs();
         job.summary().word("selector", &name);
         let is_stable = curs[0].stable_form().is_some();
         job.summary().field("stable", is_stable);
@@ -113,7 +166,7 @@ impl Task for CurCommand {
             let why = if self.stable { "" } else { ", as C∗U∗R cannot reach --tol" };
             job.summary().facts.push(("form", format!("stable{why}")));
         }
-        describe(job, &tensors, &curs, with_bounds)?;
+        describe(job, &curs, records);
 
         job.save_factors(algebra, ResultWriter::curs(&curs))?;
         let Job { inputs, journal, .. } = job;
@@ -134,64 +187,5 @@ impl Task for CurCommand {
             let words = ["CUR approximation", &inputs[0].source.to_string(), ""];
             Ok(tubal_io::write_atomic(path, report::page(words, summary, &sections))?)
         })
-    }
-}
-
-fn describe<T: Scalar>(
-    job: &mut Job,
-    tensors: &[Tensor<T>],
-    curs: &[Cur<T>],
-    with_bounds: bool,
-) -> Outcome<()> {
-    let mut records = Vec::new();
-    for (((input, x), cur), letter) in job.inputs.iter().zip(tensors).zip(curs).zip(LETTERS) {
-        let analysis = job.inputs.explain(with_bounds.then(|| cur.analyze(x)).transpose())?;
-        let error = analysis.map_or_else(|| cur.relative_error(x), |it| Ok(it.relative_error()));
-        let record = with_analysis(input.error_record(x, job.inputs.explain(error)?), analysis);
-        records.push(with_factors(record, cur));
-        for (axis, indices) in [("lateral", cur.lateral()), ("horizontal", cur.horizontal())] {
-            job.journal.summary.details.push((format!("{letter} {axis}"), abridged(indices)));
-        }
-    }
-    job.summary().records("tensors", 1, records);
-    Ok(())
-}
-
-fn with_analysis(record: Record, analysis: Option<ErrorAnalysis>) -> Record {
-    let best = analysis.and_then(|analysis| analysis.best_error());
-    let bound = analysis.and_then(|analysis| analysis.bound());
-    record
-        .optional("best_error", best)
-        .cell("best possible", best.map(figure))
-        .optional("error_bound", bound)
-        // A tensor of zeros has the relative error 1, so a larger bound says nothing.
-        .cell("bound", bound.filter(|&bound| bound <= 1.0).map(figure))
-        .optional("eta_lateral", analysis.map(|analysis| analysis.eta_lateral()))
-        .optional("eta_horizontal", analysis.map(|analysis| analysis.eta_horizontal()))
-}
-
-fn with_factors<T: Scalar>(record: Record, cur: &Cur<T>) -> Record {
-    let ranks = cur.ranks().unwrap_or_default();
-    let [c, r] = [0, 1].map(|side| ranks.iter().map(|ranks| ranks[side]).collect::<Vec<_>>());
-    let entries: usize = cur.shape().iter().product();
-    let share = 100.0 * cur.stored_numbers() as f64 / entries as f64;
-    record
-        .field("lateral", cur.lateral())
-        .field("horizontal", cur.horizontal())
-        .cell("slices", format!("{}, {}", cur.lateral().len(), cur.horizontal().len()))
-        .cell("ranks of C, R", format!("{}, {}", rank_range(&c), rank_range(&r)))
-        .field("c_multi_rank", c)
-        .field("r_multi_rank", r)
-        .field("stored_numbers", cur.stored_numbers())
-        .cell("stored", format!("{share:.1}%"))
-}
-
-fn abridged(indices: &[usize]) -> String {
-    const SHOWN: usize = 12;
-    match indices.split_at_checked(SHOWN) {
-        Some((first, rest)) if rest.len() > 4 => {
-            format!("{} and {} more (see --json)", joined(first, " "), rest.len())
-        }
-        _ => joined(indices, " "),
     }
 }

@@ -13,7 +13,7 @@ use crate::job::inputs::Inputs;
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Slices")]
 #[command(group = ArgGroup::new("size").required(true)
-    .args(["rank", "tol", "lateral_count", "lateral_indices"]))]
+    .args(["rank", "tol", "columns", "lateral_count", "lateral_indices"]))]
 pub(super) struct CurSize {
     /// Take this many lateral and horizontal slices
     #[arg(long, value_name = "R", value_parser = values::count)]
@@ -21,6 +21,10 @@ pub(super) struct CurSize {
     /// Take the fewest for which every input's relative error is at most this
     #[arg(long, value_name = "E", value_parser = values::error)]
     tol: Option<f64>,
+    /// Select this many lateral slices (columns) alone, and keep all horizontal ones
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    #[arg(conflicts_with_all = ["horizontal_count", "horizontal_indices"])]
+    columns: Option<usize>,
     /// Take this many lateral slices (columns)
     #[arg(long, value_name = "N", value_parser = values::count, requires = "horizontal_count")]
     lateral_count: Option<usize>,
@@ -51,6 +55,12 @@ impl CurSize {
         ])
     }
 
+    /// The same for the estimate of memory, where all rows of the longest input may be taken.
+    pub(super) fn most_slices(&self, inputs: &Inputs) -> Option<[usize; 2]> {
+        let rows = inputs.iter().map(|input| input.shape[0]).max();
+        self.columns.zip(rows).map(Into::into).or(self.counts())
+    }
+
     pub(super) fn options<T: Scalar>(&self, inputs: &Inputs) -> Outcome<CurOptions<T>> {
         let check = |option, count: Option<usize>, axes| {
             inputs.check_count(option, count.unwrap_or(1), axes, inputs.len())
@@ -58,8 +68,11 @@ impl CurSize {
         check("--rank", self.rank, BOTH_AXES)?;
         check("--lateral-count", self.lateral_count, &[Axis::Lateral])?;
         check("--horizontal-count", self.horizontal_count, &[Axis::Horizontal])?;
+        check("--columns", self.columns, &[Axis::Lateral])?;
         let counted = self.counts().map(|[p, q]| CurOptions::counts(p, q));
-        let options = counted.or(self.tol.map(CurOptions::max_error));
+        let options = counted
+            .or(self.columns.map(CurOptions::columns))
+            .or(self.tol.map(CurOptions::max_error));
         options.ok_or_else(|| Failure::usage("give --rank or --tol"))
     }
 

@@ -5,6 +5,7 @@ use tubal_decomp::Sketch;
 use tubal_tensor_core::Shape;
 
 use super::BOTH_AXES;
+use super::values::Leading;
 use crate::arguments::{Factorizing, values};
 use crate::failure::{Failure, Outcome};
 use crate::job::Job;
@@ -17,6 +18,8 @@ pub(crate) struct Generalized {
     pub(crate) full: bool,
     #[command(flatten)]
     pub(crate) factorizing: Factorizing,
+    #[command(flatten)]
+    pub(crate) leading: Leading,
     /// With --randomized: the tubal rank that the sketch of X aims at; it keeps the oversampling too
     #[arg(long, value_name = "R", value_parser = values::count, requires = "randomized")]
     #[arg(help_heading = "Sketching")]

@@ -4,7 +4,9 @@ pub(super) mod curs;
 pub(super) mod generalized;
 pub(super) mod recovery;
 pub(super) mod storage;
+pub(super) mod values;
 
+use tubal_decomp::DecompError;
 use tubal_io::ResultWriter;
 use tubal_tensor_core::{Axis, Scalar, Tensor};
 
@@ -12,25 +14,35 @@ use crate::arguments::Algebra;
 use crate::failure::Outcome;
 use crate::job::{Computed, Job};
 use crate::output::table::{joined, rank_range};
+use crate::output::{Phase, Record};
 
 /// A rank counts slices of both kinds.
 pub(super) const BOTH_AXES: &[Axis] = &[Axis::Lateral, Axis::Horizontal];
 
-/// Lists each input with the error of its factors multiplied out, and its numerical ranks.
-pub(super) fn describe_factors<T: Scalar>(
+/// Lists each input with the error of its factors multiplied out, and its numerical ranks. Returns those products.
+pub(super) fn describe_factors<T: Scalar, P: AsRef<[Tensor<T>]>>(
     job: &mut Job,
     tensors: &[Tensor<T>],
-    products: &[Tensor<T>],
+    multiply_out: impl FnOnce() -> Result<P, DecompError>,
     multi_rank: impl Fn(usize) -> Vec<usize>,
-) -> Outcome<()> {
+) -> Outcome<P> {
+    let (products, errors) = job.inputs.explain(job.journal.timed(Phase::Measure, |_| {
+        let products = multiply_out()?;
+        let errors =
+            products.as_ref().iter().zip(tensors).map(|(near, x)| near.relative_distance(x));
+        let errors: Vec<f64> = errors.collect::<Result<_, _>>()?;
+        Ok::<_, DecompError>((products, errors))
+    }))?;
     let record = |at: usize| {
-        let error = job.inputs.explain(products[at].relative_distance(&tensors[at]))?;
-        let (record, ranks) = (job.inputs[at].error_record(&tensors[at], error), multi_rank(at));
-        Ok(record.cell("numerical rank", rank_range(&ranks)).field("multi_rank", ranks))
+        with_ranks(job.inputs[at].error_record(tensors.get(at), errors[at]), multi_rank(at))
     };
-    let records = (0..tensors.len()).map(record).collect::<Outcome<_>>()?;
+    let records = (0..tensors.len()).map(record).collect();
     job.summary().records("tensors", 1, records);
-    Ok(())
+    Ok(products)
+}
+
+pub(super) fn with_ranks(record: Record, ranks: Vec<usize>) -> Record {
+    record.cell("numerical rank", rank_range(&ranks)).field("multi_rank", ranks)
 }
 
 /// Notes the shape of a result that is one tensor, and saves it.

@@ -1,11 +1,10 @@
 use tubal_tensor_core::{Scalar, Tensor};
 
-use super::entries::read_entries;
+use super::entries::read_tensor;
 use crate::array::ArrayInfo;
 use crate::error::{FileErrorKind, Outcome};
-use crate::limits::{check_memory, zero_tensor};
-use crate::read::conversion::Conversion;
-use crate::read::decoder::{ArrayDecoder, ArrayFile, Content, DataLayout, Entry};
+use crate::limits::check_memory;
+use crate::read::decoder::{ArrayDecoder, ArrayFile, Content, Entry};
 use crate::warning::FileWarning;
 
 /// The entries of an open file, to list, look up and read as tensors.
@@ -59,18 +58,31 @@ impl Catalog {
             .ok_or_else(|| FileErrorKind::NoSuchEntry { name: name.into(), choices: self.arrays() })
     }
 
-    /// The place and description of the named numeric array, or else of the only one.
+    /// The place and description of the named numeric array, or else of the only one. Scalars beside it
+    /// do not count, nor do the fields of structs if it is none.
     pub(crate) fn choose(&self, name: Option<&str>) -> Outcome<(u64, ArrayInfo)> {
-        let mut candidates = self.entries.iter().filter(|entry| entry.numbers().is_some());
-        let entry = match (name, candidates.next(), candidates.next()) {
-            (Some(name), ..) => self.find(name)?,
-            (None, Some(only), None) => only,
-            (None, Some(_), Some(_)) => {
-                return Err(FileErrorKind::SeveralArrays { choices: self.arrays() });
-            }
-            (None, None, _) => match &self.entries[..] {
-                [only @ Entry { name: None, content: Content::Other(_), .. }] => only,
-                _ => return self.list().and(Err(FileErrorKind::NoArrays)),
+        let only = |is_wanted: fn(&Entry, &ArrayInfo) -> bool| {
+            let mut found = self
+                .entries
+                .iter()
+                .filter(|it| it.numbers().is_some_and(|info| is_wanted(it, info)));
+            found.next().filter(|_| found.next().is_none())
+        };
+        let entry = match name {
+            Some(name) => self.find(name.trim_start_matches('/')).or_else(|_| self.find(name))?,
+            None => match only(|entry, _| !entry.is_field)
+                .or_else(|| only(|entry, info| !entry.is_field && info.size_at(1) > 1))
+                .or_else(|| only(|_, info| info.size_at(1) > 1))
+            {
+                Some(only) => only,
+                None => match (&self.entries[..], self.list()) {
+                    ([only @ Entry { name: None, content: Content::Other(_), .. }], _) => only,
+                    (_, Err(error)) => return Err(error),
+                    (_, Ok((choices, _))) if choices.is_empty() => {
+                        return Err(FileErrorKind::NoArrays);
+                    }
+                    (_, Ok((choices, _))) => return Err(FileErrorKind::SeveralArrays { choices }),
+                },
             },
         };
         let info = entry.numbers().ok_or_else(|| entry.is_not("a full numeric array"))?;
@@ -85,28 +97,9 @@ impl Catalog {
         limit: u64,
     ) -> Outcome<Tensor<T>> {
         let (place, info) = self.choose(name)?;
-        if info.complex && !T::IS_COMPLEX {
-            return Err(FileErrorKind::ComplexData);
-        }
-        let folding = info.folding().filter(|folding| !folding.is_plain());
-        let copies = 1 + usize::from(folding.is_some());
+        let copies = 1 + usize::from(info.folding().is_some_and(|folding| !folding.is_plain()));
+        info.check_type::<T>()?;
         check_memory(info.size_at(copies * size_of::<T>()), limit)?;
-        let shape = info.tensor_shape()?;
-        // An array that is to be folded is first read in the file's own order.
-        let mut tensor =
-            zero_tensor(if folding.is_some() { [shape.iter().product(), 1, 1] } else { shape })?;
-        let (mut conversion, mut is_row_major) = (Conversion::default(), false);
-        self.decoder.stream(place, &mut |layout, stream| {
-            is_row_major = layout.row_major;
-            let layout = DataLayout { row_major: is_row_major && folding.is_none(), ..layout };
-            read_entries(&mut tensor, layout, stream, &mut conversion)
-        })?;
-        conversion.finish()?;
-        let folded = match folding {
-            Some(folding) if is_row_major => folding.fold_row_major(tensor.as_slice()),
-            Some(folding) => folding.fold_column_major(tensor.as_slice()),
-            None => Ok(tensor),
-        };
-        folded.map_err(FileErrorKind::Axes)
+        read_tensor(&info, &mut |sink| self.decoder.stream(place, sink))
     }
 }

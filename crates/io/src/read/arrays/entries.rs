@@ -4,10 +4,11 @@ use std::io::Read;
 
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 
-use crate::array::Parts;
+use crate::array::{ArrayInfo, NATIVE_IS_BIG_ENDIAN, Parts};
 use crate::error::{FileErrorKind, Outcome};
+use crate::limits::zero_tensor;
 use crate::read::conversion::Conversion;
-use crate::read::decoder::DataLayout;
+use crate::read::decoder::{DataLayout, DataSink};
 
 /// Entries converted at a time: few enough to stay in the cache.
 const BATCH: usize = 1 << 13;
@@ -16,7 +17,32 @@ const BLOCK: usize = 1 << 21;
 /// The side of the squares in which a block is transposed.
 const TILE: usize = 32;
 
-pub(super) fn read_entries<T: Scalar>(
+/// The tensor of an array whose bytes `stream` gives to its sink.
+pub(super) fn read_tensor<T: Scalar>(
+    info: &ArrayInfo,
+    stream: &mut dyn FnMut(DataSink<'_>) -> Outcome<()>,
+) -> Outcome<Tensor<T>> {
+    let (shape, folding) =
+        (info.tensor_shape()?, info.folding().filter(|folding| !folding.is_plain()));
+    // An array that is to be folded is first read in the file's own order.
+    let mut tensor =
+        zero_tensor(if folding.is_some() { [shape.iter().product(), 1, 1] } else { shape })?;
+    let (mut conversion, mut is_row_major) = (Conversion::default(), false);
+    stream(&mut |layout, stream| {
+        is_row_major = layout.row_major;
+        let layout = DataLayout { row_major: is_row_major && folding.is_none(), ..layout };
+        read_entries(&mut tensor, layout, stream, &mut conversion)
+    })?;
+    conversion.finish()?;
+    let folded = match folding {
+        Some(folding) if is_row_major => folding.fold_row_major(tensor.as_slice()),
+        Some(folding) => folding.fold_column_major(tensor.as_slice()),
+        None => Ok(tensor),
+    };
+    folded.map_err(FileErrorKind::Axes)
+}
+
+fn read_entries<T: Scalar>(
     tensor: &mut Tensor<T>,
     layout: DataLayout,
     stream: &mut dyn Read,
@@ -41,13 +67,26 @@ struct EntryReader<'a> {
 
 impl EntryReader<'_> {
     fn read<T: Scalar>(&mut self, entries: &mut [T]) -> Outcome<()> {
-        let DataLayout { encoding, parts, .. } = self.layout;
+        let DataLayout { encoding, parts, packing, .. } = self.layout;
+        let is_whole = parts == if T::IS_COMPLEX { Parts::Interleaved } else { Parts::Real };
+        let is_native = encoding.element.family() == 'f'
+            && encoding.element.size() == size_of::<T::Real>()
+            && encoding.big_endian == NATIVE_IS_BIG_ENDIAN;
+        if is_whole && is_native && packing.is_none() {
+            return self
+                .stream
+                .read_exact(bytemuck::cast_slice_mut(entries))
+                .map_err(FileErrorKind::reading);
+        }
         for batch in entries.chunks_mut(BATCH) {
             let count = batch.len() * if parts == Parts::Interleaved { 2 } else { 1 };
             self.bytes.resize(count * encoding.element.size(), 0);
             self.numbers.resize(count, 0.0);
             self.stream.read_exact(&mut self.bytes).map_err(FileErrorKind::reading)?;
             encoding.decode(&self.bytes, 0..count, &mut self.numbers);
+            if let Some(packing) = packing {
+                self.numbers.iter_mut().for_each(|number| *number = packing.unpack(*number));
+            }
             self.conversion.store(&self.numbers, parts, batch)?;
         }
         Ok(())

@@ -2,7 +2,9 @@
 
 mod catalog;
 mod entries;
+mod pieces;
 
 pub(super) use catalog::Catalog;
 #[cfg(test)]
 pub(crate) use entries::read_row_major;
+pub use pieces::FileTensor;

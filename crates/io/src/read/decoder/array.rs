@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 
+use super::Stored;
 use crate::array::{ArrayInfo, Encoding, Parts};
 use crate::error::{FileErrorKind, Outcome};
 use crate::warning::FileWarning;
@@ -16,6 +17,11 @@ pub(crate) trait ArrayDecoder: Send {
     /// Gives `sink` the bytes of the entry at `place`: once, or once for the real parts and once
     /// for the imaginary parts.
     fn stream(&mut self, place: u64, sink: DataSink<'_>) -> Outcome<()>;
+
+    /// A way to read any part of those bytes, if the format has one.
+    fn stored(&mut self, _place: u64) -> Outcome<Option<Stored>> {
+        Ok(None)
+    }
 }
 
 pub(crate) type DataSink<'a> = &'a mut dyn FnMut(DataLayout, &mut dyn Read) -> Outcome<()>;
@@ -28,6 +34,21 @@ pub(crate) struct DataLayout {
     pub(crate) row_major: bool,
     /// In bytes.
     pub(crate) size: u64,
+    pub(crate) packing: Option<Packing>,
+}
+
+/// A stored number stands for `number·scale + offset`, unless it marks a gap.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Packing {
+    pub(crate) scale: f64,
+    pub(crate) offset: f64,
+    pub(crate) gaps: [f64; 2],
+}
+
+impl Packing {
+    pub(crate) fn unpack(self, number: f64) -> f64 {
+        if self.gaps.contains(&number) { f64::NAN } else { number * self.scale + self.offset }
+    }
 }
 
 pub(crate) enum Content {
@@ -78,6 +99,8 @@ pub(crate) struct Entry {
     pub(crate) place: u64,
     /// Whether some of its entries were never written, and are read as a fill value.
     pub(crate) is_unwritten: bool,
+    /// Whether it lies within a MATLAB struct.
+    pub(crate) is_field: bool,
 }
 
 impl Entry {
@@ -85,7 +108,7 @@ impl Entry {
         if let Content::Numbers(info) = &mut content {
             info.name.clone_from(&name);
         }
-        Self { name, content, place, is_unwritten: false }
+        Self { name, content, place, is_unwritten: false, is_field: false }
     }
 
     pub(crate) fn numbers(&self) -> Option<&ArrayInfo> {

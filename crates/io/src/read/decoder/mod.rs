@@ -3,12 +3,14 @@
 mod array;
 mod image;
 mod input;
+mod stored;
 
 pub(super) use self::array::{
-    ArrayDecoder, ArrayFile, Content, DataLayout, DataSink, Entry, drain,
+    ArrayDecoder, ArrayFile, Content, DataLayout, DataSink, Entry, Packing, drain,
 };
 pub(super) use self::image::{Frame, FrameSink, ImageDecoder, not_an_image};
 pub(super) use self::input::Input;
+pub(super) use self::stored::{ReadAt, Stored};
 use crate::error::Outcome;
 
 /// How a format is recognised and opened.

@@ -1,6 +1,8 @@
 //! The formats that are read. A new one is a module here and a line in [`FORMATS`].
 
 mod bmp;
+mod foreign;
+mod hdf5;
 mod image_crate;
 mod jpeg;
 mod matlab;
@@ -8,6 +10,7 @@ mod npy;
 mod npy_header;
 mod npz;
 mod png;
+mod table;
 mod tiff;
 
 use std::path::Path;
@@ -19,17 +22,33 @@ const FORMATS: &[Format] = &[
     npy::FORMAT,
     npz::FORMAT,
     matlab::FORMAT,
+    hdf5::FORMAT,
     png::FORMAT,
     jpeg::FORMAT,
     bmp::FORMAT,
     tiff::FORMAT,
+    table::FORMAT,
+    foreign::ENVI,
+    foreign::NIFTI,
+    foreign::CLASSIC_NETCDF,
+    foreign::VIDEO,
 ];
 
 /// Opens a file and finds its format. Content comes before the ending: many a `.png` is a JPEG.
 pub(super) fn detect(path: &Path) -> Outcome<(&'static Format, Input)> {
     let input = Input::open(path)?;
     let by_content = FORMATS.iter().find(|format| (format.has_signature)(&input.start));
-    let format = by_content.or_else(|| of_ending(path)).ok_or(FileErrorKind::UnknownFormat)?;
+    // The first heading of a table may spell a signature, as BMI does that of a BMP.
+    let is_text = input.start.iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace());
+    let by_ending = of_ending(path);
+    let is_table =
+        is_text && by_ending.is_some_and(|format| format.endings == table::FORMAT.endings);
+    let by_name = || foreign::by_name(path).filter(|_| !is_table);
+    let format = by_content
+        .filter(|_| !is_table)
+        .or_else(by_name)
+        .or(by_ending)
+        .ok_or(FileErrorKind::UnknownFormat)?;
     Ok((format, input))
 }
 

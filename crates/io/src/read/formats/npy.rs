@@ -5,7 +5,9 @@ use std::io::{Read, Seek};
 use super::npy_header::Header;
 use crate::constants::NPY_MAGIC;
 use crate::error::{FileErrorKind, Outcome};
-use crate::read::decoder::{ArrayDecoder, ArrayFile, DataSink, Entry, Format, Holds, Input};
+use crate::read::decoder::{
+    ArrayDecoder, ArrayFile, DataSink, Entry, Format, Holds, Input, Stored,
+};
 
 pub(super) const FORMAT: Format = Format {
     endings: &["npy"],
@@ -33,5 +35,15 @@ impl ArrayDecoder for Npy {
     fn stream(&mut self, _: u64, sink: DataSink<'_>) -> Outcome<()> {
         self.0.file.rewind().map_err(FileErrorKind::reading)?;
         stream_array(&mut self.0.file, self.0.size, sink)
+    }
+
+    fn stored(&mut self, _: u64) -> Outcome<Option<Stored>> {
+        self.0.file.rewind().map_err(FileErrorKind::reading)?;
+        Ok(match Header::read(&mut self.0.file, self.0.size)? {
+            Header::Numbers(_, layout) => {
+                Some(Stored::plain(self.0.path.clone(), self.0.size - layout.size, layout))
+            }
+            Header::Other(_) => None,
+        })
     }
 }

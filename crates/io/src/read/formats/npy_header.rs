@@ -103,6 +103,7 @@ impl Header {
             parts,
             row_major,
             size: info.size(),
+            packing: None,
         };
         Some(Self::Numbers(info, layout))
     }

@@ -16,23 +16,32 @@ use crate::read::decoder::{
 };
 
 const TAG_SIZE: u64 = 8;
-/// A bound on the bytes of a variable's flags, shape or name.
-const LONGEST_FIELD: u64 = 1 << 12;
+/// A bound on the bytes of a variable's flags, shape, name or names of fields.
+const LONGEST_FIELD: u64 = 1 << 16;
+const STRUCT: &str = "a struct";
+/// Fields are not sought beneath a name of this many bytes, which bounds the recursion.
+const LONGEST_PATH: usize = 256;
 
 struct Level5 {
     input: Input,
     big_endian: bool,
+    /// For each entry, where its variable starts, and how many of that one's bytes are left where the
+    /// entry's own header starts, if it is a field.
+    places: Vec<(u64, Option<u64>)>,
 }
 
 pub(super) fn open(input: Input, big_endian: bool) -> Outcome<ArrayFile> {
-    let mut file = Level5 { input, big_endian };
+    let mut file = Level5 { input, big_endian, places: Vec::new() };
     let mut entries = Vec::new();
     let mut place = HEADER_SIZE as u64;
     while place < file.input.size {
         // Without its size the variables that follow cannot be found, so this fails the whole file.
         let next = place + TAG_SIZE + file.outer_tag(place)?.size;
+        let mut fields = Vec::new();
         let (name, content) = match file.variable(place).and_then(|mut variable| {
             let (name, content) = variable.header()?;
+            // A struct that is damaged keeps the fields before the damage.
+            let _ = variable.list_fields(&name, &content, &mut fields);
             Ok((name, variable.confirm(content).or_else(Content::unreadable)?))
         }) {
             Ok((name, content)) => (Some(name), content),
@@ -40,7 +49,13 @@ pub(super) fn open(input: Input, big_endian: bool) -> Outcome<ArrayFile> {
         };
         // The nameless variable is MATLAB's own store for the insides of objects.
         if name.as_deref() != Some("") {
-            entries.push(Entry::new(name, content, place));
+            let fields =
+                fields.into_iter().map(|(name, content, left)| (Some(name), content, Some(left)));
+            for (name, content, left) in std::iter::once((name, content, None)).chain(fields) {
+                let entry = Entry::new(name, content, file.places.len() as u64);
+                entries.push(Entry { is_field: left.is_some(), ..entry });
+                file.places.push((place, left));
+            }
         }
         place = next;
     }
@@ -78,7 +93,7 @@ impl Level5 {
 
     fn variable(&mut self, place: u64) -> Outcome<Variable<'_>> {
         let mut tag = self.outer_tag(place)?;
-        let Self { input, big_endian } = self;
+        let Self { input, big_endian, .. } = self;
         let stored = (&mut input.file).take(tag.size);
         let stream: Box<dyn Read> = if tag.code == TYPE_COMPRESSED {
             let (held, mut inflated) = (tag.size, ZlibDecoder::new(stored));
@@ -101,7 +116,9 @@ fn no_variable(place: u64) -> FileErrorKind {
 
 impl ArrayDecoder for Level5 {
     fn stream(&mut self, place: u64, sink: DataSink<'_>) -> Outcome<()> {
+        let (place, left) = self.places[place as usize];
         let mut variable = self.variable(place)?;
+        left.map(|left| variable.skip_until(left)).transpose()?;
         let info = match variable.header()?.1 {
             Content::Numbers(info) => Some(info),
             _ => None,
@@ -111,7 +128,8 @@ impl ArrayDecoder for Level5 {
             let tag = variable.tag()?;
             let element = tag.element(info.as_ref())?;
             let encoding = Encoding { element, big_endian: variable.big_endian };
-            let layout = DataLayout { encoding, parts, row_major: false, size: tag.size };
+            let layout =
+                DataLayout { encoding, parts, row_major: false, size: tag.size, packing: None };
             variable.with_data(&tag, |data| sink(layout, data))?;
         }
         drain(variable.stream.into_inner())
@@ -181,11 +199,44 @@ impl Variable<'_> {
             (CLASS_CHAR, _) if matches!(lengths[..], [0 | 1, _]) => Content::Text,
             (CLASS_CHAR, _) => Content::Other("several lines of text"),
             (CLASS_CELL, _) => Content::Other("a cell array"),
-            (CLASS_STRUCT, _) => Content::Other("a struct"),
+            (CLASS_STRUCT, _) if lengths.iter().all(|&len| len == 1) => Content::Other(STRUCT),
+            (CLASS_STRUCT, _) => Content::Other("an array of structs"),
             (CLASS_SPARSE, _) => Content::Other("a sparse matrix"),
             _ => Content::Other("an object"),
         };
         Ok((name, content))
+    }
+
+    /// If the header just read is that of a struct, adds each field's name, content and place.
+    fn list_fields(
+        &mut self,
+        path: &str,
+        content: &Content,
+        fields: &mut Vec<(String, Content, u64)>,
+    ) -> Outcome<()> {
+        if !matches!(content, Content::Other(STRUCT)) || path.len() > LONGEST_PATH {
+            return Ok(());
+        }
+        let width = self.words()?.first().map_or(1, |&width| width.max(1) as usize);
+        for padded in self.field()?.chunks(width) {
+            let name = padded.split(|&byte| byte == 0).next().unwrap_or_default();
+            let (path, size) =
+                (format!("{path}.{}", String::from_utf8_lossy(name)), self.tag()?.size);
+            let left = self.stream.limit();
+            // An empty field has no header.
+            if size > 0 {
+                let content = self.header()?.1;
+                self.list_fields(&path, &content, fields)?;
+                fields.push((path, self.confirm(content).or_else(Content::unreadable)?, left));
+            }
+            self.skip_until(left.saturating_sub(size))?;
+        }
+        Ok(())
+    }
+
+    fn skip_until(&mut self, left: u64) -> Outcome<()> {
+        let count = self.stream.limit().saturating_sub(left);
+        drain((&mut self.stream).take(count))
     }
 
     /// Checks the header against the data that follows it.

@@ -1,9 +1,8 @@
 //! Reads MATLAB's `.mat` files.
 
-mod hdf5;
 mod level5;
 
-use self::hdf5::SAVE_AGAIN;
+use super::hdf5::{self, Dialect, SAVE_AGAIN};
 use crate::constants::matlab::HEADER_SIZE;
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{ArrayFile, Format, Holds, Input};
@@ -19,7 +18,9 @@ fn open(input: Input) -> Outcome<ArrayFile> {
     match input.start.get(HEADER_SIZE - 4..) {
         Some([0, 1, b'I', b'M']) => level5::open(input, false),
         Some([1, 0, b'M', b'I']) => level5::open(input, true),
-        Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => hdf5::open(&input.path, input.size),
+        Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => {
+            hdf5::open(&input.path, input.size, Dialect::Matlab)
+        }
         _ if input.start.len() < HEADER_SIZE && input.start.starts_with(b"MATLAB") => {
             Err(FileErrorKind::CutOff)
         }

@@ -1,0 +1,57 @@
+//! From a table's cells to numbers.
+
+use super::cells::Row;
+use super::refusal;
+use crate::error::Outcome;
+
+const GAPS: [&str; 8] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "?"];
+
+pub(super) fn is_gap(cell: &str) -> bool {
+    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
+}
+
+pub(super) fn is_number_or_gap(cell: &str) -> bool {
+    [Notation::Point, Notation::Comma].iter().any(|notation| notation.read(cell).is_some())
+}
+
+/// What stands before the decimals.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Notation {
+    Point,
+    Comma,
+}
+
+impl Notation {
+    /// Commas are decimal if some cell can mean nothing else, or if the cells lie between semicolons.
+    pub(super) fn of(rows: &[Row<'_>], skip: usize, delimiter: u8) -> Outcome<Self> {
+        let cells =
+            || rows.iter().flat_map(|row| row.cells[skip..].iter().map(|cell| (row.line, cell)));
+        let with = |mark: char| {
+            cells().filter(move |(_, cell)| cell.contains(mark) && is_number_or_gap(cell))
+        };
+        let Some((line, first)) = with(',').next() else { return Ok(Self::Point) };
+        let may_be_thousands = |cell: &str| {
+            let digits = cell.trim_start_matches(['-', '+']);
+            digits.find(',').is_some_and(|at| (1..=3).contains(&at) && digits.len() == at + 4)
+                && !digits.starts_with('0')
+        };
+        let is_decimal = delimiter == b';' || with(',').any(|(_, cell)| !may_be_thousands(cell));
+        if is_decimal && with('.').next().is_none() {
+            return Ok(Self::Comma);
+        }
+        let remedy = "write one decimal mark throughout, and no mark between thousands";
+        Err(refusal(
+            line,
+            format!("the comma in '{first}' may mark decimals or thousands; {remedy}"),
+        ))
+    }
+
+    /// A gap is NaN. Fortran's `D` for the exponent and the typographic minus are understood.
+    pub(super) fn read(self, cell: &str) -> Option<f64> {
+        let plain = cell.parse().ok().or_else(|| is_gap(cell).then_some(f64::NAN));
+        plain.or_else(|| {
+            let cell = cell.replace('−', "-").replace(['D', 'd'], "e");
+            if let Self::Comma = self { cell.replace(',', ".") } else { cell }.parse().ok()
+        })
+    }
+}
