@@ -70,7 +70,7 @@ fn the_nuclear_norm_is_as_small_as_lus_algorithm_makes_it() -> Outcome {
 fn other_penalties_and_a_refitted_transform_need_fewer_entries() -> Outcome {
     let (hidden, dct) = (Transform::<f64>::random_orthogonal(4, 1)?, Transform::dct(4)?);
     let error = |options: RecoverOptions<f64>, x: &Tensor<f64>| -> Outcome<f64> {
-        Ok(compare_completion(x, 0.35, 0, &options, std::slice::from_ref(&dct))?[0]
+        Ok(compare_completion(x, 0.25, 0, &options, std::slice::from_ref(&dct))?[0]
             .relative_error())
     };
     let (plain, x) = (RecoverOptions::new, low_rank(&dct));

@@ -117,7 +117,7 @@ fn a_graphs_transform_diagonalises_its_laplacian() -> Outcome {
     let directed = Mat::from_fn(3, 3, |i, j| f64::from(i < j));
     assert_fails!(
         Transform::graph_fourier(directed.as_ref()),
-        TransformError::DirectedGraph { .. }
+        TransformError::DirectedGraph
     );
     assert_fails!(Transform::omega_circulant(3, 0.0), TransformError::Singular { .. });
     assert!(

@@ -10,7 +10,7 @@ use tubal_dense::{
 use tubal_tensor_core::{AsView, Tensor};
 use tubal_transform::{Spectrum, slicewise};
 
-use crate::select::orthonormal;
+use crate::select::{orthonormal, without_zeros};
 use crate::sides::Sides;
 use crate::{Cur, CurError};
 
@@ -143,7 +143,8 @@ fn constants_and_tail<E: Scalar>(
     indices: &Sides<Vec<usize>>,
 ) -> Result<(Sides<f64>, f64), DenseError> {
     let rank = indices.lateral.len().min(indices.horizontal.len());
-    let [u, v] = [u, v].map(|basis| orthonormal(basis.subcols(0, rank)));
+    // The tail needs u orthonormal to round-off. For the constant, √ε is plenty.
+    let (u, v) = (orthonormal(u.subcols(0, rank)), without_zeros(v.subcols(0, rank)));
     let constant = |basis: &tubal_dense::Mat<E>, indices: &[usize]| {
         let smallest = svd(&pick_rows(basis, indices), Vectors::None)?
             .values()

@@ -160,13 +160,10 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         parallel_map(&self.spectra, self.grain(), &build).into_iter().collect()
     }
 
-    /// The grain for `parallel_map`: jobs are handed out singly, unless the tensors are so small
-    /// that waking the thread pool would cost more than the work.
+    /// The grain for `parallel_map`: jobs are handed out singly, unless the tensors are so small that waking
+    /// the thread pool would cost more than the work, or so large that the jobs' memory would count.
     fn grain(&self) -> usize {
-        if self.tensors.iter().map(|x| x.shape().iter().product::<usize>()).sum::<usize>() < 4096 {
-            usize::MAX
-        } else {
-            1
-        }
+        let entries: usize = self.tensors.iter().map(|x| x.shape().iter().product::<usize>()).sum();
+        if (4096..1 << 24).contains(&entries) { 1 } else { usize::MAX }
     }
 }

@@ -143,6 +143,15 @@ pub enum DecompError {
     /// A randomized factorisation was asked for without a way to choose its rank.
     #[error("a randomized t-SVD needs a rank or a largest error")]
     SketchWithoutRank,
+    /// The scores of real data would be complex.
+    #[error(
+        "the transform `{transform}` has complex slices; choose a real one, or make the data complex"
+    )]
+    #[non_exhaustive]
+    ComplexSlices {
+        /// The transform's name.
+        transform: String,
+    },
     /// This method needs the whole tensor in memory.
     #[error("this cannot be streamed: {why}")]
     NotStreamable {

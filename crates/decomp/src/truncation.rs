@@ -29,7 +29,7 @@ fn factorize<E: Scalar>(
     let a = sketched.as_ref().map_or(a, |(_, rows)| rows.as_ref());
     let few = rank.filter(|&rank| suits_krylov(a.shape(), rank));
     let whole =
-        few.and_then(|rank| leading_svd(a, rank, 0.0)).map_or_else(|| svd(a, vectors), Ok)?;
+        few.and_then(|rank| leading_svd(a, rank, 0.0, 0.0)).map_or_else(|| svd(a, vectors), Ok)?;
     let (u, values, v) = match rank {
         Some(rank) => whole.truncated(rank).into_parts(),
         None => whole.into_parts(),

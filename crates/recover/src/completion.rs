@@ -201,7 +201,7 @@ impl Member {
         &self,
         settings: &CompleteOptions,
         x: TensorRef<'_, T>,
-    ) -> Result<(RecoverOptions<T>, Tensor<T>, Transform<T>), RecoverError> {
+    ) -> Result<Setup<T>, RecoverError> {
         let mut options = RecoverOptions::new().penalty(Log::new(self.knee()));
         (options.refits, options.observer) =
             (self.transform == "learned", settings.observer.clone());
@@ -211,6 +211,9 @@ impl Member {
         Ok((options, x, transform.with_cancellation(&settings.cancellation)))
     }
 }
+
+/// A member's options, its turned tensor, and its first transform.
+type Setup<T> = (RecoverOptions<T>, Tensor<T>, Transform<T>);
 
 /// A member's errors on the entries held back, in units of `Held::unit`.
 struct Tried<T> {

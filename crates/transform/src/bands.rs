@@ -66,6 +66,11 @@ impl<T: Scalar> Spectrum<T> {
         &self.planes
     }
 
+    #[doc(hidden)]
+    pub fn into_packed(self) -> Tensor<T> {
+        self.planes
+    }
+
     /// The inverse of [`packed`](Self::packed).
     #[doc(hidden)]
     pub fn from_packed(transform: &Transform<T>, planes: Tensor<T>) -> Made<T> {

@@ -46,6 +46,7 @@ mod cancellation;
 mod complex;
 mod driver;
 mod error;
+mod long_tubes;
 mod operand;
 mod planar;
 mod probe;

@@ -9,7 +9,7 @@ use tubal_dense::{precompiled, vectorized};
 use tubal_tensor_core::{AsView, Real, Scalar, Tensor, TensorRef};
 
 use crate::driver::PARALLEL_FROM;
-use crate::{SliceKind, Spectrum, Transform, TransformError};
+use crate::{SliceKind, Spectrum, Transform, TransformError, long_tubes};
 
 impl<T: Scalar> Transform<T> {
     /// Transforms every tube of `x`.
@@ -23,9 +23,6 @@ impl<T: Scalar> Transform<T> {
     }
 
     fn forward_view(&self, x: TensorRef<'_, T>) -> Result<Spectrum<T>, TransformError> {
-        if x.as_slice().is_none() {
-            return self.forward_in_place(x.to_tensor());
-        }
         let planes = self.forward_into(x, self.slices())?;
         Ok(Spectrum { transform: self.clone(), planes, source_scale: self.source_scale(x) })
     }
@@ -41,10 +38,7 @@ impl<T: Scalar> Transform<T> {
     /// Transforms `x` to one plane for each coefficient, so the real and imaginary parts of a
     /// complex slice are not interleaved.
     pub(crate) fn coefficients(&self, x: TensorRef<'_, T>) -> Result<Tensor<T>, TransformError> {
-        match x.as_slice() {
-            Some(_) => self.forward_into(x, &self.plain()),
-            None => self.coefficients_in_place(x.to_tensor()),
-        }
+        self.forward_into(x, &self.plain())
     }
 
     pub(crate) fn coefficients_in_place(
@@ -53,7 +47,7 @@ impl<T: Scalar> Transform<T> {
     ) -> Result<Tensor<T>, TransformError> {
         self.check_shape(x.shape())?;
         let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        if map_tiles(self, None, (x.as_mut_slice(), &self.plain()), &map)? {
+        if map_tiles(self, Source::Target, (x.as_mut_slice(), &self.plain()), &map)? {
             Ok(x)
         } else {
             Err(why_not_finite(x.view()))
@@ -65,10 +59,10 @@ impl<T: Scalar> Transform<T> {
         &self,
         coefficients: Tensor<T>,
     ) -> Result<Tensor<T>, TransformError> {
-        transform_back(self, None, coefficients)
+        transform_back(self, Source::Target, coefficients)
     }
 
-    /// Transforms a contiguous `x` into a new tensor, whose slices are stored as `layout` says.
+    /// Transforms `x` into a new tensor, whose slices are stored as `layout` says.
     fn forward_into(
         &self,
         x: TensorRef<'_, T>,
@@ -77,7 +71,8 @@ impl<T: Scalar> Transform<T> {
         self.check_shape(x.shape())?;
         let (mut planes, plain) = (Tensor::zeros(x.shape())?, self.plain());
         let map = |from: &[T], to: &mut [T]| self.tubes().forward_batch(from, to);
-        let source = x.as_slice().map(|entries| (entries, &plain[..]));
+        let source =
+            x.as_slice().map_or(Source::Strided(x), |entries| Source::Planes(entries, &plain));
         let is_finite = map_tiles(self, source, (planes.as_mut_slice(), layout), &map)?;
         is_finite.then_some(planes).ok_or_else(|| why_not_finite(x))
     }
@@ -134,7 +129,7 @@ impl<T: Scalar> Spectrum<T> {
     pub(crate) fn overwrite(&self, tensor: Tensor<T>) -> Result<Tensor<T>, TransformError> {
         transform_back(
             &self.transform,
-            Some((self.planes.as_slice(), self.transform.slices())),
+            Source::Planes(self.planes.as_slice(), self.transform.slices()),
             tensor,
         )
     }
@@ -151,7 +146,16 @@ impl<T: Scalar> Spectrum<T> {
 
 type Rearrange<T> = fn(SliceKind, &[T], &mut [T]);
 type Map<'a, T> = &'a (dyn Fn(&[T], &mut [T]) + Sync);
-type Source<'a, T> = Option<(&'a [T], &'a [SliceKind])>;
+
+/// Where the tubes of a tile are taken from.
+#[derive(Clone, Copy)]
+enum Source<'a, T> {
+    /// The work is done in place.
+    Target,
+    Planes(&'a [T], &'a [SliceKind]),
+    /// A view in any other order, such as NumPy's.
+    Strided(TensorRef<'a, T>),
+}
 
 fn transform_back<T: Scalar>(
     transform: &Transform<T>,
@@ -167,14 +171,14 @@ fn transform_back<T: Scalar>(
 /// How many tubes make a tile of about 128 KiB. An odd multiple of 16 keeps the tile's planes in
 /// different cache sets. Long tubes fill the cache alone, and their tile is one cache line wide.
 fn tile_width<T>(tube_len: usize) -> usize {
-    if tube_len * size_of::<T>() > 32 << 10 {
+    if long_tubes::are_long::<T>(tube_len) {
         return 64 / size_of::<T>();
     }
     16 * (((128 << 10) / (16 * size_of::<T>() * tube_len)) | 1)
 }
 
-/// Applies `map` to each tile of `source` and writes the result to `target`. With no source, it
-/// works on the target in place. Returns whether all results are finite; a tile whose results are
+/// Applies `map` to each tile of `source` and writes the result to `target`.
+/// Returns whether all results are finite; a tile whose results are
 /// not is left as it was.
 fn map_tiles<T: Scalar>(
     transform: &Transform<T>,
@@ -208,6 +212,8 @@ fn for_each_tile<T: Scalar>(
             .zip(slice.chunks_mut(kind.weight() * width))
             .for_each(|(tile, part)| tile.push(part));
     }
+    // A matrix is better applied to several tubes at once, however long they are.
+    let is_long = long_tubes::are_long::<T>(tube_len) && transform.stored_numbers() == 0;
     let was_cancelled = AtomicBool::new(false);
     let run = |(input, output): &mut (Vec<T>, Vec<T>), (index, parts): (usize, Vec<&mut [T]>)| {
         if transform.check_cancelled().is_err() {
@@ -215,23 +221,54 @@ fn for_each_tile<T: Scalar>(
             return false;
         }
         let (first, count) = (index * width, width.min(tubes - index * width));
-        input.resize(count * tube_len, T::ZERO);
-        output.resize(count * tube_len, T::ZERO);
+        // Entry k of tube t lies at `t·between + k·along`.
+        let (between, along) = if is_long { (long_tubes::stride(tube_len), 1) } else { (1, count) };
+        input.resize(count * tube_len.max(between), T::ZERO);
+        let mut take = |kind: SliceKind, plane: usize, part: &[T]| match is_long {
+            true => long_tubes::gather(kind, part, &mut input[plane..], between),
+            false => unpack(kind, part, &mut input[plane * count..][..part.len()]),
+        };
         let mut plane = 0;
-        for (k, kind) in source.map_or(target_kinds, |(_, kinds)| kinds).iter().enumerate() {
-            let len = kind.weight() * count;
-            let start = plane * tubes + kind.weight() * first;
-            let part = source.map_or_else(|| &*parts[k], |(entries, _)| &entries[start..][..len]);
-            unpack(*kind, part, &mut input[plane * count..][..len]);
+        match source {
+            Source::Target => target_kinds.iter().zip(&parts).for_each(|(&kind, part)| {
+                take(kind, plane, part);
+                plane += kind.weight();
+            }),
+            Source::Planes(entries, kinds) => kinds.iter().for_each(|&kind| {
+                let start = plane * tubes + kind.weight() * first;
+                take(kind, plane, &entries[start..][..kind.weight() * count]);
+                plane += kind.weight();
+            }),
+            Source::Strided(x) => (0..count).for_each(|t| {
+                let tube = x.tube((first + t) % x.shape()[0], (first + t) / x.shape()[0]);
+                let targets = input[t * between..].iter_mut().step_by(along);
+                match tube.as_slice() {
+                    Some(entries) => targets.zip(entries).for_each(|(to, &x)| *to = x),
+                    None => targets.zip(tube.iter()).for_each(|(to, &x)| *to = x),
+                }
+            }),
+        }
+        output.resize(if is_long { tube_len } else { count * tube_len }, T::ZERO);
+        for tube in input.chunks_mut(between).take(if is_long { count } else { 0 }) {
+            map(&tube[..tube_len], output);
+            if !all_finite(output) {
+                return false;
+            }
+            tube[..tube_len].copy_from_slice(output);
+        }
+        if !is_long {
+            map(input, output);
+            if !all_finite(output) {
+                return false;
+            }
+        }
+        plane = 0;
+        for (&kind, part) in target_kinds.iter().zip(parts) {
+            match is_long {
+                true => long_tubes::scatter(kind, &input[plane..], between, part),
+                false => pack(kind, &output[plane * count..][..part.len()], part),
+            }
             plane += kind.weight();
-        }
-        map(input, output);
-        if !all_finite(output) {
-            return false;
-        }
-        let mut rest = &output[..];
-        for (kind, part) in target_kinds.iter().zip(parts) {
-            pack(*kind, rest.split_off(..part.len()).unwrap_or_default(), part);
         }
         true
     };
@@ -252,19 +289,10 @@ fn for_each_tile<T: Scalar>(
     if was_cancelled.into_inner() { Err(TransformError::Cancelled) } else { Ok(is_finite) }
 }
 
-/// A tile of long tubes has eight entries in a plane, too few to be worth a call.
-#[inline(always)]
-fn copy<T: Copy>(from: &[T], to: &mut [T]) {
-    match (<&[T; 8]>::try_from(from), <&mut [T; 8]>::try_from(&mut *to)) {
-        (Ok(from), Ok(to)) => *to = *from,
-        _ => to.copy_from_slice(from),
-    }
-}
-
 /// Copies a slice to the planes of its coefficients, separating the two parts of a conjugate pair.
 fn unpack<T: Copy>(kind: SliceKind, entries: &[T], planes: &mut [T]) {
     if kind == SliceKind::Single {
-        return copy(entries, planes);
+        return planes.copy_from_slice(entries);
     }
     let (re, im) = planes.split_at_mut(entries.len() / 2);
     for ((re, im), entry) in re.iter_mut().zip(im).zip(entries.as_chunks().0) {
@@ -275,7 +303,7 @@ fn unpack<T: Copy>(kind: SliceKind, entries: &[T], planes: &mut [T]) {
 /// The inverse of `unpack`.
 fn pack<T: Copy>(kind: SliceKind, planes: &[T], entries: &mut [T]) {
     if kind == SliceKind::Single {
-        return copy(planes, entries);
+        return entries.copy_from_slice(planes);
     }
     let (re, im) = planes.split_at(entries.len() / 2);
     for ((&re, &im), entry) in re.iter().zip(im).zip(entries.as_chunks_mut().0) {

@@ -111,24 +111,13 @@ pub(crate) fn for_each_tube<T: Scalar>(
     mut map: impl FnMut(&mut [T], &mut [T]),
 ) {
     let count = input.len().checked_div(len).unwrap_or(0);
-    // Neighbouring tubes share their cache lines, so they are copied together.
-    let (group, stride) = ((64 / size_of::<T>()).min(count), len.next_multiple_of(64) + 8);
-    let (mut copies, mut result) = (vec![T::ZERO; group * stride], vec![T::ZERO; len]);
-    for first in (0..count).step_by(group.max(1)) {
-        let group = group.min(count - first);
-        for (k, plane) in input.chunks_exact(count).enumerate() {
-            plane[first..][..group]
-                .iter()
-                .enumerate()
-                .for_each(|(t, &x)| copies[t * stride + k] = x);
-        }
-        for copy in copies.chunks_exact_mut(stride).take(group) {
-            map(&mut copy[..len], &mut result);
-            copy[..len].copy_from_slice(&result);
-        }
-        for (k, plane) in output.chunks_exact_mut(count).enumerate() {
-            let targets = plane[first..][..group].iter_mut().enumerate();
-            targets.for_each(|(t, x)| *x = copies[t * stride + k]);
-        }
+    if count == 1 {
+        return map(&mut input.to_vec(), output);
+    }
+    let (mut from, mut to) = (vec![T::ZERO; len], vec![T::ZERO; len]);
+    for tube in 0..count {
+        from.iter_mut().zip(input.chunks_exact(count)).for_each(|(x, plane)| *x = plane[tube]);
+        map(&mut from, &mut to);
+        to.iter().zip(output.chunks_exact_mut(count)).for_each(|(&x, plane)| plane[tube] = x);
     }
 }

@@ -3,10 +3,12 @@
 mod cur;
 mod factorisations;
 mod failures;
+mod large;
 mod outputs;
 mod recovery;
 mod research;
 mod surveys;
+mod tables;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

@@ -44,7 +44,9 @@ fn a_comparison_is_ranked_and_agrees_with_cur() {
     let line = table.iter().find(is_wanted).unwrap();
     let alone = &desk.json("cur x.npy z.npy --rank 2 --transform data --select greedy")["tensors"];
     let field = |name| [0, 1].map(|at| number(&alone[at][name]));
-    assert_eq!(line["relative_errors"], json!(field("relative_error")));
+    for (at, error) in field("relative_error").into_iter().enumerate() {
+        assert!((number(&line["relative_errors"][at]) - error).abs() < 9.0 * f64::EPSILON);
+    }
     assert_eq!(number(&line["stored_numbers"]), field("stored_numbers").iter().sum::<f64>() + 16.0);
 }
 
@@ -59,7 +61,11 @@ fn a_comparison_passes_on_the_sketch_and_the_cutoff() {
                 .clone()
         };
         let listed = &results(&desk, &line)[0];
-        assert!(listed["relative_error"] == error("cur") && error("cur") != plain, "{options}");
+        let apart = |other: &Value| (number(other) - number(&error("cur"))).abs();
+        assert!(
+            apart(&listed["relative_error"]) < 9.0 * f64::EPSILON && apart(&plain) > 1e-6,
+            "{options}"
+        );
         assert!(
             (number(&listed["svd_error"]) - number(&error("svd"))).abs() < 100.0 * f64::EPSILON
         );

@@ -48,9 +48,13 @@ pub(super) fn sum_over_slices<T: Scalar>(spectrum: &Spectrum<T>, scores: &[Vec<f
 
 /// Orthonormal columns with the span of those of a basis that are not zero.
 pub(crate) fn orthonormal<E: Scalar>(basis: MatRef<'_, E>) -> Mat<E> {
+    thin_qr(&without_zeros(basis)).0
+}
+
+pub(crate) fn without_zeros<E: Scalar>(basis: MatRef<'_, E>) -> Mat<E> {
     let used: Vec<usize> =
         (0..basis.ncols()).filter(|&j| column(basis, j).iter().any(|&x| x != E::ZERO)).collect();
-    thin_qr(&pick_columns(basis, &used)).0
+    pick_columns(basis, &used)
 }
 
 /// The squared length of each column of `factor·a`, read in the order of memory.

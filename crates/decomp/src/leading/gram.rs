@@ -44,7 +44,7 @@ fn by_krylov<F: Scalar<Real = f64>>(
     floor: f64,
     request: Request,
 ) -> Option<Triplets<F>> {
-    let svd = leading_svd(a, count + 1, request.accuracy)?.above(floor);
+    let svd = leading_svd(a, count + 1, request.accuracy, floor)?.above(floor);
     let is_apart = |pair: &[f64]| pair[0] - pair[1] > 2.0 * request.tie * pair[0];
     svd.values().windows(2).all(is_apart).then_some(())?;
     let (u, values, v) = svd.truncated(count).into_parts();

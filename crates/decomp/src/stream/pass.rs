@@ -5,7 +5,7 @@ use std::ops::Range;
 use tubal_dense::{
     Mat, MatRef, Real, Scalar, adjoint, convert, largest_part, mul, precompiled, stacked, triangle,
 };
-use tubal_tensor_core::{Tensor, TensorError};
+use tubal_tensor_core::{Axis, Tensor, TensorError, TensorRef};
 use tubal_transform::{IntoSpectrum, Spectrum, Transform, TransformError, slicewise};
 
 use crate::DecompError;
@@ -30,11 +30,20 @@ pub struct Pass<T: Scalar> {
     pub(super) factors: [Option<Spectrum<T>>; 2],
 }
 
+/// One that is owned is transformed in its own memory.
+enum Block<'a, T> {
+    Owned(Tensor<T>),
+    Borrowed(TensorRef<'a, T>),
+}
+
+/// Bands of rows, each with its first row.
+pub(super) type Bands<T> = Vec<(usize, Spectrum<T>)>;
+
 /// What some blocks add to a [`Pass`].
 #[derive(Debug, Clone)]
 pub struct Partial<T: Scalar> {
-    /// Bands of rows of `X∗right`, of `Xᴴ∗left` and of the triangle, each with its first row.
-    pub(super) bands: [Vec<(usize, Spectrum<T>)>; 3],
+    /// Those of `X∗right`, of `Xᴴ∗left` and of the triangle.
+    pub(super) bands: [Bands<T>; 3],
     /// The norm of the blocks, and their distance from the approximation.
     pub(super) norms: [f64; 2],
 }
@@ -55,8 +64,7 @@ impl<T: Scalar> Pass<T> {
     /// # Errors
     /// If the block does not fit the tensor, or an entry is not finite.
     pub fn over(&self, corner: [usize; 2], block: Tensor<T>) -> Result<Partial<T>, DecompError> {
-        type Over<T> = fn(&Pass<T>, [[usize; 2]; 2], Tensor<T>) -> Result<Partial<T>, DecompError>;
-        precompiled!(Pass::work, for<T> Over<T>)(self, [corner; 2], block)
+        self.run([corner; 2], Block::Owned(block))
     }
 
     /// As [`over`](Self::over), for a pass that holds only the rows of its factors that this block needs.
@@ -64,22 +72,34 @@ impl<T: Scalar> Pass<T> {
     pub fn over_own(
         &self,
         corner: [usize; 2],
-        block: Tensor<T>,
+        block: TensorRef<'_, T>,
     ) -> Result<Partial<T>, DecompError> {
-        self.work([corner, [0; 2]], block)
+        self.run([corner, [0; 2]], Block::Borrowed(block))
+    }
+
+    fn run(&self, places: [[usize; 2]; 2], block: Block<'_, T>) -> Result<Partial<T>, DecompError> {
+        type Work<T> =
+            fn(&Pass<T>, [[usize; 2]; 2], Block<'_, T>) -> Result<Partial<T>, DecompError>;
+        precompiled!(Pass::work, for<T> Work<T>)(self, places, block)
     }
 
     fn work(
         &self,
         [corner, first_rows]: [[usize; 2]; 2],
-        block: Tensor<T>,
+        held: Block<'_, T>,
     ) -> Result<Partial<T>, DecompError> {
-        let (shape, norm) = (block.shape(), block.norm().as_f64());
+        let block = match &held {
+            Block::Owned(block) => block.view(),
+            Block::Borrowed(block) => *block,
+        };
+        // A block in NumPy's order is summed in the order of its memory.
+        let turned = Some(block.swap_axes(Axis::Horizontal, Axis::Frontal))
+            .filter(|it| it.as_slice().is_some());
+        let (shape, norm) = (block.shape(), turned.unwrap_or(block).norm().as_f64());
         if !norm.is_finite() {
-            let cause =
-                block.view().find_non_finite().map_or(TransformError::Overflow, |[i, j, k]| {
-                    TransformError::NonFinite { index: [corner[0] + i, corner[1] + j, k] }
-                });
+            let cause = block.find_non_finite().map_or(TransformError::Overflow, |[i, j, k]| {
+                TransformError::NonFinite { index: [corner[0] + i, corner[1] + j, k] }
+            });
             return Err(DecompError::Input { name: 'X', cause });
         }
         let rows = |side: usize| first_rows[side]..first_rows[side] + shape[side];
@@ -90,7 +110,11 @@ impl<T: Scalar> Pass<T> {
             return Ok(partial);
         }
         // Progress is told by blocks, so the slices within them keep quiet.
-        let block = block.into_spectrum(&self.transform.without_progress())?;
+        let quiet = self.transform.without_progress();
+        let block = match held {
+            Block::Owned(block) => block.into_spectrum(&quiet)?.into_owned(),
+            Block::Borrowed(block) => quiet.forward(block)?,
+        };
         if self.goal == Goal::Triangle {
             partial.bands[2].push((0, triangle_of(&block, None)?));
         }
@@ -103,10 +127,10 @@ impl<T: Scalar> Pass<T> {
         Ok(partial)
     }
 
-    /// The goal's number, and the coefficients of the factors, to be sent to another process.
+    /// The goal's number, and the factors, to be sent to another process.
     #[doc(hidden)]
-    pub fn to_parts(&self) -> (u8, [Option<&Tensor<T>>; 2]) {
-        (self.goal as u8, self.factors.each_ref().map(|it| it.as_ref().map(Spectrum::packed)))
+    pub fn to_parts(&self) -> (u8, &[Option<Spectrum<T>>; 2]) {
+        (self.goal as u8, &self.factors)
     }
 
     #[doc(hidden)]
@@ -193,12 +217,12 @@ impl<T: Scalar> Partial<T> {
 
     /// The bands of each kind and the norms, to be sent to another process.
     #[doc(hidden)]
-    pub fn into_parts(self) -> ([Vec<(usize, Spectrum<T>)>; 3], [f64; 2]) {
+    pub fn into_parts(self) -> ([Bands<T>; 3], [f64; 2]) {
         (self.bands, self.norms)
     }
 
     #[doc(hidden)]
-    pub fn from_parts(bands: [Vec<(usize, Spectrum<T>)>; 3], norms: [f64; 2]) -> Self {
+    pub fn from_parts(bands: [Bands<T>; 3], norms: [f64; 2]) -> Self {
         Self { bands, norms }
     }
 }

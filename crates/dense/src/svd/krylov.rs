@@ -22,7 +22,7 @@ pub fn suits_krylov((m, n): (usize, usize), count: usize) -> bool {
 }
 
 /// The first `count` singular values and vectors. They are exact for a matrix within a few ε·‖a‖ of
-/// `a`, or else each vector is right to `accuracy`.
+/// `a`, or else each vector is right to `accuracy`. Of values below `floor`, only that is certain.
 ///
 /// It is `None` if the bases would need half of the matrix's order, as they do on noise, or if a whole
 /// block of values is equal, since more copies of such a value could be missed.
@@ -30,12 +30,13 @@ pub fn leading_svd<'a, E: Scalar>(
     a: impl AsMatrix<'a, E>,
     count: usize,
     accuracy: f64,
+    floor: f64,
 ) -> Option<Svd<E>> {
-    type Find<E> = fn(Operand<'_, E>, usize, f64) -> Option<Svd<E>>;
-    precompiled!(attempt, for<E> Find<E>)(a.operand(), count, accuracy)
+    type Find<E> = fn(Operand<'_, E>, usize, [f64; 2]) -> Option<Svd<E>>;
+    precompiled!(attempt, for<E> Find<E>)(a.operand(), count, [accuracy, floor])
 }
 
-fn attempt<E: Scalar>(a: Operand<'_, E>, count: usize, accuracy: f64) -> Option<Svd<E>> {
+fn attempt<E: Scalar>(a: Operand<'_, E>, count: usize, limits: [f64; 2]) -> Option<Svd<E>> {
     let limit = a.shape().0.min(a.shape().1) / 2 / BLOCK * BLOCK;
     if count.saturating_add(2 * BLOCK) > limit {
         return None;
@@ -44,13 +45,13 @@ fn attempt<E: Scalar>(a: Operand<'_, E>, count: usize, accuracy: f64) -> Option<
     // Round-off must stay clear of the subnormal numbers, and products clear of overflow.
     let most = if E::PRECISION > f64::EPSILON { 1e15 } else { 1e150 };
     (1.0 / most..most).contains(&size).then_some(())?;
-    KRYLOV.count(iterate(a, count, accuracy, size, limit))
+    KRYLOV.count(iterate(a, count, limits, size, limit))
 }
 
 fn iterate<E: Scalar>(
     a: Operand<'_, E>,
     count: usize,
-    accuracy: f64,
+    [accuracy, floor]: [f64; 2],
     size: f64,
     limit: usize,
 ) -> Option<Svd<E>> {
@@ -73,12 +74,14 @@ fn iterate<E: Scalar>(
         let excess = |j: usize| {
             let above = j.checked_sub(1).map_or(f64::INFINITY, |before| value(before) - value(j));
             let below = value(j) - value(j + 1) - residuals[j + 1].as_f64();
-            residuals[j].as_f64() / round_off.max(accuracy * above.min(below))
+            residuals[j].as_f64()
+                / round_off.max(accuracy * above.min(below)).max((floor - value(j)) / 16.0)
         };
         let excess = (0..count).map(excess).fold(0.0, f64::max);
         if excess <= 1.0 {
             let is_crowded = |j: usize| {
-                value(j) > 4.0 * round_off && value(j + BLOCK - 1) >= (1.0 - 1e-3) * value(j)
+                value(j) > floor.max(4.0 * round_off)
+                    && value(j + BLOCK - 1) >= (1.0 - 1e-3) * value(j)
             };
             let (u, v) = (mul(&u, left.subcols(0, count)), mul(&v, right.subcols(0, count)));
             let values = values[..count].to_vec();
@@ -128,7 +131,7 @@ mod tests {
 
     fn check<E: Scalar>(a: &Mat<E>, expected: &[f64]) {
         let (count, allowed) = (expected.len(), a.nrows().max(a.ncols()) as f64 * E::PRECISION);
-        let (u, values, v) = leading_svd(a, count, 0.0).expect("it converges").into_parts();
+        let (u, values, v) = leading_svd(a, count, 0.0, 0.0).expect("it converges").into_parts();
         for (x, y, a) in [(&u, &v, a.operand()), (&v, &u, adjoint(a))] {
             let mut stretched = x.clone();
             scale_columns(&mut stretched, &values);
@@ -171,7 +174,7 @@ mod tests {
     fn it_gives_up_on_noise_and_on_crowded_values() {
         let crowded = with_values::<f64>((200, 200), &[1.0; 12]);
         for a in [gaussian(200, 200, 1), crowded, zeros(200, 200)] {
-            assert!(leading_svd(&a, 10, 0.0).is_none());
+            assert!(leading_svd(&a, 10, 0.0, 0.0).is_none());
         }
     }
 }

@@ -61,6 +61,17 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         }
     }
 
+    /// A result that is nothing but these tensors, for the bindings.
+    #[doc(hidden)]
+    pub fn from_factors(
+        kind: ResultKind,
+        transform: &'a Transform<T>,
+        factors: Vec<(&'static str, &'a Tensor<T>)>,
+        weights: Option<[f64; 2]>,
+    ) -> Self {
+        Self { weights, ..Self::new(kind, transform, factors) }
+    }
+
     /// The CURs of one, two or three tensors under one transform.
     pub fn curs(curs: &'a [Cur<T>]) -> Self {
         let factors =
@@ -230,6 +241,9 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
             return Err("an entry of the factors is NaN or infinite".into());
         }
         let shape = |at| self.shape_of(products.get(at)?, tube_len);
+        if (0..products.len()).any(|at| shape(at).is_none()) {
+            return Err("the factors do not fit each other".into());
+        }
         if !self.foldings.iter().enumerate().all(|(at, it)| Some(it.shape()) == shape(at)) {
             return Err("the foldings do not fit the tensors".into());
         }

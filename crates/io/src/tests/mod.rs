@@ -13,13 +13,16 @@ macro_rules! refused {
     }};
 }
 
+mod containers;
 mod corruption;
 mod images;
 mod jpeg;
 mod matlab;
 mod numpy;
+mod pieces;
 mod results;
 mod sources;
+mod tables;
 mod tiff;
 mod tiff_writer;
 mod version_1;

@@ -39,7 +39,7 @@ fn content_outranks_the_ending() {
     let misnamed = folder.file("x.jpg", fs::read(fixture("alpha.png")).unwrap());
     assert_eq!(read::<f64>(&misnamed).unwrap(), counting([4, 3, 3]));
     refused!(read::<f64>(Source::named(misnamed, "x")), NotAnArchive { .. });
-    refused!(read::<f64>(folder.file("x.csv", "1,2")), UnknownFormat);
+    refused!(read::<f64>(folder.file("x.xyz", "1,2")), UnknownFormat);
     refused!(read::<f64>(folder.file("x.npy", "not an array")), Damaged { .. });
     refused!(read::<f64>(folder.path("absent.npy")), NotFound);
 }

@@ -145,3 +145,15 @@ fn a_compact_result_loads_as_itself_in_a_file_of_its_own_size() {
 fn smooth_slices() -> Tensor<f64> {
     Tensor::from_fn([60, 2, 40], |i, j, k| 1.0 / (70 + i + j + k) as f64).unwrap()
 }
+
+#[test]
+fn a_standardized_table() {
+    let stored = load_result::<f64>(fixture("version-2/standardized.npz")).unwrap();
+    let columns = stored.standardizations()[0].as_ref().unwrap();
+    assert_eq!(
+        [columns.means().as_slice(), columns.divisors().as_slice()],
+        [[2.0, 30.0], [1.0, 20.0]]
+    );
+    let x = Tensor::from_column_major([3, 2, 1], vec![1.0, 2.0, 3.0, 30.0, 10.0, 50.0]).unwrap();
+    assert!(stored.reconstruct().unwrap()[0].relative_distance(&x).unwrap() < 24.0 * f64::EPSILON);
+}

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+use rayon::prelude::*;
 use tubal_cur::CurOptions;
 use tubal_cur::select::{self, Selector};
 use tubal_io::{FileTensor, ResultWriter};
@@ -155,9 +156,15 @@ impl Task for CurCommand {
                 analysis,
             ))
         };
-        let records = job
-            .journal
-            .timed(Phase::Measure, |_| (0..sources.len()).map(measure).collect::<Outcome<_>>())?;
+        // Large inputs take turns, which saves memory.
+        let at_once = if entries < READ_AGAIN_FROM { 1 } else { usize::MAX };
+        let records = job.journal.timed(Phase::Measure, |_| {
+            (0..sources.len())
+                .into_par_iter()
+                .with_min_len(at_once)
+                .map(measure)
+                .collect::<Outcome<_>>()
+        })?;
         let curs = workings.into_curs();
         job.summary().word("selector", &name);
         let is_stable = curs[0].stable_form().is_some();

@@ -40,6 +40,10 @@ fn stamp(path: &Path) -> Outcome<(u64, Option<SystemTime>)> {
 /// The runs of indices wanted of the rows and of the columns. They must rise.
 type Wanted = [Vec<Range<usize>>; 2];
 
+fn all(len: usize) -> Vec<Range<usize>> {
+    std::iter::once(0..len).collect()
+}
+
 impl<T: Scalar> FileTensor<T> {
     pub(crate) fn new(path: &Path, info: ArrayInfo, stored: Stored) -> Outcome<Self> {
         let folding = info.folding().ok_or(FileErrorKind::NoArrays)?;
@@ -74,7 +78,7 @@ impl<T: Scalar> FileTensor<T> {
     fn fetch(&self, wanted: Wanted) -> Outcome<Tensor<T>> {
         let mut lengths = self.info.lengths.clone();
         lengths.resize(lengths.len().max(3), 1);
-        let mut runs: Vec<_> = lengths.iter().map(|&len| Vec::from_iter([0..len])).collect();
+        let mut runs: Vec<_> = lengths.iter().map(|&len| all(len)).collect();
         let mut part = ArrayInfo { lengths: lengths.clone(), ..self.info.clone() };
         for (&axis, wanted) in self.folding.axes().iter().zip(wanted) {
             part.lengths[axis] = wanted.iter().map(Range::len).sum();
@@ -104,7 +108,7 @@ fn byte_runs(axes: Vec<(usize, Vec<Range<usize>>)>, entry_size: u64) -> (Runs, u
     {
         stride *= len as u64;
     }
-    let (len, inner) = axes.next().unwrap_or((1, Vec::from_iter([0..1])));
+    let (len, inner) = axes.next().unwrap_or((1, all(1)));
     let inner: Vec<_> =
         inner.iter().map(|run| run.start as u64 * stride..run.end as u64 * stride).collect();
     stride *= len as u64;
@@ -168,7 +172,7 @@ impl<T: Scalar> TensorSource<T> for FileTensor<T> {
         let mut rising = indices.to_vec();
         rising.sort_unstable();
         rising.dedup();
-        let mut wanted = [0, 1].map(|side| Vec::from_iter([0..self.shape()[side]]));
+        let mut wanted = [0, 1].map(|side| all(self.shape()[side]));
         wanted[axis.index()] = rising.iter().map(|&index| index..index + 1).collect();
         let places: Vec<_> =
             indices.iter().map(|&index| rising.partition_point(|&it| it < index)).collect();

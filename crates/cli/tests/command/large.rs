@@ -1,0 +1,65 @@
+//! Inputs that stay in their files.
+
+use tubal_tensor_core::Tensor;
+
+use crate::{Desk, noise, number};
+
+/// Under this limit a job may have 4 MiB beside the command itself.
+const LIMIT: &str = "--memory-limit 28MiB";
+
+fn desk() -> (Desk, Tensor<f64>) {
+    let x = Tensor::from_fn([700, 700, 4], |i, j, k| 1.0 / (50 + i + j + k) as f64).unwrap();
+    let desk = Desk::new();
+    desk.array("large.npy", &x);
+    (desk, x)
+}
+
+#[test]
+fn a_job_above_the_limit_is_streamed_and_multiplied_out_in_blocks() {
+    let (desk, x) = desk();
+    for line in [
+        "svd --rank 3 --randomized --passes 2",
+        "cur --rank 3 --randomized --passes 2",
+        "compress --tol 0.01",
+    ] {
+        let said = desk.json(&format!("{line} large.npy {LIMIT} --out result.npz"));
+        assert!(said["streamed"] == true && number(&said["passes"]) >= 2.0, "{line}");
+        assert_eq!(
+            desk.json(&format!("reconstruct result.npz {LIMIT} --out near.npy"))["streamed"],
+            true
+        );
+        let error = desk.read::<f64>("near.npy").relative_distance(&x).unwrap();
+        assert!(
+            error < 0.05 && (number(&said["tensors"][0]["relative_error"]) - error).abs() < 1e-12,
+            "{line}"
+        );
+    }
+    for (line, remedy) in [
+        ("svd --rank 3", "--randomized"),
+        ("cur --rank 3", "--cross"),
+        ("cur --tol 0.1", "--rank"),
+        ("svd --rank 3 --randomized --transform data", "--transform"),
+        ("svd --rank 90 --randomized", "lower the rank"),
+    ] {
+        desk.refuses(&format!("{line} large.npy {LIMIT}"), 1, &["--memory-limit", remedy]);
+    }
+}
+
+#[test]
+fn a_cross_says_what_it_read_and_whether_it_measured() {
+    let (desk, x) = desk();
+    let said = &desk.json("cur large.npy --cross --tol 1e-6 --out cross.npz")["tensors"][0];
+    assert!(
+        number(&said["entries_read"]) < 0.4 * x.len() as f64
+            && said.get("relative_error").is_none()
+    );
+    desk.text("reconstruct cross.npz --out near.npy");
+    assert!(desk.read::<f64>("near.npy").relative_distance(&x).unwrap() <= 1e-6);
+
+    let archive = tubal_io::ArchiveWriter::create(desk.path("small.npz")).unwrap();
+    archive.tensor("x", noise(1, [9, 7, 4])).unwrap().finish().unwrap();
+    assert!(
+        number(&desk.json("cur small.npz --cross --rank 2")["tensors"][0]["relative_error"]) > 0.1
+    );
+    desk.refuses("cur x.npy z.npy --cross --rank 2", 2, &["--cross"]);
+}
