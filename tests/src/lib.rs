@@ -15,6 +15,7 @@ pages! {
     architecture: "docs/architecture.md",
     choosing: "docs/choosing.md",
     files: "docs/files.md",
+    large: "docs/large.md",
     learning: "docs/learning.md",
     numerics: "docs/numerics.md",
     recovery: "docs/recovery.md",

@@ -115,10 +115,7 @@ fn a_graphs_transform_diagonalises_its_laplacian() -> Outcome {
     assert_at_most!(error, 8.0 * 7.0 * f64::EPSILON * norm(&laplacian), "");
 
     let directed = Mat::from_fn(3, 3, |i, j| f64::from(i < j));
-    assert_fails!(
-        Transform::graph_fourier(directed.as_ref()),
-        TransformError::DirectedGraph
-    );
+    assert_fails!(Transform::graph_fourier(directed.as_ref()), TransformError::DirectedGraph);
     assert_fails!(Transform::omega_circulant(3, 0.0), TransformError::Singular { .. });
     assert!(
         Transform::<f64>::kronecker(&[]).is_err() && Transform::<f64>::daubechies(8, 11).is_err()

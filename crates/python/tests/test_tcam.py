@@ -29,7 +29,9 @@ def test_it_agrees_with_mprod_up_to_signs(n_components: float) -> None:
 
 def test_it_works_in_a_pipeline_with_missing_time_points() -> None:
     labels, times = np.arange(24) % 2, np.linspace(0, 1, 6)
-    x = labels[:, None, None] * np.outer(np.arange(5), times) + 0.1 * RNG.standard_normal((24, 5, 6))
+    x = labels[:, None, None] * np.outer(np.arange(5), times) + 0.1 * RNG.standard_normal(
+        (24, 5, 6)
+    )
     x[np.arange(0, 24, 2), :, np.arange(12) % 6] = np.nan
     model = make_pipeline(tubal.TCAM(n_components=2), LogisticRegression())
     assert cross_val_score(model, x, labels, cv=2).min() == 1

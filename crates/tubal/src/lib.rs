@@ -26,7 +26,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `io` | the module `io`: NumPy, MATLAB and image files |
+//! | `io` | the module `io`: NumPy, MATLAB, HDF5, text and image files |
 //! | `faer`, `ndarray` | views of those crates' types that copy nothing |
 //! | `serde` | serialisation of tensors |
 

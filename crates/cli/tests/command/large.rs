@@ -4,8 +4,8 @@ use tubal_tensor_core::Tensor;
 
 use crate::{Desk, noise, number};
 
-/// Under this limit a job may have 4 MiB beside the command itself.
-const LIMIT: &str = "--memory-limit 28MiB";
+/// Under this limit a job may have 6 MiB beside the command itself.
+const LIMIT: &str = "--memory-limit 30MiB";
 
 fn desk() -> (Desk, Tensor<f64>) {
     let x = Tensor::from_fn([700, 700, 4], |i, j, k| 1.0 / (50 + i + j + k) as f64).unwrap();

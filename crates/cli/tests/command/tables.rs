@@ -18,7 +18,7 @@ fn columns_are_chosen_alone_and_reported_by_name() {
     let chosen = |line: &str| desk.json(line)["tensors"][0]["lateral_names"].clone();
     assert_eq!(chosen("cur table.csv --columns 1 --center"), json!(["loud"]));
     assert_eq!(chosen("cur table.csv --columns 3"), json!(["loud", "flat", "quiet"]));
-    assert!(desk.text("cur table.csv --rank 2 --center").contains("ann (0), cy (2)"));
+    assert!(desk.text("cur table.csv --rank 2 --center").contains("loud (0), quiet (1)"));
 }
 
 #[test]

@@ -11,8 +11,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._algebra import (
-    adjoint, check_laws, identity, inverse, least_squares, pinv, product, singular_values, solve,
-    tcholesky, teig, teigh, texp, tlu, tpolar, tqr, transform_matrix, tubal_rank,
+    adjoint,
+    check_laws,
+    identity,
+    inverse,
+    least_squares,
+    pinv,
+    product,
+    singular_values,
+    solve,
+    tcholesky,
+    teig,
+    teigh,
+    texp,
+    tlu,
+    tpolar,
+    tqr,
+    transform_matrix,
+    tubal_rank,
 )
 from ._calls import Callables, Transform
 from ._factorisations import compress, cur, cur_pair, cur_triplet, gtsvd, trsvd, tsvd

@@ -51,7 +51,9 @@ def as_tensors(arrays: Sequence[ArrayLike]) -> list[Array]:
     given = [np.asanyarray(x) for x in arrays]
     scalar = scalar_of([x.dtype for x in given])
     # What a masked array hides is a gap, and must not pass for data.
-    filled = [x.astype(scalar).filled(np.nan) if isinstance(x, np.ma.MaskedArray) else x for x in given]
+    filled = [
+        x.astype(scalar).filled(np.nan) if isinstance(x, np.ma.MaskedArray) else x for x in given
+    ]
     return [three_axes(np.require(x, scalar, "AE")) for x in filled]
 
 

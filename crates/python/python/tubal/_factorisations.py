@@ -92,7 +92,11 @@ def cur_triplet(
 
 
 def compress(
-    x: ArrayLike, ratio: float | None = None, *, tol: float | None = None, transform: Transform = "dft"
+    x: ArrayLike,
+    ratio: float | None = None,
+    *,
+    tol: float | None = None,
+    transform: Transform = "dft",
 ) -> Compact:
     """The compact t-SVD, in at most 1/`ratio` of X's numbers, or within the relative error `tol`."""
     transform = settled(transform, [x])

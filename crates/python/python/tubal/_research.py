@@ -82,7 +82,9 @@ def compare_completion(
     seed: int = 0,
 ) -> list[dict[str, Any]]:
     """Keeps the share `observed` of the entries, and ranks transforms by their error on the others."""
-    return list(_ranked("compare_completion", x, transforms, share=observed, kind=penalty, seed=seed))
+    return list(
+        _ranked("compare_completion", x, transforms, share=observed, kind=penalty, seed=seed)
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)

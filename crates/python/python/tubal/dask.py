@@ -62,14 +62,20 @@ class _Blocks:
         # Blocks that add to the same band are merged first, which keeps what moves small.
         if rights[0] is None:
             places.sort(key=lambda place: place[1])
-        algebra, lefts, rights = _shared(self.algebra), [*map(_shared, lefts)], [*map(_shared, rights)]
+        algebra, lefts, rights = (
+            _shared(self.algebra),
+            [*map(_shared, lefts)],
+            [*map(_shared, rights)],
+        )
         fold, merge = dask.delayed(_fold), dask.delayed(_merge)
         level = [
             fold(algebra, goal, lefts[i], rights[j], (edges[0][i], edges[1][j]), blocks[i, j, 0])
             for i, j in places
         ]
         while len(level) > 1:
-            level = [merge(algebra, *level[at : at + FAN_IN]) for at in range(0, len(level), FAN_IN)]
+            level = [
+                merge(algebra, *level[at : at + FAN_IN]) for at in range(0, len(level), FAN_IN)
+            ]
         return level[0].compute()
 
     def slices(self, axis: int, indices: list[int]) -> Array:
@@ -125,7 +131,13 @@ def cur(
 
 
 def cur_pair(
-    x: Any, y: Any, rank: int, *, transform: Transform = "dft", select: str = "tdeim", stable: bool = False
+    x: Any,
+    y: Any,
+    rank: int,
+    *,
+    transform: Transform = "dft",
+    select: str = "tdeim",
+    stable: bool = False,
 ) -> tuple[Cur, Cur]:
     """The exact CURs of a tall pair. Each task holds an n2×n2×n3 triangle."""
     of_x, of_y = _stream("cur", [x, y], transform, rank=rank, select=select, stable=stable)
