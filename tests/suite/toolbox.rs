@@ -169,3 +169,11 @@ fn least_squares_is_the_shortest_best_fit<T: Scalar>() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_largest_error_needs_no_matrix_of_a_long_transform() -> Outcome {
+    let t = Transform::cosine(100_000)?;
+    let x = Tensor::from_fn([3, 3, 100_000], |i, j, k| (i + j) as f64 * (k as f64).sin())?;
+    assert_eq!(SvdOptions::new().max_error(1e-5).compute(&x, &t)?.u().shape()[1], 2);
+    Ok(())
+}

@@ -1,111 +1,25 @@
-"""Times the `tubal` command beside NumPy, mprod and LAPACK's ggsvd3, and measures its memory.
+"""Times the `tubal` command beside NumPy, PyTorch, mprod and LAPACK's ggsvd3.
 
 Every time is the best of a few runs, from the inputs in memory to the factors in memory. Rivals
 take turns, so that a machine whose speed drifts is fair to both.
 """
 
 import argparse
-import json
 import os
-import subprocess
-import sys
-import tempfile
-import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
+from importlib.util import find_spec
+from itertools import product
 
 import gsvd4py
 import mprod
 import numpy as np
 from mprod.decompositions import svdm
-from PIL import Image
-from threadpoolctl import threadpool_limits
 
 import recovery
-import reference
+from clocks import Command, best_in_turns, blas_seconds, numpy_seconds
 from reference import Array
-
-PHOTOS = Path(__file__).resolve().parents[3] / "examples" / "photos"
-ROUNDS = 9
-RNG = np.random.default_rng(0)
-# A child inherits its parent's peak memory, so a small process stands between.
-PEAK_OF_CHILD = (
-    "import resource, subprocess, sys;"
-    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
-
-
-def normal(count: int, *shape: int) -> list[Array]:
-    return [RNG.standard_normal(shape) for _ in range(count)]
-
-
-def rank_40(count: int, noise: float) -> list[Array]:
-    def make() -> Array:
-        left, right = map(reference.to_spectrum, normal(1, 100, 40, 100) + normal(1, 40, 100, 100))
-        return reference.to_tensor(left @ right, 100)
-
-    return [make() + noise * extra for extra in normal(count, 100, 100, 100)]
-
-
-def photos(count: int, side: int) -> list[Array]:
-    images = (Image.open(PHOTOS / f"{name}.png") for name in ("astronaut", "coffee", "chelsea"))
-    resized = (
-        image.convert("RGB").resize((side, side), Image.Resampling.LANCZOS) for image in images
-    )
-    return [np.asarray(image, dtype=float) for image in resized][:count]
-
-
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def best_in_turns(*clocks: Callable[[], float], rounds: int = ROUNDS) -> list[float]:
-    times = [[clock() for clock in clocks] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
-
-
-class Command:
-    """The `tubal` command on fixed inputs."""
-
-    def __init__(self, binary: str, verb: str, tensors: Sequence[Array], rank: int = 0) -> None:
-        self.folder = tempfile.TemporaryDirectory()
-        paths = [f"{self.folder.name}/{number}.npy" for number in range(len(tensors))]
-        for path, x in zip(paths, tensors, strict=True):
-            np.save(path, x)
-        self.input_bytes = sum(x.nbytes for x in tensors)
-        self.words = [binary, verb, *paths, "--json", *(["--rank", str(rank)] if rank else [])]
-
-    def seconds(self, *options: str) -> float:
-        output = subprocess.check_output([*self.words, *options])
-        return float(json.loads(output)["seconds"]["compute"])
-
-    def peak_bytes(self) -> int:
-        peak = int(subprocess.check_output([sys.executable, "-c", PEAK_OF_CHILD, *self.words]))
-        return peak if sys.platform == "darwin" else peak * 1024
-
-
-def blas_seconds(work: Callable[[], object]) -> float:
-    seconds = timed(work)
-    time.sleep(0.2)  # BLAS threads spin for a while after a call.
-    return seconds
-
-
-def numpy_seconds(verb: str, tensors: Sequence[Array], rank: int) -> float:
-    """The better of threads inside BLAS and threads across the slices."""
-    methods = {
-        "product": reference.product,
-        "svd": reference.tsvd,
-        "gsvd": reference.gtsvd,
-        "cur": reference.cur,
-    }
-    with ThreadPoolExecutor(os.cpu_count()) as pool, threadpool_limits(1):
-        across = timed(partial(methods[verb], pool.map, tensors, rank))
-    return min(across, blas_seconds(partial(methods[verb], map, tensors, rank)))
+from workloads import RNG, normal, photos, rank_40, smooth
 
 
 def row(*cells: object) -> str:
@@ -121,25 +35,86 @@ def header(*names: str) -> str:
 
 
 def against_numpy(binary: str, cube: Array) -> Iterator[str]:
-    yield header("Work", "NumPy", "tubal", "Speed-up", "NumPy f32", "tubal f32")
+    yield header("Work", "NumPy", "tubal", "Speed-up", "NumPy f32", "tubal f32", "Process")
     for name, verb, tensors, rank in [
         ("Product, 256×256×64", "product", normal(2, 256, 256, 64), 0),
+        ("Product, 8×8×100000", "product", normal(2, 8, 8, 100_000), 0),
+        ("t-SVD of a photograph, 512×512×3, R = 20", "svd", photos(1, 512), 20),
         ("Thin t-SVD, 100×100×100", "svd", normal(1, 100, 100, 100), 0),
         ("GTSVD, 100×100×100", "gsvd", normal(2, 100, 100, 100), 0),
         (f"CUR, {'×'.join(map(str, cube.shape))}, R = 30", "cur", [cube], 30),
+        ("CUR of 1/(i + j + k), 300×300×32, R = 10", "cur", smooth(300, 300, 32), 10),
         ("Pair of tubal rank 40, 100×100×100, R = 40", "cur", rank_40(2, 0.0), 40),
         ("Triplet, the same with noise, R = 40", "cur", rank_40(3, 0.1), 40),
         ("Pair of photographs, 256×256×3, R = 60", "cur", photos(2, 256), 60),
         ("Triplet of photographs, 512×512×3, R = 120", "cur", photos(3, 512), 120),
     ]:
         command = Command(binary, verb, tensors, rank)
-        theirs, ours, theirs_single, ours_single = best_in_turns(
+        theirs, ours, theirs_single, ours_single, process = best_in_turns(
             partial(numpy_seconds, verb, tensors, rank),
             command.seconds,
             partial(numpy_seconds, verb, [x.astype(np.float32) for x in tensors], rank),
             partial(command.seconds, "--f32"),
+            command.process_seconds,
         )
-        yield row(name, theirs, ours, f"{theirs / ours:.1f}×", theirs_single, ours_single)
+        yield row(name, theirs, ours, f"{theirs / ours:.1f}×", theirs_single, ours_single, process)
+
+
+def against_harder_rivals(binary: str, cube: Array) -> Iterator[str]:
+    yield header("Work", "Rival", "Theirs", "tubal", "Speed-up")
+    for name, verb, tensors, rank in [
+        ("Product, 256×256×64", "product", normal(2, 256, 256, 64), 0),
+        ("Product, 8×8×100000", "product", normal(2, 8, 8, 100_000), 0),
+        ("Thin t-SVD, 100×100×100", "svd", normal(1, 100, 100, 100), 0),
+        ("GTSVD, 100×100×100", "gsvd", normal(2, 100, 100, 100), 0),
+        (f"CUR, {'×'.join(map(str, cube.shape))}, R = 30", "cur", [cube], 30),
+        ("CUR of a photograph, 512×512×3, R = 20", "cur", photos(1, 512), 20),
+    ]:
+        rivals: dict[str, Callable[[], float]] = {}
+        if find_spec("torch"):
+            import batched
+
+            rivals["PyTorch"] = partial(blas_seconds, partial(batched.METHODS[verb], tensors, rank))
+        if verb == "cur":
+            rivals["NumPy, leading vectors"] = partial(numpy_seconds, "leading cur", tensors, rank)
+        ours, *others = best_in_turns(
+            Command(binary, verb, tensors, rank).seconds, *rivals.values()
+        )
+        for rival, theirs in zip(rivals, others, strict=True):
+            yield row(name, rival, theirs, ours, f"{theirs / ours:.1f}×")
+
+
+def grid(binary: str, _: Array) -> Iterator[str]:
+    """Speed-ups over NumPy on many shapes, in search of cliffs."""
+    kinds = ["noise", "smooth", "f32"]
+    verbs = {"product": (2, 0), "svd": (1, 0), "cur": (1, 3)}
+    yield header("Shape", *(f"{verb}, {kind}" for verb, kind in product(verbs, kinds)))
+    for n1, n2, n3 in [
+        (4, 4, 20_000),
+        (8, 8, 10_007),
+        (16, 16, 1009),
+        (32, 32, 256),
+        (64, 64, 97),
+        (300, 300, 7),
+        (700, 700, 1),
+        (20_000, 8, 6),
+        (8, 20_000, 6),
+        (2000, 60, 5),
+    ]:
+        cells = []
+        for verb, kind in product(verbs, kinds):
+            count, rank = verbs[verb]
+            shapes = [(n1, n2, n3), (n2, min(n1, n2), n3)][:count]
+            tensors = [(smooth(*it) if kind == "smooth" else normal(1, *it))[0] for it in shapes]
+            tensors = [x.astype(np.float32) if kind == "f32" else x for x in tensors]
+            command = Command(binary, verb, tensors, rank)
+            theirs, ours = best_in_turns(
+                partial(numpy_seconds, verb, tensors, rank),
+                partial(command.seconds, *["--f32"] * (kind == "f32")),
+                rounds=3,
+            )
+            cells.append(f"{theirs / ours:.1f}")
+        yield row(f"{n1}×{n2}×{n3}", *cells)
 
 
 def against_packages(binary: str, _: Array) -> Iterator[str]:
@@ -220,12 +195,16 @@ def completion(binary: str, cube: Array) -> Iterator[str]:
         names = ["tubal", "NumPy, tuned", "NumPy, Lu's defaults"]
         for name, seconds, filled in zip(names, times, results, strict=True):
             rmse = f"{np.sqrt(np.mean((filled - x)[is_gap] ** 2)):.4g}"
-            yield row("×".join(map(str, x.shape)), name, seconds, rmse, f"{seconds / times[0]:.1f}×")
+            yield row(
+                "×".join(map(str, x.shape)), name, seconds, rmse, f"{seconds / times[0]:.1f}×"
+            )
 
 
 def main() -> None:
     tables = {
         "numpy": against_numpy,
+        "rivals": against_harder_rivals,
+        "grid": grid,
         "packages": against_packages,
         "options": options,
         "growth": growth,

@@ -43,7 +43,10 @@ def tuned(holed: Array) -> Array:
     is_wide = data.shape[1] < data.shape[2]
     data = np.ascontiguousarray(data.swapaxes(1, 2)) if is_wide else data
     is_gap = np.isnan(data)
-    estimate, scaled_multiplier = np.nan_to_num(data, nan=np.nanmean(data)), np.zeros(data.shape)
+    estimate, scaled_multiplier = (
+        np.nan_to_num(data, nan=float(np.nanmean(data))),
+        np.zeros(data.shape),
+    )
     threshold = 0.2 * np.linalg.svd(transformed(matrix, estimate), compute_uv=False).max()
     for _ in range(500):
         target = transformed(matrix, estimate + scaled_multiplier)
@@ -55,4 +58,4 @@ def tuned(holed: Array) -> Array:
         if max(np.linalg.norm(estimate - last), np.linalg.norm(miss)) < 1e-4 * np.linalg.norm(low):
             break
         scaled_multiplier, threshold = (scaled_multiplier + miss) / 1.1, threshold / 1.1
-    return (estimate.swapaxes(1, 2) if is_wide else estimate).transpose(1, 2, 0)
+    return np.transpose(estimate.swapaxes(1, 2) if is_wide else estimate, (1, 2, 0))

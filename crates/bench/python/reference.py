@@ -5,10 +5,12 @@ runs a kernel over the slices, in turn or on threads.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy.fft
+import scipy.linalg
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -34,6 +36,13 @@ def each_slice(mapper: Mapper, kernel: Callable[..., Any], *spectra: Array) -> l
 def svd(a: Array) -> tuple[Array, Array, Array]:
     u, values, vh = np.linalg.svd(a, full_matrices=False)
     return u, hermitian(vh), values
+
+
+def leading_vectors(rank: int, a: Array) -> tuple[Array, Array]:
+    """From a part of the Gram matrix's eigenvectors, which squares the condition."""
+    n = a.shape[1]
+    v = scipy.linalg.eigh(hermitian(a) @ a, subset_by_index=(n - rank, n - 1))[1][:, ::-1]
+    return a @ v, v
 
 
 def gsvd(a: Array, b: Array) -> tuple[Array, Array, Array, Array, Array]:
@@ -86,9 +95,10 @@ def gtsvd(mapper: Mapper, tensors: Sequence[Array], _: int) -> object:
     return [to_tensor(np.atleast_3d(factor), tensors[0].shape[2]) for factor in factors]
 
 
-def cur(mapper: Mapper, tensors: Sequence[Array], rank: int) -> object:
+def cur(mapper: Mapper, tensors: Sequence[Array], rank: int, only_leading: bool = False) -> object:
     spectra = [to_spectrum(x) for x in tensors]
-    kernels: list[Callable[..., Any]] = [svd, gsvd, restricted_svd]
+    single = partial(leading_vectors, rank) if only_leading else svd
+    kernels: list[Callable[..., Any]] = [single, gsvd, restricted_svd]
     bases = each_slice(mapper, kernels[len(tensors) - 1], *spectra)[: len(tensors) + 1]
     sets = [tdeim(basis, rank) for basis in bases]
     # For each tensor, the positions in `sets` of its horizontal and lateral indices.
@@ -105,3 +115,12 @@ def cur(mapper: Mapper, tensors: Sequence[Array], rank: int) -> object:
         assemble(x, spectrum, sets[rows], sets[columns])
         for x, spectrum, (rows, columns) in zip(tensors, spectra, uses, strict=True)
     ]
+
+
+METHODS: dict[str, Callable[[Mapper, Sequence[Array], int], object]] = {
+    "product": product,
+    "svd": tsvd,
+    "gsvd": gtsvd,
+    "cur": cur,
+    "leading cur": partial(cur, only_leading=True),
+}

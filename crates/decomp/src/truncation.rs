@@ -123,9 +123,12 @@ impl<T: Scalar> SliceSvds<T> {
     ) -> Result<usize, DecompError> {
         // The error need not fall with the rank unless the transform is unitary, so ranks are tried
         // in turn. The values rule out most: the transform shrinks an error by cond(M) at most.
-        let transform = &self.values.transform;
+        // For long tubes, finding cond(M) would cost more than trying every rank.
+        let (transform, [n1, n2, n3]) = (&self.values.transform, x.shape());
+        let is_dear = transform.unitary_gain().is_none() && n3 / most > n1 * n2 / n3;
         let whole = spectrum_norm * self.values.cutoff.unit;
-        let allowed = target * whole * transform.condition_number()?;
+        let allowed =
+            if is_dear { f64::INFINITY } else { target * whole * transform.condition_number()? };
         let first = (1..most).find(|&rank| self.values.tail(rank) <= allowed).unwrap_or(most);
         for rank in first..most {
             if self.error(x, rank)? <= target {

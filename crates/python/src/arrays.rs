@@ -1,7 +1,7 @@
 //! NumPy's arrays as tensors, and back.
 
 use numpy::ndarray::Array3;
-use numpy::{IntoPyArray, PyReadonlyArray3};
+use numpy::{IntoPyArray, PyArray3, PyArrayMethods, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tubal::prelude::*;
 
@@ -43,7 +43,12 @@ pub(crate) struct Input<'py, T: Element> {
 
 impl<'py, T: Element> Input<'py, T> {
     pub(crate) fn new(object: &Bound<'py, PyAny>) -> PyResult<Self> {
-        let array: PyReadonlyArray3<'py, T> = object.extract()?;
+        let given = object.cast::<PyArray3<T>>()?;
+        // What Dask receives can start at any byte, and a record's field can step by part of an entry.
+        let is_aligned = given.data().is_aligned()
+            && given.strides().iter().all(|it| it.unsigned_abs().is_multiple_of(size_of::<T>()));
+        let aligned = if is_aligned { object.clone() } else { object.call_method0("copy")? };
+        let array: PyReadonlyArray3<'py, T> = aligned.extract()?;
         let copy = TensorRef::try_from(array.as_array()).is_err().then(|| array.as_array().into());
         Ok(Self { array, copy })
     }

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pytest
-
 import tubal
 
 RNG = np.random.default_rng(0)
@@ -44,6 +43,9 @@ def test_any_strides_and_any_numbers_go_in() -> None:
     unaligned = np.zeros(x.size * 8 + 1, "u1")[1:].view(float).reshape(x.shape)
     unaligned[:] = x
     floats = x.astype(float)
+    records = np.zeros(x.shape, [("value", complex), ("weight", float)])
+    records["value"] = x
+    assert tubal.pinv(records["value"]) == pytest.approx(tubal.pinv(x), abs=1e-13)
     views = [floats.T, floats[::-2, 1:, ::3], np.broadcast_to(floats[:1], x.shape), unaligned]
     for view in [x, x.tolist(), x > 0, x.astype(">f8"), floats.transpose(1, 0, 2), *views]:
         assert_close(tubal.tsvd(view).reconstruct(), np.array(view, float))

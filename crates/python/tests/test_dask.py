@@ -7,9 +7,8 @@ from pathlib import Path
 import dask.array
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
-
 import tubal
+from distributed import Client, LocalCluster
 
 RNG = np.random.default_rng(0)
 X = 1 / (9 + np.indices((60, 50, 6)).sum(axis=0)) + 1e-4 * RNG.standard_normal((60, 50, 6))

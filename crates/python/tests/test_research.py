@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 import tubal
 
 RNG = np.random.default_rng(0)

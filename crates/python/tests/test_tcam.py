@@ -4,12 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
+import tubal
 from mprod.dimensionality_reduction import TCAM as TheirTcam
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
-
-import tubal
 
 RNG = np.random.default_rng(0)
 

@@ -8,7 +8,7 @@ use crate::{Desk, noise, number};
 const LIMIT: &str = "--memory-limit 30MiB";
 
 fn desk() -> (Desk, Tensor<f64>) {
-    let x = Tensor::from_fn([700, 700, 4], |i, j, k| 1.0 / (50 + i + j + k) as f64).unwrap();
+    let x = Tensor::from_fn([720, 720, 4], |i, j, k| 1.0 / (50 + i + j + k) as f64).unwrap();
     let desk = Desk::new();
     desk.array("large.npy", &x);
     (desk, x)

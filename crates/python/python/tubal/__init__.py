@@ -1,10 +1,10 @@
 """Third-order tensor algebra under any invertible tube transform.
 
-A tensor is an array of shape (n1, n2, n3), and its tubes are `x[i, j, :]`. A transform multiplies every
-tube by one matrix. It is given as a name such as "dft" or "dct", as that matrix, or as `Callables`.
+A tensor is an array of shape (n1, n2, n3), and its tubes are `x[i, j, :]`. A transform multiplies
+every tube by one matrix. It is a name such as "dft" or "dct", that matrix, or `Callables`.
 
-Arrays may have any strides. They are computed on in float32, float64, complex64 or complex128, and other
-numbers are converted. Bad input raises `TubalError`, which is a `ValueError`.
+Arrays may have any strides. They are computed on in float32, float64, complex64 or complex128, and
+other numbers are converted. Bad input raises `TubalError`, which is a `ValueError`.
 """
 
 from importlib import import_module
@@ -37,11 +37,12 @@ from ._research import Learned, Recovery, compare, compare_completion, complete,
 from ._results import Compact, Cur, Gtsvd, Trsvd, Tsvd, load, save
 
 __all__ = [
-    "Callables", "Compact", "Cur", "Gtsvd", "Learned", "Recovery", "Transform", "Trsvd", "Tsvd", "TubalError",
-    "adjoint", "check_laws", "compare", "compare_completion", "complete", "compress", "cur", "cur_pair",
-    "cur_triplet", "gtsvd", "identity", "inverse", "learn", "least_squares", "load", "pinv", "product",
-    "robust_pca", "save", "singular_values", "solve", "tcholesky", "teig", "teigh", "texp", "tlu", "tpolar",
-    "tqr", "transform_matrix", "trsvd", "tsvd", "tubal_rank",
+    "Callables", "Compact", "Cur", "Gtsvd", "Learned", "Recovery", "Transform", "Trsvd", "Tsvd",
+    "TubalError", "adjoint", "check_laws", "compare", "compare_completion", "complete", "compress",
+    "cur", "cur_pair", "cur_triplet", "gtsvd", "identity", "inverse", "learn", "least_squares",
+    "load", "pinv", "product", "robust_pca", "save", "singular_values", "solve", "tcholesky",
+    "teig", "teigh", "texp", "tlu", "tpolar", "tqr", "transform_matrix", "trsvd", "tsvd",
+    "tubal_rank",
 ]  # fmt: skip
 
 if TYPE_CHECKING:

@@ -52,9 +52,9 @@ def as_tensors(arrays: Sequence[ArrayLike]) -> list[Array]:
     scalar = scalar_of([x.dtype for x in given])
     # What a masked array hides is a gap, and must not pass for data.
     filled = [
-        x.astype(scalar).filled(np.nan) if isinstance(x, np.ma.MaskedArray) else x for x in given
+        np.ma.filled(x.astype(scalar), np.nan) if np.ma.isMaskedArray(x) else x for x in given
     ]
-    return [three_axes(np.require(x, scalar, "AE")) for x in filled]
+    return [three_axes(np.asarray(x, scalar)) for x in filled]
 
 
 def native_transform(transform: Transform) -> Any:

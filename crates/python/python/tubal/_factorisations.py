@@ -68,8 +68,8 @@ def _curs(tensors: Sequence[ArrayLike], rank: int | None, options: CurOptions) -
 def cur(x: ArrayLike, rank: int | None = None, **options: Unpack[CurOptions]) -> Cur:
     """X ≈ C∗U∗R from `rank` of X's own lateral and horizontal slices.
 
-    With `tol` in place of a rank, it takes the fewest that reach that relative error. `select` names
-    the selector: "tdeim" by default, "greedy" for the best fit, or any other of the command's.
+    With `tol` in place of a rank, it takes the fewest that reach that relative error. `select`
+    names the selector: "tdeim" by default, "greedy" for the best fit, or another of the command's.
     `stable` keeps nearly all digits of a smooth tensor. The other options are those of `tsvd`.
     """
     return _curs([x], rank, options)[0]
@@ -86,7 +86,7 @@ def cur_pair(
 def cur_triplet(
     x: ArrayLike, y: ArrayLike, z: ArrayLike, rank: int | None = None, **options: Unpack[CurOptions]
 ) -> tuple[Cur, Cur, Cur]:
-    """CURs in which X shares its horizontal slices with Y, and its lateral ones with Z. See `cur`."""
+    """CURs where X shares horizontal slices with Y, and lateral ones with Z. See `cur`."""
     of_x, of_y, of_z = _curs([x, y, z], rank, options)
     return of_x, of_y, of_z
 
@@ -98,6 +98,6 @@ def compress(
     tol: float | None = None,
     transform: Transform = "dft",
 ) -> Compact:
-    """The compact t-SVD, in at most 1/`ratio` of X's numbers, or within the relative error `tol`."""
+    """The compact t-SVD, in 1/`ratio` of X's numbers at most, or to the relative error `tol`."""
     transform = settled(transform, [x])
     return Compact(**run("compress", [x], [transform], ratio=ratio, tol=tol), transform=transform)

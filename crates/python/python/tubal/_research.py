@@ -81,7 +81,7 @@ def compare_completion(
     penalty: Penalty = "nuclear",
     seed: int = 0,
 ) -> list[dict[str, Any]]:
-    """Keeps the share `observed` of the entries, and ranks transforms by their error on the others."""
+    """Keeps the share `observed` of the entries, and ranks transforms by the error on the rest."""
     return list(
         _ranked("compare_completion", x, transforms, share=observed, kind=penalty, seed=seed)
     )
@@ -147,6 +147,6 @@ def robust_pca(
     tol: float | None = None,
     steps: int | None = None,
 ) -> Recovery:
-    """Splits X, which may have gaps, into `low_rank` and `sparse`. A larger `weight` finds fewer."""
+    """Splits X, gaps or not, into `low_rank` and `sparse`. More `weight` finds fewer outliers."""
     options = {"weight": weight, "noise": noise, "tol": tol, "steps": steps}
     return _recovery(_solve(x, transform, kind=penalty, outliers=True, **options))

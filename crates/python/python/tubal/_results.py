@@ -1,4 +1,4 @@
-"""The results that can be multiplied out, saved and loaded. They are plain arrays, so they pickle."""
+"""Results that can be multiplied out, saved and loaded. They hold plain arrays, so they pickle."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields

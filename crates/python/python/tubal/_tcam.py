@@ -22,8 +22,8 @@ class TCAM(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     NaN marks what was not measured, such as a whole time point. Those gaps are completed first, and
     a new sample's gaps together with the training data, which the estimator therefore keeps.
 
-    After `fit` it has `n_components_`, `singular_values_`, `explained_variance_ratio_`, `mean_`, the
-    features × components `loadings_`, and `slices_`, the transformed slice of each component.
+    After `fit` it has `n_components_`, `singular_values_`, `explained_variance_ratio_`, `mean_`,
+    the features × components `loadings_`, and `slices_`, the transformed slice of each component.
     """
 
     def __init__(

@@ -24,7 +24,7 @@ Algebra = tuple[str, int, Any]
 
 
 def _fold(algebra: Algebra, goal: int, left: Any, right: Any, corner: Any, block: Array) -> Any:
-    return _native.fold(algebra, goal, (left, right), corner, np.require(block, algebra[0], "AE"))
+    return _native.fold(algebra, goal, (left, right), corner, np.asarray(block, algebra[0]))
 
 
 def _merge(algebra: Algebra, *partials: Any) -> Any:
@@ -81,7 +81,7 @@ class _Blocks:
     def slices(self, axis: int, indices: list[int]) -> Array:
         order = np.argsort(indices)
         rising = dask.array.take(self.x, np.array(indices)[order], axis).compute()
-        return np.require(np.take(rising, np.argsort(order), axis), self.algebra[0], "AE")
+        return np.asarray(np.take(rising, np.argsort(order), axis), self.algebra[0])
 
 
 def _stream(

@@ -99,8 +99,9 @@ impl<R: Real> RealFourier<R> {
     /// directions of the Hartley and cosine transforms, since each is nearly its own inverse.
     fn by_forward_fft(&self, is_inverse: bool, input: &[R], output: &mut [R]) {
         let (n, plan) = (self.len, &self.plans.0);
-        let (mut even, mut half) = (plan.make_input_vec(), plan.make_output_vec());
-        let mut scratch = plan.make_scratch_vec();
+        let (mut half, mut scratch) = (plan.make_output_vec(), plan.make_scratch_vec());
+        let mut even =
+            if self.kind == Fourier::Kernfeld { plan.make_input_vec() } else { Vec::new() };
         let mut fft = |from: &mut [R], to: &mut [Complex<R>]| {
             plan.process_with_scratch(from, to, &mut scratch).expect(FITS);
         };
