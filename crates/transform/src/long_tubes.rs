@@ -1,9 +1,9 @@
 //! Tiles of tubes so long that each fills the cache alone. They are copied straight from the planes to one
 //! tube after the other, and transformed one at a time.
 
-use std::hint::black_box;
-
 use tubal_tensor_core::Scalar;
+
+use crate::SliceKind;
 
 /// Whether tubes of this length go this way.
 pub(crate) fn are_long<T>(tube_len: usize) -> bool {
@@ -15,61 +15,27 @@ pub(crate) fn stride(tube_len: usize) -> usize {
     tube_len.next_multiple_of(64) + 8
 }
 
-/// How many planes are fetched together.
-const BATCH: usize = 32;
-
-/// Reads both ends of each part. The parts lie far apart, and only a loop as short as this one lets the
-/// processor wait for many of them at once.
+/// Copies a tile's part of one slice to its place in each tube. `tubes` starts at that place in the first.
 #[inline(always)]
-fn fetch<T: Scalar>(parts: &[impl AsRef<[T]>]) {
-    for part in parts {
-        black_box((part.as_ref().first().copied(), part.as_ref().last().copied()));
-    }
-}
-
-/// Copies a tile's part of each slice to its place in each of `count` tubes.
-pub(crate) fn gather<'a, T: Scalar>(
-    mut parts: impl Iterator<Item = &'a [T]>,
-    tubes: &mut [T],
-    count: usize,
-) {
-    let (stride, mut plane) = (tubes.len() / count, 0);
-    let mut batch = Vec::with_capacity(BATCH);
-    loop {
-        batch.clear();
-        batch.extend(parts.by_ref().take(BATCH));
-        if batch.is_empty() {
-            return;
-        }
-        fetch(&batch);
-        for part in &batch {
-            let tubes = &mut tubes[plane..];
-            if part.len() == count {
-                part.iter().enumerate().for_each(|(t, &x)| tubes[t * stride] = x);
-                plane += 1;
-            } else {
-                let pairs = part.as_chunks::<2>().0.iter().enumerate();
-                pairs.for_each(|(t, pair)| tubes[t * stride..][..2].copy_from_slice(pair));
-                plane += 2;
+pub(crate) fn gather<T: Scalar>(kind: SliceKind, part: &[T], tubes: &mut [T], stride: usize) {
+    match kind {
+        SliceKind::Single => part.iter().enumerate().for_each(|(t, &x)| tubes[t * stride] = x),
+        SliceKind::ConjugatePair => {
+            for (t, pair) in part.as_chunks::<2>().0.iter().enumerate() {
+                tubes[t * stride..][..2].copy_from_slice(pair);
             }
         }
     }
 }
 
 /// The inverse of [`gather`].
-pub(crate) fn scatter<T: Scalar>(tubes: &[T], count: usize, parts: &mut [&mut [T]]) {
-    let (stride, mut plane) = (tubes.len() / count, 0);
-    for batch in parts.chunks_mut(BATCH) {
-        fetch(batch);
-        for part in batch {
-            let tubes = &tubes[plane..];
-            if part.len() == count {
-                part.iter_mut().enumerate().for_each(|(t, x)| *x = tubes[t * stride]);
-                plane += 1;
-            } else {
-                let pairs = part.as_chunks_mut::<2>().0.iter_mut().enumerate();
-                pairs.for_each(|(t, pair)| pair.copy_from_slice(&tubes[t * stride..][..2]));
-                plane += 2;
+#[inline(always)]
+pub(crate) fn scatter<T: Scalar>(kind: SliceKind, tubes: &[T], stride: usize, part: &mut [T]) {
+    match kind {
+        SliceKind::Single => part.iter_mut().enumerate().for_each(|(t, x)| *x = tubes[t * stride]),
+        SliceKind::ConjugatePair => {
+            for (t, pair) in part.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+                pair.copy_from_slice(&tubes[t * stride..][..2]);
             }
         }
     }

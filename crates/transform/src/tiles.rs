@@ -215,8 +215,7 @@ fn for_each_tile<T: Scalar>(
     // A matrix is better applied to several tubes at once, however long they are.
     let is_long = long_tubes::are_long::<T>(tube_len) && transform.stored_numbers() == 0;
     let was_cancelled = AtomicBool::new(false);
-    let run = |(input, output): &mut (Vec<T>, Vec<T>),
-               (index, mut parts): (usize, Vec<&mut [T]>)| {
+    let run = |(input, output): &mut (Vec<T>, Vec<T>), (index, parts): (usize, Vec<&mut [T]>)| {
         if transform.check_cancelled().is_err() {
             was_cancelled.store(true, Ordering::Relaxed);
             return false;
@@ -225,18 +224,21 @@ fn for_each_tile<T: Scalar>(
         // Entry k of tube t lies at `t·between + k·along`.
         let (between, along) = if is_long { (long_tubes::stride(tube_len), 1) } else { (1, count) };
         input.resize(count * tube_len.max(between), T::ZERO);
+        let mut take = |kind: SliceKind, plane: usize, part: &[T]| match is_long {
+            true => long_tubes::gather(kind, part, &mut input[plane..], between),
+            false => unpack(kind, part, &mut input[plane * count..][..part.len()]),
+        };
+        let mut plane = 0;
         match source {
-            Source::Target => {
-                take(target_kinds, parts.iter().map(|it| &**it), input, count, is_long)
-            }
-            Source::Planes(entries, kinds) => {
-                let parts = kinds.iter().scan(0, |plane, kind| {
-                    let start = *plane * tubes + kind.weight() * first;
-                    *plane += kind.weight();
-                    Some(&entries[start..][..kind.weight() * count])
-                });
-                take(kinds, parts, input, count, is_long);
-            }
+            Source::Target => target_kinds.iter().zip(&parts).for_each(|(&kind, part)| {
+                take(kind, plane, part);
+                plane += kind.weight();
+            }),
+            Source::Planes(entries, kinds) => kinds.iter().for_each(|&kind| {
+                let start = plane * tubes + kind.weight() * first;
+                take(kind, plane, &entries[start..][..kind.weight() * count]);
+                plane += kind.weight();
+            }),
             Source::Strided(x) => (0..count).for_each(|t| {
                 let tube = x.tube((first + t) % x.shape()[0], (first + t) / x.shape()[0]);
                 let targets = input[t * between..].iter_mut().step_by(along);
@@ -247,24 +249,26 @@ fn for_each_tile<T: Scalar>(
             }),
         }
         output.resize(if is_long { tube_len } else { count * tube_len }, T::ZERO);
-        if is_long {
-            for tube in input.chunks_mut(between) {
-                map(&tube[..tube_len], output);
-                if !all_finite(output) {
-                    return false;
-                }
-                tube[..tube_len].copy_from_slice(output);
+        for tube in input.chunks_mut(between).take(if is_long { count } else { 0 }) {
+            map(&tube[..tube_len], output);
+            if !all_finite(output) {
+                return false;
             }
-            long_tubes::scatter(input, count, &mut parts);
-            return true;
+            tube[..tube_len].copy_from_slice(output);
         }
-        map(input, output);
-        if !all_finite(output) {
-            return false;
+        if !is_long {
+            map(input, output);
+            if !all_finite(output) {
+                return false;
+            }
         }
-        let mut planes = &output[..];
+        plane = 0;
         for (&kind, part) in target_kinds.iter().zip(parts) {
-            pack(kind, planes.split_off(..part.len()).unwrap_or_default(), part);
+            match is_long {
+                true => long_tubes::scatter(kind, &input[plane..], between, part),
+                false => pack(kind, &output[plane * count..][..part.len()], part),
+            }
+            plane += kind.weight();
         }
         true
     };
@@ -283,22 +287,6 @@ fn for_each_tile<T: Scalar>(
         })
     };
     if was_cancelled.into_inner() { Err(TransformError::Cancelled) } else { Ok(is_finite) }
-}
-
-/// Copies a tile's part of each slice into `tile`, which holds `count` tubes.
-fn take<'a, T: Scalar>(
-    kinds: &[SliceKind],
-    parts: impl Iterator<Item = &'a [T]>,
-    mut tile: &mut [T],
-    count: usize,
-    is_long: bool,
-) {
-    if is_long {
-        return long_tubes::gather(parts, tile, count);
-    }
-    for (&kind, part) in kinds.iter().zip(parts) {
-        unpack(kind, part, tile.split_off_mut(..part.len()).unwrap_or_default());
-    }
 }
 
 /// Copies a slice to the planes of its coefficients, separating the two parts of a conjugate pair.
