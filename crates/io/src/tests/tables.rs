@@ -56,6 +56,7 @@ fn gaps_are_nan_and_doubt_is_an_error_with_its_line() {
         ("a\tb\n1,234\t5\n", 2),
         ("1,5;2\n3.5;4\n", 1),
         ("a,\"b\n1,2\n", 1),
+        ("n,a\nx,1\ny,2\nTotal,3\n", 4),
         ("a,b\n", 1),
         ("", 1),
     ] {

@@ -62,6 +62,10 @@ fn open(mut input: Input) -> Outcome<ArrayFile> {
     if body.is_empty() {
         return Err(refusal(first.line, "there is no row of numbers"));
     }
+    if let Some(row) = body.last().filter(|row| has_labels && is_total(&row.cells[0])) {
+        let problem = format!("'{}' is a row of totals, not of data", row.cells[0]);
+        return Err(refusal(row.line, problem + "; start it with #, or rename it"));
+    }
     let notation = Notation::of(body, skip, delimiter)?;
     let mut entries = Vec::with_capacity(body.len() * (width - skip));
     for row in body {
@@ -75,6 +79,11 @@ fn open(mut input: Input) -> Outcome<ArrayFile> {
     info.labels = Some(Arc::new([labels.collect(), headings.collect()]));
     let listed = vec![Entry::new(None, Content::Numbers(info), 0)];
     Ok(ArrayFile { entries: listed, decoder: Box::new(Table(entries)) })
+}
+
+/// Taken for data, the sums of a spreadsheet would outweigh every other row.
+fn is_total(label: &str) -> bool {
+    ["total", "totals", "grand total", "sum"].iter().any(|it| label.eq_ignore_ascii_case(it))
 }
 
 fn not_a_number(row: &Row<'_>, column: usize) -> FileErrorKind {
