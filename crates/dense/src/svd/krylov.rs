@@ -8,7 +8,7 @@ use faer::{Mat, MatRef};
 use super::{Svd, Vectors, svd};
 use crate::{
     AsMatrix, Fallback, Operand, Real, Scalar, adjoint, column_norms, gaussian, mul, mul_into,
-    norm, precompiled, project_out, scaled, thin_qr, zeros,
+    norm, precompiled, project_out, scaled, sum, thin_qr, zeros,
 };
 
 pub(crate) static KRYLOV: Fallback = Fallback::new("leading SVD: Krylov to a whole problem");
@@ -60,14 +60,19 @@ fn iterate<E: Scalar>(
     let mut next = mul(adjoint(a), &gaussian(m, BLOCK, 0));
     let mut due = count + BLOCK;
     for k in (BLOCK..=limit).step_by(BLOCK) {
-        let image = mul(a, extend(&mut v, next)?);
-        next = mul(adjoint(a), extend(&mut u, image.clone())?);
-        project_out(&mut next, &v);
-        b.resize_with(k, k, |_, _| E::ZERO);
-        mul_into(b.subcols_mut(k - BLOCK, BLOCK), adjoint(&u), &image);
+        // But for round-off, a new block has parts along the last one only.
+        project_out(&mut next, v.subcols(k.saturating_sub(2 * BLOCK), v.ncols().min(BLOCK)));
+        let image = mul(a, extend(&mut v, next, round_off)?);
+        let mut fresh = image.clone();
+        let known = project_out(&mut fresh, &u);
+        let last = extend(&mut u, fresh, round_off)?;
+        next = mul(adjoint(a), last);
+        b.resize_with(k, k, |i, j| if i < k - BLOCK { known[(i, j + BLOCK - k)] } else { E::ZERO });
+        mul_into(b.get_mut(k - BLOCK.., k - BLOCK..), adjoint(last), &image);
         if k < due.min(limit) {
             continue;
         }
+        project_out(&mut next, &v);
         let Svd { u: left, values, v: right } = svd(&b, Vectors::Thin).ok()?;
         let value = |j: usize| values[j].as_f64();
         let residuals = column_norms(&mul(&next, left.get(k - BLOCK.., ..count + 1)));
@@ -102,24 +107,31 @@ fn iterate<E: Scalar>(
     None
 }
 
-/// Appends orthonormal columns that span what `block` has beyond `basis`, and returns them.
-fn extend<E: Scalar>(basis: &mut Mat<E>, mut block: Mat<E>) -> Option<MatRef<'_, E>> {
+/// Appends orthonormal columns that span `block` up to `round_off`, and returns them. The caller has
+/// projected the basis out of it once.
+fn extend<E: Scalar>(basis: &mut Mat<E>, block: Mat<E>, round_off: f64) -> Option<MatRef<'_, E>> {
     let (rows, done) = basis.shape();
+    let least =
+        |r: &Mat<E>| (0..BLOCK).map(|j| r[(j, j)].re().as_f64()).fold(f64::INFINITY, f64::min);
+    let (mut q, mut r) = thin_qr(&block);
+    // A sparse matrix of low rank can leave nothing outside the basis. Noise supplies new directions,
+    // and must be below round-off, or it would push true ones out of the block.
+    if least(&r) < 64.0 * round_off {
+        let size = round_off / 16.0 / ((rows * BLOCK) as f64).sqrt();
+        let noise = scaled(&gaussian(rows, BLOCK, done as u64 + 1), E::Real::of(size));
+        q = thin_qr(&sum(&block, &noise)).0;
+    }
     // Where little is left of a column, scaling it up also scales up its parts along the basis.
-    for round in 0..4 {
-        project_out(&mut block, &*basis);
-        let (q, r) = thin_qr(&block);
-        if round > 0 && (0..BLOCK).all(|j| r[(j, j)].re().as_f64() > 0.7) {
+    for _ in 0..3 {
+        project_out(&mut q, &*basis);
+        (q, r) = thin_qr(&q);
+        if least(&r) > 0.7 {
+            if done.is_multiple_of(8 * BLOCK) {
+                basis.reserve(rows, done + 8 * BLOCK);
+            }
             basis.resize_with(rows, done + BLOCK, |i, j| q[(i, j - done)]);
             return Some(basis.subcols(done, BLOCK));
         }
-        let lost = |j: usize| r[(j, j)].re().as_f64() < 1e-3;
-        // A matrix of low rank can leave nothing at all, and any new direction will then do.
-        block = if round == 1 && (0..BLOCK).any(lost) {
-            crate::sum(&q, &scaled(&gaussian(rows, BLOCK, done as u64 + 1), E::Real::of(1e-3)))
-        } else {
-            q
-        };
     }
     None
 }
@@ -168,6 +180,14 @@ mod tests {
         }
         check(&Mat::full(100, 144, 1.0), &[120.0, 0.0, 0.0]);
         check(&diagonal::<f64>(100, 100, &[3.0, 2.0]), &[3.0, 2.0, 0.0]);
+    }
+
+    #[test]
+    fn a_sparse_matrix_whose_rank_ends_within_a_block_loses_no_direction() {
+        for rank in 1..40 {
+            let values: Vec<f64> = (0..rank).map(|j| 0.7_f64.powi(j)).collect();
+            check(&diagonal::<f64>(200, 190, &values), &values[..values.len().min(12)]);
+        }
     }
 
     #[test]
