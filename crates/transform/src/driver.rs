@@ -106,9 +106,24 @@ impl<T: Scalar> Transform<T> {
         };
         report(0);
         // Many tiny slices go out in batches, since handing one out costs more than its work.
-        let batch = (PARALLEL_FROM / size.max(1)).min(total / 64).max(1);
-        let grain = if size.saturating_mul(total) < PARALLEL_FROM { usize::MAX } else { batch };
-        // Collected before any error is picked, so that the error does not depend on timing.
-        parallel_map(jobs, grain, &run).into_iter().collect()
+        let batch = (8 * PARALLEL_FROM / size.max(1)).min(total / 64).max(1);
+        let grain = if size.saturating_mul(total) < PARALLEL_FROM { usize::MAX } else { 1 };
+        let (mut jobs, mut batches) = (jobs.into_iter(), Vec::new());
+        while jobs.len() > 0 {
+            batches.push(Vec::from_iter(jobs.by_ref().take(batch)));
+        }
+        let run_batch = |at: usize, jobs: Vec<J>| {
+            let mut results = Vec::with_capacity(jobs.len());
+            for job in jobs {
+                results.push(run(at * batch + results.len(), job)?);
+            }
+            Ok::<_, E>(results)
+        };
+        // All batches end before an error is picked, so that it does not depend on timing.
+        let mut results = Vec::with_capacity(total);
+        for found in parallel_map(batches, grain, &run_batch) {
+            results.append(&mut found?);
+        }
+        Ok(results)
     }
 }
