@@ -61,13 +61,22 @@ impl<T: Scalar> TensorRef<'_, T> {
     pub fn relative_distance(self, reference: impl AsView<T>) -> Result<f64, TensorError> {
         let reference = reference.as_view();
         check_same(self.shape(), reference.shape())?;
-        let distance = norm(self.iter().zip(reference.iter()).map(|(&a, &b)| a - b));
+        let distance = match self.as_slice().zip(reference.as_slice()) {
+            Some((a, b)) => norm(a.iter().zip(b).map(|(&a, &b)| a - b)),
+            None => norm(self.iter().zip(reference.iter()).map(|(&a, &b)| a - b)),
+        };
         Ok(if distance == 0.0 { 0.0 } else { distance / reference.norm_f64() })
     }
 
     /// The index of the first entry, in column-major order, that is NaN or infinite.
     pub fn find_non_finite(self) -> Option<[usize; 3]> {
         let [n1, n2, _] = self.shape();
+        // A loop that cannot stop early runs in vector registers.
+        let are_finite =
+            |entries: &[T]| entries.iter().fold(true, |all, x| all & x.is_finite_scalar());
+        if self.as_slice().is_some_and(are_finite) {
+            return None;
+        }
         let at = self.iter().position(|x| !x.is_finite_scalar())?;
         Some([at % n1, at / n1 % n2, at / n1 / n2])
     }

@@ -85,14 +85,22 @@ fn copy_columns<E: Scalar>(a: Operand<'_, E>, indices: &[usize]) -> Mat<E> {
         }
     } else {
         // A few rows at a time, so that the lines read are still in cache for the next column.
-        const ROWS: usize = 16;
-        for start in (0..picked.nrows()).step_by(ROWS) {
-            let band = a.view.subrows(start, ROWS.min(picked.nrows() - start));
+        const ROWS: usize = 8;
+        let banded = if a.view.col_stride() == 1 { picked.nrows() / ROWS * ROWS } else { 0 };
+        for start in (0..banded).step_by(ROWS) {
+            let rows: [&[E]; ROWS] =
+                std::array::from_fn(|i| crate::column(a.view.transpose(), start + i));
             for (j, &index) in indices.iter().enumerate() {
-                let source = band.col(index);
-                let target = &mut picked.col_as_slice_mut(j)[start..][..band.nrows()];
-                target.iter_mut().enumerate().for_each(|(i, to)| *to = source[i]);
+                picked.col_as_slice_mut(j)[start..][..ROWS]
+                    .copy_from_slice(&rows.map(|row| row[index]));
             }
+        }
+        for (j, &index) in indices.iter().enumerate() {
+            let rest = a.view.col(index).get(banded..);
+            picked.col_as_slice_mut(j)[banded..]
+                .iter_mut()
+                .zip(rest.iter())
+                .for_each(|(to, &x)| *to = x);
         }
     }
     if E::IS_COMPLEX && a.conjugated {

@@ -5,11 +5,11 @@ use faer::{Mat, MatMut, MatRef};
 use crate::backend::backend;
 use crate::{AsMatrix, Operand, Scalar, adjoint, precompiled, zeros};
 
-/// Whether `a·b·c` multiply-adds are enough work to split between threads. It takes about 2 ms of
-/// work to repay packing an operand twice.
+/// Whether `a·b·c` multiply-adds are enough work to split between threads. It takes about a millisecond
+/// of work to repay packing an operand twice.
 pub(crate) fn worth_splitting<E: Scalar>(a: usize, b: usize, c: usize) -> bool {
     let cost = if E::IS_COMPLEX { 4.0 } else { 1.0 };
-    cost * a as f64 * b as f64 * c as f64 > 8e7
+    cost * a as f64 * b as f64 * c as f64 > 2e7
 }
 
 /// `out = a·b`, or `out += factor·a·b`.
@@ -30,7 +30,8 @@ fn by_halves<E: Scalar>(
     factor: Option<E>,
 ) {
     let (m, n) = out.shape();
-    if m.max(n) < 128 || !worth_splitting::<E>(m, n, a.shape().1) {
+    // A thin operand costs little to pack, so its product is split as soon as a wider one's.
+    if m.max(n) < 128 || !worth_splitting::<E>(m.max(32), n.max(32), a.shape().1) {
         backend().multiply(out, a, b, factor);
     } else if n >= m {
         let ((left, right), (b1, b2)) = (out.split_at_col_mut(n / 2), b.split_columns(n / 2));

@@ -12,8 +12,9 @@ use crate::read::decoder::{DataLayout, DataSink};
 
 /// Entries converted at a time: few enough to stay in the cache.
 const BATCH: usize = 1 << 13;
-/// Entries transposed at a time: enough rows of a large tensor to fill whole cache lines.
-const BLOCK: usize = 1 << 21;
+/// The fewest and the most entries that are transposed at a time. Between them, a block has
+/// [`TILE`] rows, which fill whole cache lines.
+const BLOCK: [usize; 2] = [1 << 15, 1 << 21];
 /// The side of the squares in which a block is transposed.
 const TILE: usize = 32;
 
@@ -51,7 +52,9 @@ fn read_entries<T: Scalar>(
     let mut reader =
         EntryReader { layout, stream, conversion, bytes: Vec::new(), numbers: Vec::new() };
     if layout.row_major {
-        read_row_major(tensor, BLOCK, |block| reader.read(block))
+        let row = tensor.len() / tensor.shape()[0].max(1);
+        let capacity = row.saturating_mul(TILE).clamp(BLOCK[0], BLOCK[1]);
+        read_row_major(tensor, capacity, |block| reader.read(block))
     } else {
         reader.read(tensor.as_mut_slice())
     }
