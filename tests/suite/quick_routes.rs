@@ -1,7 +1,8 @@
 //! Routes that only large, tall, wide or long tensors take, against the plain ones.
 
-use tubal::cur::tdeim;
+use tubal::cur::{ErrorAnalysis, tdeim};
 use tubal::prelude::*;
+use tubal::transform::IntoSpectrum;
 
 use crate::support::{
     Outcome, algebras, assert_close, graded, indices, random, tolerance, with_values,
@@ -79,6 +80,73 @@ fn long_tubes_and_views_in_any_order_are_transformed_as_single_tubes_are() -> Ou
             "{t:?}"
         );
     }
+    Ok(())
+}
+
+#[test]
+fn a_tensor_given_by_value_has_the_same_spectrum() -> Outcome {
+    // Slices too large to be copied, of odd and even sizes; and long tubes, in full tiles and a part of one.
+    for shape in
+        [[1, 1, 4200], [2, 3, 4201], [5, 7, 4100], [517, 511, 3], [1024, 130, 4], [0, 2, 5]]
+    {
+        let (t, x) = (Transform::<f64>::dft(shape[2])?, random::<f64>(shape, 1));
+        let (borrowed, owned) = (t.forward(&x)?, x.clone().into_spectrum(&t)?.into_owned());
+        assert!(owned.to_slices()? == borrowed.to_slices()?, "{shape:?}");
+        let back = owned.into_tensor()?;
+        assert!(back == borrowed.to_tensor()?, "{shape:?}");
+        assert_at_most!(back.relative_distance(&x)?, 32.0 * f64::EPSILON, "{shape:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_triangles_of_a_tall_pair_give_the_factors_and_errors_of_the_tensors() -> Outcome {
+    let (t, shape) = (Transform::<f64>::dft(3)?, [2100, 9, 3]);
+    let constant = Tensor::from_fn(shape, |_, _, _| 1.0)?;
+    let [falling, low] =
+        [graded(9, 0.1), graded(2, 0.5)].map(|it| with_values(&t, [2100, 9], &it, 1));
+    for x in [
+        random(shape, 1),
+        &falling * 1e-160,
+        &falling * 1e150,
+        low,
+        constant,
+        Tensor::zeros(shape)?,
+    ] {
+        let y = random([2300, 9, 3], 2);
+        let (sources, spectra) = ([&x as _, &y as _], vec![t.forward(&x)?, t.forward(&y)?]);
+        let workings = CurOptions::counts(4, 5).work_out(&sources, spectra)?;
+        for (at, (x, cur)) in [&x, &y].into_iter().zip(workings.curs()).enumerate() {
+            let given = select::Given::new(cur.lateral().to_vec(), cur.horizontal().to_vec());
+            let plain = CurOptions::counts(4, 5).selector(given).single(x, &t)?;
+            assert_close(&t, &cur.reconstruct()?, &plain.reconstruct()?);
+            let (found, wanted) = (workings.analyze(at)?, plain.analyze(x)?);
+            for part in [
+                |it: ErrorAnalysis| it.relative_error(),
+                |it: ErrorAnalysis| it.best_error().unwrap(),
+            ] {
+                assert_at_most!((part(found) - part(wanted)).abs(), tolerance(&t, x), "{found:?}");
+            }
+            for eta in [ErrorAnalysis::eta_lateral, ErrorAnalysis::eta_horizontal] {
+                let (found, wanted) = (eta(&found), eta(&wanted));
+                assert!(
+                    found == wanted || (found / wanted - 1.0).abs() <= f64::EPSILON.sqrt(),
+                    "{found}, {wanted}"
+                );
+            }
+            assert_eq!(found.bound().is_some(), wanted.bound().is_some());
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_round_off_of_a_tall_companion_does_not_count_as_rank() -> Outcome {
+    let t = Transform::<f64>::dct(1)?;
+    let pair = [random([20_000, 12, 1], 1), with_values(&t, [20_000, 12], &graded(9, 0.9), 2)];
+    let narrowed = pair.each_ref().map(|x| x.map(|&it| it as f32));
+    let single = indices(&CurOptions::rank(5), &narrowed, &Transform::dct(1)?)?;
+    assert_eq!(single, indices(&CurOptions::rank(5), &pair, &t)?);
     Ok(())
 }
 

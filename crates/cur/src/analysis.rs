@@ -4,15 +4,20 @@ use std::borrow::Cow;
 
 use tubal_decomp::{Bases, BasesOptions, default_rank_cutoff};
 use tubal_dense::{
-    DenseError, MatRef, Real, Scalar, Vectors, adjoint, mul, pick_rows, precompiled, residual_norm,
-    svd,
+    DenseError, Lu, Mat, MatRef, Real, Scalar, Vectors, adjoint, convert, gram, leading_eigenpairs,
+    mul, norm, pick_rows, precompiled, residual_norm, scaled, svd,
 };
 use tubal_tensor_core::{AsView, Tensor};
-use tubal_transform::{Spectrum, slicewise};
+use tubal_transform::slicewise;
 
-use crate::select::{orthonormal, without_zeros};
+use crate::measure::Reduced;
+use crate::select::without_zeros;
 use crate::sides::Sides;
 use crate::{Cur, CurError};
+
+/// A tail with this share of a slice's squared norm is found by subtraction, for an error of some
+/// tens of ε times that norm.
+const LEAST_SHARE: f64 = 1e-3;
 
 /// A CUR's error beside the least possible and the paper's bound. Made by [`Cur::analyze`].
 ///
@@ -83,50 +88,57 @@ impl<T: Scalar> Cur<T> {
     /// As [`relative_error`](Self::relative_error).
     pub fn analyze(&self, x: impl AsView<T>) -> Result<ErrorAnalysis, CurError> {
         type Analyze<T> =
-            fn(&Cur<T>, f64, &Spectrum<T>, Option<&Bases<T>>) -> Result<ErrorAnalysis, CurError>;
+            fn(&Cur<T>, f64, Reduced<'_, T>, Option<&Bases<T>>) -> Result<ErrorAnalysis, CurError>;
         let (error, x) = (self.relative_error(&x)?, self.transform.forward(x)?);
-        precompiled!(Cur::analysis, for<T> Analyze<T>)(self, error, &x, None)
+        precompiled!(Cur::analysis, for<T> Analyze<T>)(
+            self,
+            error,
+            Reduced { x: &x, small: &x },
+            None,
+        )
     }
 
     /// `known` are X's own leading singular vectors, which serve if there are enough of them.
     pub(crate) fn analysis(
         &self,
         relative_error: f64,
-        x: &Spectrum<T>,
+        Reduced { x, small }: Reduced<'_, T>,
         known: Option<&Bases<T>>,
     ) -> Result<ErrorAnalysis, CurError> {
         let (rank, transform) =
             (self.lateral().len().min(self.horizontal().len()), &self.transform);
+        let rank_cutoff = default_rank_cutoff::<T>(x.shape());
         let bases = match known.filter(|bases| bases.lateral(0).shape()[1] >= rank) {
             Some(bases) => Cow::Borrowed(bases),
-            None => Cow::Owned(BasesOptions::new(rank).compute(&[x])?),
+            None => Cow::Owned(BasesOptions::new(rank).rank_cutoff(rank_cutoff).compute(&[small])?),
         };
         let slices = slicewise!(
             "error bound",
-            [x, bases.horizontal(0), bases.lateral(0)],
+            [x, small, bases.horizontal(0), bases.lateral(0)],
             |k, matrices| {
-                constants_and_tail(matrices, &self.indices).map_err(CurError::in_slice(k))
+                SliceAnalysis::new(matrices, &self.indices).map_err(CurError::in_slice(k))
             }
         )?;
         let eta = Sides::from_fn(|axis| {
-            slices.iter().map(|(eta, _)| *eta.along(axis)).fold(0.0, f64::max)
+            slices.iter().map(|slice| *slice.eta.along(axis)).fold(0.0, f64::max)
         });
-        if transform.unitary_gain().is_none() {
+        let Some(gain) = transform.unitary_gain() else {
             return Ok(ErrorAnalysis { relative_error, eta, best_error: None, bound: None });
-        }
-        let (whole, floor) = (x.norm()?, default_rank_cutoff::<T>(x.shape()) * x.scale()?);
+        };
+        let whole = transform.weighted_norm(slices.iter().map(|slice| slice.norm));
+        let floor = rank_cutoff * slices.iter().map(|slice| slice.norm).fold(0.0, f64::max);
         let relative = |part: f64| if part == 0.0 { 0.0 } else { part / whole };
-        let best = transform.weighted_norm(slices.iter().map(|&(_, tail)| relative(tail)));
-        let terms = slices
-            .iter()
-            .map(|(eta, tail)| eta.horizontal.hypot(eta.lateral).max(1.0) * relative(tail + floor));
-        let size = |factor: &Tensor<T>| transform.forward(factor)?.norm();
+        let best = transform.weighted_norm(slices.iter().map(|slice| relative(slice.tail)));
+        let terms = slices.iter().map(|SliceAnalysis { eta, tail, .. }| {
+            eta.horizontal.hypot(eta.lateral).max(1.0) * relative(tail + floor)
+        });
+        let size = |factor: &Tensor<T>| gain * factor.norm().as_f64();
         let left_of_r = match &self.stable {
-            Some(form) => size(&form.w)?,
-            None => size(&self.c)? * size(&self.u)?,
+            Some(form) => size(&form.w),
+            None => size(&self.c) * size(&self.u),
         };
         let bound =
-            transform.weighted_norm(terms) + T::PRECISION * left_of_r * relative(size(&self.r)?);
+            transform.weighted_norm(terms) + T::PRECISION * left_of_r * relative(size(&self.r));
         let applies = bound.is_finite() && relative_error <= bound;
         Ok(ErrorAnalysis {
             relative_error,
@@ -137,26 +149,56 @@ impl<T: Scalar> Cur<T> {
     }
 }
 
-/// The two constants of a slice, and the norm of what its leading vectors leave.
-fn constants_and_tail<E: Scalar>(
-    [a, u, v]: [MatRef<'_, E>; 3],
-    indices: &Sides<Vec<usize>>,
-) -> Result<(Sides<f64>, f64), DenseError> {
-    let rank = indices.lateral.len().min(indices.horizontal.len());
-    // The tail needs u orthonormal to round-off. For the constant, √ε is plenty.
-    let (u, v) = (orthonormal(u.subcols(0, rank)), without_zeros(v.subcols(0, rank)));
-    let constant = |basis: &tubal_dense::Mat<E>, indices: &[usize]| {
-        let smallest = svd(&pick_rows(basis, indices), Vectors::None)?
-            .values()
-            .last()
-            .map(|value| value.as_f64());
-        Ok(smallest.map_or(0.0, |value| {
-            if value > 64.0 * E::PRECISION { value.recip() } else { f64::INFINITY }
-        }))
-    };
-    let eta = Sides {
-        horizontal: constant(&u, &indices.horizontal)?,
-        lateral: constant(&v, &indices.lateral)?,
-    };
-    Ok((eta, residual_norm(a, u.as_ref(), mul(adjoint(&u), a).as_ref())))
+struct SliceAnalysis {
+    eta: Sides<f64>,
+    norm: f64,
+    /// The norm of what the leading vectors leave.
+    tail: f64,
+}
+
+impl SliceAnalysis {
+    /// `u` and `v` are the singular vectors of `small`, which is `a` or its triangle. They are orthonormal
+    /// to about √ε, which is plenty for the constants.
+    fn new<E: Scalar>(
+        [a, small, u, v]: [MatRef<'_, E>; 4],
+        indices: &Sides<Vec<usize>>,
+    ) -> Result<Self, DenseError> {
+        let rank = indices.lateral.len().min(indices.horizontal.len());
+        let [u, v] = [u, v].map(|basis| without_zeros(basis.subcols(0, rank)));
+        let (projected, size) = (mul(adjoint(&u), small), norm(small));
+        let rows_of_u = if small.nrows() == a.nrows() {
+            pick_rows(&u, &indices.horizontal)
+        } else {
+            let times_v = |rows: &Mat<E>| mul(&scaled(rows, size.normalizer()), &v);
+            Lu::new(times_v(&projected))
+                .solve_on_the_right(times_v(&pick_rows(a, &indices.horizontal)))
+        };
+        let eta = Sides {
+            horizontal: constant(&rows_of_u)?,
+            lateral: constant(&pick_rows(&v, &indices.lateral))?,
+        };
+        let (size, kept) = (size.as_f64(), norm(&projected).as_f64());
+        let share = 1.0 - (kept / size).powi(2);
+        let tail = if share > LEAST_SHARE {
+            size * share.sqrt()
+        } else {
+            residual_norm(small, u.as_ref(), Lu::new(gram(&u)).solve(&projected).as_ref())
+        };
+        Ok(Self { eta, norm: size, tail })
+    }
+}
+
+/// `‖rows†‖₂`, for rows of a basis.
+fn constant<E: Scalar>(rows: &Mat<E>) -> Result<f64, DenseError> {
+    if rows.ncols() == 0 {
+        return Ok(0.0);
+    }
+    // The error of the Gram matrix's last eigenvector enters the length of its image at second order.
+    let rows = convert::<_, E::Widened>(rows.as_ref(), 1.0);
+    let last = leading_eigenpairs(scaled(&gram(&rows), -1.0), 1)?.1;
+    let mut least = norm(&mul(&rows, &last));
+    if least.is_nan() || least < f64::EPSILON.powf(0.25) {
+        least = svd(&rows, Vectors::None)?.values().last().copied().unwrap_or(0.0);
+    }
+    Ok(if least > 64.0 * E::PRECISION { least.recip() } else { f64::INFINITY })
 }

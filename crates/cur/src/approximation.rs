@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use tubal_decomp::DecompError;
 use tubal_decomp::stream::LowRank;
-use tubal_dense::{mul, norm, pick_columns, pick_rows, precompiled, residual_norm};
-use tubal_tensor_core::{AsView, Axis, Real, Scalar, Shape, Tensor, TensorError, TensorSource};
-use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
+use tubal_dense::precompiled;
+use tubal_tensor_core::{AsView, Axis, Real, Scalar, Shape, Tensor, TensorSource};
+use tubal_transform::{Spectrum, Transform, TransformError};
 
 use crate::error::check_indices;
 use crate::middle::Middle;
@@ -158,7 +157,7 @@ impl<T: Scalar> Cur<T> {
     }
 
     /// Two factors whose product is the approximation, as far as `r` has R's columns.
-    fn halves<'r>(
+    pub(crate) fn halves<'r>(
         &self,
         r: &'r Tensor<T>,
     ) -> Result<(Spectrum<T>, Cow<'r, Tensor<T>>), TransformError> {
@@ -177,74 +176,6 @@ impl<T: Scalar> Cur<T> {
     pub fn relative_error(&self, x: impl AsView<T>) -> Result<f64, CurError> {
         type Measure<T> = fn(&Cur<T>, &dyn TensorSource<T>) -> Result<f64, CurError>;
         precompiled!(Cur::measure, for<T> Measure<T>)(self, &x.as_view())
-    }
-
-    /// The error from X's spectrum, where the transform keeps norms and the error is far above the round-off
-    /// of multiplying out. Otherwise it is measured on the tensor.
-    pub(crate) fn measure_on_spectrum(
-        &self,
-        x: &dyn TensorSource<T>,
-        spectrum: &Spectrum<T>,
-    ) -> Result<f64, CurError> {
-        if self.transform.unitary_gain().is_none() || self.stable.is_some() {
-            return self.measure(x);
-        }
-        let u = self.transform.forward(&self.u)?;
-        let slices = slicewise!("error", [spectrum, &u], |_, [a, u]| {
-            let (c, r) = (pick_columns(a, self.lateral()), pick_rows(a, self.horizontal()));
-            let growth = norm(&c).as_f64() * norm(u).as_f64() * norm(&r).as_f64();
-            Ok::<_, CurError>([residual_norm(a, c.as_ref(), mul(u, &r).as_ref()), growth])
-        })?;
-        let [distance, growth] =
-            [0, 1].map(|at| self.transform.weighted_norm(slices.iter().map(|it| it[at])));
-        let is_clear = distance.is_finite() && distance > 1e3 * T::PRECISION * growth;
-        if is_clear { Ok(distance / spectrum.norm()?) } else { self.measure(x) }
-    }
-
-    pub(crate) fn measure(&self, x: &dyn TensorSource<T>) -> Result<f64, CurError> {
-        let shape @ [n1, n2, n3] = self.shape();
-        if x.shape() != shape {
-            return Err(TensorError::ShapeMismatch { left: shape, right: x.shape() }.into());
-        }
-        let ((left, right), width) =
-            (self.halves(&self.r)?, n2.div_ceil(16).max((1 << 20) / (n1 * n3).max(1)).max(1));
-        let (mut distance, mut size) = (0.0_f64, 0.0_f64);
-        for start in (0..n2).step_by(width) {
-            let columns = start..n2.min(start + width);
-            let mut block = self
-                .transform
-                .product(&left, right.view().slices(Axis::Lateral, columns.clone()))?;
-            let read = x
-                .in_memory()
-                .is_none()
-                .then(|| x.read_block(0..n1, columns.clone()))
-                .transpose()?;
-            let wanted = match (&read, x.in_memory()) {
-                (_, Some(x)) => x.slices(Axis::Lateral, columns),
-                (read, None) => read.as_ref().expect("it was read").view(),
-            };
-            size = size.hypot(read.as_ref().map_or(0.0, |it| it.norm().as_f64()));
-            for (k, plane) in
-                block.as_mut_slice().chunks_mut((n1 * wanted.shape()[1]).max(1)).enumerate()
-            {
-                match wanted.frontal(k).as_slice() {
-                    Some(entries) => plane.iter_mut().zip(entries).for_each(|(a, &b)| *a -= b),
-                    None => {
-                        plane.iter_mut().zip(wanted.frontal(k).iter()).for_each(|(a, &b)| *a -= b)
-                    }
-                }
-            }
-            distance = distance.hypot(block.norm().as_f64());
-        }
-        if !distance.is_finite() {
-            let cause = x
-                .in_memory()
-                .and_then(|x| x.find_non_finite())
-                .map_or(TransformError::Overflow, |index| TransformError::NonFinite { index });
-            return Err(DecompError::Input { name: 'X', cause }.into());
-        }
-        let size = x.in_memory().map_or(size, |x| x.norm().as_f64());
-        Ok(if distance == 0.0 { 0.0 } else { distance / size })
     }
 
     /// The peak signal-to-noise ratio of the approximation to `x`. See [`psnr`].

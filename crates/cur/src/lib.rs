@@ -49,6 +49,7 @@ mod comparison;
 mod cross;
 mod error;
 mod interpolation;
+mod measure;
 mod middle;
 mod options;
 mod pipeline;

@@ -287,18 +287,19 @@ impl<T: Scalar> CurOptions<T> {
     ) -> Result<Workings<'a, T>, CurError> {
         let counts = self.counts_to_check();
         let pipeline = Pipeline::new(self, tensors, spectra, counts.as_slice())?;
-        let (curs, own_bases) = match counts {
+        let (curs, own_bases, triangles) = match counts {
             Some(counts) => {
                 let bases = pipeline.bases(counts)?;
                 let indices = pipeline.select(counts, bases.as_ref())?;
                 let is_own =
                     tensors.len() == 1 && self.sketch.is_none() && self.rank_cutoff.is_none();
+                let triangles = bases.as_ref().map_or(Vec::new(), |it| it.triangles().to_vec());
                 let bases = bases.filter(|_| is_own);
-                (pipeline.assemble(&indices, self.form)?, bases)
+                (pipeline.assemble(&indices, &triangles, self.form)?, bases, triangles)
             }
-            None => (smallest_within(&pipeline, self.checked_error_limit()?)?, None),
+            None => (smallest_within(&pipeline, self.checked_error_limit()?)?, None, Vec::new()),
         };
-        Ok(Workings { curs, tensors, spectra: pipeline.spectra, own_bases })
+        Ok(Workings { curs, tensors, spectra: pipeline.spectra, triangles, own_bases })
     }
 
     /// The CURs of tensors that are [read in blocks](tubal_decomp::stream), with their measured errors.

@@ -140,9 +140,11 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
         parallel_map(self.grouping.index_sets(), self.grain(), &choose).into_iter().collect()
     }
 
+    /// Where there are [triangles](Bases::triangles), they stand in for the tensors.
     pub(crate) fn assemble(
         &self,
         sets: &[Vec<usize>],
+        triangles: &[Spectrum<T>],
         form: Form,
     ) -> Result<Vec<Cur<T>>, CurError> {
         let build = |tensor: usize, spectrum: &Spectrum<T>| {
@@ -150,14 +152,17 @@ impl<'a, T: Scalar> Pipeline<'a, T> {
             let gather = || {
                 Sides::from_fn(|axis| self.tensors[tensor].read_slices(axis, indices.along(axis)))
             };
-            let parts = Parts { columns: spectrum, rows: spectrum, whole: spectrum, indices };
+            let whole = triangles.get(tensor).unwrap_or(spectrum);
+            let parts = Parts { columns: whole, rows: spectrum, whole, indices };
             let solve = || middle(parts, self.rank_cutoff, form);
             let (slices, middle) =
                 if self.grain() > 1 { (gather(), solve()) } else { join(gather, solve) };
             let indices = indices.map(|indices| indices.to_vec());
             Ok(Cur::assemble(slices.transpose()?, middle?, indices, spectrum.transform()))
         };
-        parallel_map(&self.spectra, self.grain(), &build).into_iter().collect()
+        parallel_map(&self.spectra, if triangles.is_empty() { self.grain() } else { 1 }, &build)
+            .into_iter()
+            .collect()
     }
 
     /// The grain for `parallel_map`: jobs are handed out singly, unless the tensors are so small that waking

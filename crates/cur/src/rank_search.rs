@@ -46,7 +46,8 @@ impl<'a, T: Scalar> Ranks<'a, T> {
             Some(order) => order.iter().map(|set| set[..rank].to_vec()).collect(),
             None => self.pipeline.select(Counts::square(rank), self.bases.as_ref())?,
         };
-        let curs = self.pipeline.assemble(&indices, form)?;
+        let triangles = self.bases.as_ref().map_or(&[][..], Bases::triangles);
+        let curs = self.pipeline.assemble(&indices, triangles, form)?;
         let errors = curs.iter().zip(self.pipeline.tensors).map(|(cur, x)| cur.measure(*x));
         Ok(Trial { errors: errors.collect::<Result<_, _>>()?, curs })
     }

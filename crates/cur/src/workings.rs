@@ -7,6 +7,7 @@ use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, TensorSource};
 use tubal_transform::Spectrum;
 
+use crate::measure::Reduced;
 use crate::{Cur, CurError, ErrorAnalysis};
 
 /// The CURs of one, two or three tensors, with the spectra and the vectors that they came from. Made by
@@ -15,6 +16,8 @@ pub struct Workings<'a, T: Scalar> {
     pub(crate) curs: Vec<Cur<T>>,
     pub(crate) tensors: &'a [&'a dyn TensorSource<T>],
     pub(crate) spectra: Vec<Spectrum<T>>,
+    /// The [triangles](Bases::triangles), if the selection made any.
+    pub(crate) triangles: Vec<Spectrum<T>>,
     /// The leading singular vectors, if the selection computed those that the bound needs.
     pub(crate) own_bases: Option<Bases<T>>,
 }
@@ -36,9 +39,10 @@ impl<T: Scalar> Workings<'_, T> {
     /// # Errors
     /// If there is no memory, or the tensor cannot be read again.
     pub fn relative_error(&self, tensor: usize) -> Result<f64, CurError> {
-        type Measure<T> = fn(&Cur<T>, &dyn TensorSource<T>, &Spectrum<T>) -> Result<f64, CurError>;
+        type Measure<T> =
+            fn(&Cur<T>, &dyn TensorSource<T>, Reduced<'_, T>) -> Result<f64, CurError>;
         let measure = precompiled!(Cur::measure_on_spectrum, for<T> Measure<T>);
-        measure(&self.curs[tensor], self.tensors[tensor], &self.spectra[tensor])
+        measure(&self.curs[tensor], self.tensors[tensor], self.reduced(tensor))
     }
 
     /// [`Cur::analyze`] of one tensor, 0 for X. Panics out of range.
@@ -47,14 +51,19 @@ impl<T: Scalar> Workings<'_, T> {
     /// As [`relative_error`](Self::relative_error).
     pub fn analyze(&self, tensor: usize) -> Result<ErrorAnalysis, CurError> {
         type Analyze<T> =
-            fn(&Cur<T>, f64, &Spectrum<T>, Option<&Bases<T>>) -> Result<ErrorAnalysis, CurError>;
+            fn(&Cur<T>, f64, Reduced<'_, T>, Option<&Bases<T>>) -> Result<ErrorAnalysis, CurError>;
         let (error, bases) = (self.relative_error(tensor)?, self.own_bases.as_ref());
         precompiled!(Cur::analysis, for<T> Analyze<T>)(
             &self.curs[tensor],
             error,
-            &self.spectra[tensor],
+            self.reduced(tensor),
             bases,
         )
+    }
+
+    fn reduced(&self, tensor: usize) -> Reduced<'_, T> {
+        let x = &self.spectra[tensor];
+        Reduced { x, small: self.triangles.get(tensor).unwrap_or(x) }
     }
 }
 

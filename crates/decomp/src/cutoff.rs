@@ -43,17 +43,25 @@ impl Cutoff {
         spectra: [&Spectrum<T>; N],
         rank_cutoff: Option<f64>,
     ) -> Result<[Self; N], DecompError> {
+        let cutoffs = Self::of_each(&spectra, rank_cutoff)?;
+        Ok(std::array::from_fn(|at| cutoffs[at]))
+    }
+
+    pub(crate) fn of_each<T: Scalar>(
+        spectra: &[&Spectrum<T>],
+        rank_cutoff: Option<f64>,
+    ) -> Result<Vec<Self>, DecompError> {
+        let shapes: Vec<_> = spectra.iter().map(|x| x.shape()).collect();
         // The kernels square the values that they keep, so the cutoff is at least ε² to avoid
         // underflow.
-        let rank_cutoff = rank_cutoff_or_default::<T>(rank_cutoff, &spectra.map(Spectrum::shape))?
-            .max(T::PRECISION.powi(2));
-        let mut cutoffs = [Self { unit: 1.0, floor: 0.0 }; N];
-        for (cutoff, spectrum) in cutoffs.iter_mut().zip(spectra) {
+        let rank_cutoff =
+            rank_cutoff_or_default::<T>(rank_cutoff, &shapes)?.max(T::PRECISION.powi(2));
+        let of_one = |spectrum: &&Spectrum<T>| {
             let scale = spectrum.scale()?;
             let unit = T::Real::of(scale).normalizer().as_f64();
-            *cutoff = Self { unit, floor: rank_cutoff * (scale * unit) };
-        }
-        Ok(cutoffs)
+            Ok(Self { unit, floor: rank_cutoff * (scale * unit) })
+        };
+        spectra.iter().map(of_one).collect()
     }
 
     /// What is negligible where the slices of several tensors are mixed.

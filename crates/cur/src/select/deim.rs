@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use tubal_dense::{
-    Mat, MatMut, MatRef, Real, Scalar, column, precompiled, subtract_product, zeros,
+    Mat, MatMut, MatRef, Real, Scalar, column, precompiled, subtract_product, vectorized, zeros,
 };
 use tubal_transform::Spectrum;
 
@@ -14,6 +14,9 @@ use crate::CurError;
 /// The least share of its column's largest entry at which a row that is already chosen serves as
 /// the pivot.
 const GOOD_PIVOT: f64 = 0.1;
+
+/// How many columns are brought up to date in one product.
+const PANEL: usize = 8;
 
 /// TDEIM, the tubal discrete empirical interpolation method, which is the default selector.
 ///
@@ -99,11 +102,13 @@ pub(crate) fn eliminate<T: Scalar>(basis: &Spectrum<T>, count: usize) -> Result<
     choose_pivots(scorers, basis, basis.shape()[0], count)
 }
 
-/// A left-looking LU: each column is brought up to date only when its turn comes.
+/// A left-looking LU: a panel of columns is brought up to date only when its turn comes.
 struct Elimination<'a, E> {
     basis: MatRef<'a, E>,
-    /// The residuals that had a pivot, divided by it.
+    /// The residuals that had a pivot, divided by it. The panel's residuals wait in their own columns.
     lower: Mat<E>,
+    /// How many pivots there were when the panel was made.
+    before_panel: usize,
     /// Each pivot's row, and that row of `lower` up to the pivot.
     pivots: Vec<(usize, Vec<E>)>,
     next: usize,
@@ -123,6 +128,7 @@ impl<'a, E: Scalar> Elimination<'a, E> {
         Self {
             basis,
             lower: zeros(len, width),
+            before_panel: 0,
             pivots: Vec::new(),
             next: 0,
             skipped: VecDeque::new(),
@@ -133,42 +139,60 @@ impl<'a, E: Scalar> Elimination<'a, E> {
         }
     }
 
+    /// Writes the multiples of the columns of `lower` from `first` on that match `x` at their pivots.
+    fn fit(&self, x: &[E], first: usize, weights: &mut [E]) {
+        for (at, (row, before)) in self.pivots[first..].iter().enumerate() {
+            weights[at] =
+                x[*row] - before[first..].iter().zip(&*weights).map(|(&l, &w)| l * w).sum();
+        }
+    }
+
+    fn make_panel(&mut self) {
+        let (done, width) = (self.pivots.len(), PANEL.min(self.basis.ncols() - self.next));
+        let mut weights = zeros(done, width);
+        for j in 0..width {
+            let x = column(self.basis, self.next + j);
+            self.fit(x, 0, weights.col_as_slice_mut(j));
+            self.lower.col_as_slice_mut(self.next + j).copy_from_slice(x);
+        }
+        let (left, right) = self.lower.split_at_col_mut(self.next);
+        subtract_product(right.subcols_mut(0, width), left.as_ref().subcols(0, done), &weights);
+        self.before_panel = done;
+    }
+
     /// Computes the residual and the scores of column `j`. Returns `None` if only round-off is left
     /// of it.
     fn take_up(&mut self, j: usize) -> Option<usize> {
-        self.residual.copy_from_slice(column(self.basis, j));
-        let mut weights: Vec<E> = Vec::with_capacity(self.pivots.len());
-        for (row, before) in &self.pivots {
-            weights.push(
-                self.residual[*row] - before.iter().zip(&weights).map(|(&l, &w)| l * w).sum(),
-            );
-        }
-        let (len, done) = (self.residual.len(), weights.len());
+        let (x, first) = match j == self.next {
+            true => (self.lower.col_as_slice(j), self.before_panel),
+            false => (column(self.basis, j), 0),
+        };
+        self.residual.copy_from_slice(x);
+        let (len, count) = (x.len(), self.pivots.len() - first);
+        let mut weights = vec![E::ZERO; count];
+        self.fit(x, first, &mut weights);
         subtract_product(
             MatMut::from_column_major_slice_mut(&mut self.residual, len, 1),
-            self.lower.subcols(0, done),
-            MatRef::from_column_major_slice(&weights, done, 1),
+            self.lower.subcols(first, count),
+            MatRef::from_column_major_slice(&weights, count, 1),
         );
-        self.scores
-            .iter_mut()
-            .zip(&self.residual)
-            .for_each(|(score, x)| *score = x.abs_squared().as_f64());
-        let largest = self.scores.iter().fold(0.0, |a, &b| if b > a { b } else { a });
-        let is_round_off = largest <= (64.0 * E::PRECISION).powi(2);
-        // An entry too small to be a pivot has no score either.
-        let least = if is_round_off { f64::INFINITY } else { E::PRECISION * largest };
-        self.scores.iter_mut().for_each(|score| *score = if *score > least { *score } else { 0.0 });
-        (!is_round_off).then_some(j)
+        score(&self.residual, &mut self.scores).then_some(j)
     }
 
     /// Takes up the next column, or else a skipped one.
     fn move_on(&mut self) {
-        self.scores.fill(0.0);
-        self.current = (self.next < self.basis.ncols()).then(|| self.take_up(self.next)).flatten();
+        let is_left = self.next < self.basis.ncols();
+        if is_left && self.next.is_multiple_of(PANEL) {
+            self.make_panel();
+        }
+        self.current = is_left.then(|| self.take_up(self.next)).flatten();
         self.next += 1;
         while let (None, Some(&column)) = (self.current, self.skipped.front()) {
             self.skipped.pop_front();
             self.current = self.take_up(column);
+        }
+        if self.current.is_none() {
+            self.scores.fill(0.0);
         }
     }
 
@@ -184,13 +208,33 @@ impl<'a, E: Scalar> Elimination<'a, E> {
     fn pivot(&mut self, row: usize) {
         let (pivot, done) = (self.residual[row], self.pivots.len());
         let inverse = pivot.conj().scaled(E::Real::ONE / pivot.abs_squared());
-        self.lower
-            .col_as_slice_mut(done)
-            .iter_mut()
-            .zip(&self.residual)
-            .for_each(|(l, &x)| *l = x * inverse);
+        let entries = self.lower.col_as_slice_mut(done).iter_mut().zip(&self.residual);
+        vectorized(
+            #[inline(always)]
+            || entries.for_each(|(l, &x)| *l = x * inverse),
+        );
         self.pivots.push((row, self.lower.row(row).iter().take(done).copied().collect()));
     }
+}
+
+/// Writes the squares of a residual's entries, and returns whether it is more than round-off.
+fn score<E: Scalar>(residual: &[E], scores: &mut [f64]) -> bool {
+    vectorized(
+        #[inline(always)]
+        || {
+            scores
+                .iter_mut()
+                .zip(residual)
+                .for_each(|(score, x)| *score = x.abs_squared().as_f64());
+            // Numbers that are not negative are ordered as their bits, whose maximum is quicker.
+            let bits = scores.iter().fold(0, |most, score| score.to_bits().cast_signed().max(most));
+            let largest = f64::from_bits(bits.cast_unsigned());
+            // An entry too small to be a pivot has no score either.
+            let least = E::PRECISION * largest;
+            scores.iter_mut().for_each(|score| *score = if *score > least { *score } else { 0.0 });
+            largest > (64.0 * E::PRECISION).powi(2)
+        },
+    )
 }
 
 impl<E: Scalar> Scorer for Elimination<'_, E> {

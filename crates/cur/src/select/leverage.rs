@@ -47,7 +47,7 @@ pub(super) fn sum_over_slices<T: Scalar>(spectrum: &Spectrum<T>, scores: &[Vec<f
 }
 
 /// Orthonormal columns with the span of those of a basis that are not zero.
-pub(crate) fn orthonormal<E: Scalar>(basis: MatRef<'_, E>) -> Mat<E> {
+pub(super) fn orthonormal<E: Scalar>(basis: MatRef<'_, E>) -> Mat<E> {
     thin_qr(&without_zeros(basis)).0
 }
 

@@ -40,7 +40,7 @@ pub use self::deim::{Ldeim, Tdeim};
 pub use self::given::Given;
 pub use self::greedy::Greedy;
 pub use self::leverage::Leverage;
-pub(crate) use self::leverage::{orthonormal, without_zeros};
+pub(crate) use self::leverage::without_zeros;
 pub use self::maxvol::Maxvol;
 pub use self::qdeim::Qdeim;
 pub use self::sample::Sample;

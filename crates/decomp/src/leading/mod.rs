@@ -90,45 +90,25 @@ impl BasesOptions {
             tie: crate::kernel::ties::Purpose::Selection(self.count).tie::<T>(),
             round_off: 0.0,
         };
-        let blank = |set: &IndexSet| {
-            Spectrum::zeros(
-                tensors[0].transform(),
-                shapes[set.owner()][set.axis.index()],
-                self.count,
-            )
-        };
-        let mut bases = grouping.index_sets().iter().map(blank).collect::<Result<Vec<_>, _>>()?;
-        let writers: Vec<_> = bases.iter_mut().map(Spectrum::writer).collect();
-        macro_rules! by_slices {
-            ($stage:literal, $route:path, $spectra:expr) => {{
-                let cutoffs = Cutoff::of($spectra, self.rank_cutoff)?;
-                let spread = self.spread_of_round_off(tensors, &cutoffs)?;
-                slicewise!($stage, $spectra, |k, matrices| {
-                    let request = request.with_round_off(&matrices, &cutoffs, &spread);
-                    let found =
-                        $route(matrices, cutoffs, request).map_err(DecompError::in_slice(k))?;
-                    for (basis, writer) in found.bases.into_iter().zip(&writers) {
-                        writer.write(k, unit_columns(basis, self.count))?;
-                    }
-                    Ok::<_, DecompError>(found.in_x)
-                })?
-            }};
+        let cutoffs = Cutoff::of_each(tensors, self.rank_cutoff)?;
+        let spread = self.spread_of_round_off(tensors, &cutoffs)?;
+        let is_tall = grouping == Grouping::Pair
+            && self.sketch.is_none()
+            && shapes.iter().all(|&shape| tall::is_tall(shape));
+        if !is_tall {
+            return by_slices(grouping, tensors, (&cutoffs, &spread), request);
         }
-        let in_x = match grouping {
-            Grouping::Single => by_slices!("t-SVD", routes::single, [tensors[0]]),
-            Grouping::Pair => by_slices!("GTSVD", routes::pair, [tensors[0], tensors[1]]),
-            Grouping::Triplet => {
-                by_slices!("t-RSVD", routes::triplet, [tensors[0], tensors[1], tensors[2]])
-            }
-        };
-        drop(writers);
-        if grouping != Grouping::Single && in_x.iter().any(|&count| count != in_x[0]) {
-            for axis in [Axis::Horizontal, Axis::Lateral] {
-                let of_x = &mut bases[grouping.set_of(0, axis)];
-                *of_x = companions_last(of_x, &in_x)?;
-            }
+        let triangles = vec![
+            tall::triangle_of(tensors[0], cutoffs[0])?,
+            tall::triangle_of(tensors[1], cutoffs[1])?,
+        ];
+        let small = [&triangles[0], &triangles[1]];
+        let mut bases = by_slices(grouping, &small, (&cutoffs, &spread), request)?.bases;
+        for (at, x) in tensors.iter().enumerate() {
+            let basis = &mut bases[grouping.set_of(at, Axis::Horizontal)];
+            *basis = tall::lift(small[at], basis, &|weights| Ok(x.product(&weights)?))?;
         }
-        Ok(Bases { grouping, bases })
+        Ok(Bases { grouping, bases, triangles })
     }
 
     /// For each tensor, the norm of a balanced slice of the usual size. The transform spreads that
@@ -151,6 +131,47 @@ impl BasesOptions {
         };
         tensors.iter().zip(cutoffs).filter(|_| applies).map(usual).collect()
     }
+}
+
+/// The bases, from each slice's [route](routes).
+fn by_slices<T: Scalar>(
+    grouping: Grouping,
+    tensors: &[&Spectrum<T>],
+    (cutoffs, spread): (&[Cutoff], &[f64]),
+    request: Request,
+) -> Result<Bases<T>, DecompError> {
+    let blank = |set: &IndexSet| {
+        let rows = tensors[set.owner()].shape()[set.axis.index()];
+        Spectrum::zeros(tensors[0].transform(), rows, request.count)
+    };
+    let mut bases = grouping.index_sets().iter().map(blank).collect::<Result<Vec<_>, _>>()?;
+    let writers: Vec<_> = bases.iter_mut().map(Spectrum::writer).collect();
+    macro_rules! by_route {
+        ($stage:literal, $route:path, $($at:literal),+) => {
+            slicewise!($stage, [$(tensors[$at]),+], |k, matrices| {
+                let request = request.with_round_off(&matrices, cutoffs, spread);
+                let found = $route(matrices, [$(cutoffs[$at]),+], request)
+                    .map_err(DecompError::in_slice(k))?;
+                for (basis, writer) in found.bases.into_iter().zip(&writers) {
+                    writer.write(k, unit_columns(basis, request.count))?;
+                }
+                Ok::<_, DecompError>(found.in_x)
+            })?
+        };
+    }
+    let in_x = match grouping {
+        Grouping::Single => by_route!("t-SVD", routes::single, 0),
+        Grouping::Pair => by_route!("GTSVD", routes::pair, 0, 1),
+        Grouping::Triplet => by_route!("t-RSVD", routes::triplet, 0, 1, 2),
+    };
+    drop(writers);
+    if grouping != Grouping::Single && in_x.iter().any(|&count| count != in_x[0]) {
+        for axis in [Axis::Horizontal, Axis::Lateral] {
+            let of_x = &mut bases[grouping.set_of(0, axis)];
+            *of_x = companions_last(of_x, &in_x)?;
+        }
+    }
+    Ok(Bases { grouping, bases, triangles: Vec::new() })
 }
 
 /// The first `width` columns at length 1, or as many as there are and then zeros.
@@ -204,9 +225,16 @@ struct Leading<E> {
 pub struct Bases<T: Scalar> {
     grouping: Grouping,
     bases: Vec<Spectrum<T>>,
+    triangles: Vec<Spectrum<T>>,
 }
 
 impl<T: Scalar> Bases<T> {
+    /// The triangular factor of each tensor's QR, if the bases came from those, and otherwise none.
+    #[doc(hidden)]
+    pub fn triangles(&self) -> &[Spectrum<T>] {
+        &self.triangles
+    }
+
     /// The basis with a row for each horizontal slice of a tensor (0 for X). Panics out of range.
     #[track_caller]
     pub fn horizontal(&self, tensor: usize) -> &Spectrum<T> {

@@ -2,7 +2,7 @@
 
 use tubal_dense::{AsMatrix, DenseError, Mat, MatRef, Scalar, adjoint, convert, mul};
 
-use super::{Leading, Request, SHORTCUT, disjoint, gram, quotient, stable, tall};
+use super::{Leading, Request, SHORTCUT, disjoint, gram, quotient, stable};
 use crate::cutoff::Cutoff;
 use crate::kernel::compress::Compressed;
 use crate::sketch::compress_first;
@@ -31,9 +31,6 @@ pub(super) fn pair<E: Scalar>(
     cutoffs: [Cutoff; 2],
     request: Request,
 ) -> Found<E> {
-    if request.sampling.is_none() && tall::is_tall(a) && tall::is_tall(b) {
-        return tall::pair([a, b], cutoffs, request);
-    }
     let sketched = sketch_exactly(b, cutoffs[1], request)?;
     if let Some(found) = sketched.is_none().then(|| shortcut(&[a, b], &cutoffs, request)).flatten()
     {

@@ -2,39 +2,65 @@
 //! its horizontal basis is R's, multiplied by `Q = X∗R†`. So Q is never formed.
 
 use tubal_dense::{
-    DenseError, Mat, MatRef, Scalar, Vectors, adjoint, convert, mul, scale_columns, svd, triangle,
+    DenseError, Mat, MatMut, MatRef, Real, Scalar, Vectors, adjoint, column_mut, convert, mul,
+    norm, scale_columns, svd, triangle,
 };
+use tubal_tensor_core::Shape;
+use tubal_transform::{Spectrum, slicewise};
 
-use super::{Leading, Request, routes};
+use crate::DecompError;
 use crate::cutoff::Cutoff;
 
+type Found<T> = Result<Spectrum<T>, DecompError>;
+
 /// Whether the triangle is so much smaller, and the slice so large, that it pays.
-pub(super) fn is_tall<E>(a: MatRef<'_, E>) -> bool {
-    a.nrows() >= 2048.max(8 * a.ncols())
+pub(super) fn is_tall([m, n, _]: Shape) -> bool {
+    n > 0 && m >= 2048.max(8 * n)
 }
 
-pub(super) fn pair<E: Scalar>(
-    matrices: [MatRef<'_, E>; 2],
-    cutoffs: [Cutoff; 2],
-    request: Request,
-) -> Result<Leading<E>, DenseError> {
-    let triangles =
-        [0, 1].map(|at| convert::<_, E>(triangle(matrices[at], cutoffs[at].unit).as_ref(), 1.0));
-    let balanced = cutoffs.map(|cutoff| Cutoff { unit: 1.0, ..cutoff });
-    let mut found = routes::pair(triangles.each_ref().map(Mat::as_ref), balanced, request)?;
-    for (at, basis) in [0, 2].into_iter().enumerate() {
-        let weights = combination(triangles[at].as_ref(), found.bases[basis].as_ref())?;
-        found.bases[basis] = mul(matrices[at], &weights);
+/// The square factor R.
+pub(super) fn triangle_of<T: Scalar>(x: &Spectrum<T>, cutoff: Cutoff) -> Found<T> {
+    fn factor<E: Scalar>(a: MatRef<'_, E>, unit: f64) -> Mat<E> {
+        convert(triangle(a, unit).as_ref(), unit.recip())
     }
-    Ok(found)
+    let mut triangles = Spectrum::zeros(x.transform(), x.shape()[1], x.shape()[1])?;
+    let writer = triangles.writer();
+    slicewise!("triangle", [x], |k, [a]| writer.write(k, factor(a, cutoff.unit)))?;
+    Ok(triangles)
+}
+
+/// X's horizontal basis, from that of its triangle. `times` multiplies by X. The columns have the
+/// length 1 or 0.
+pub(crate) fn lift<T: Scalar>(
+    triangle: &Spectrum<T>,
+    basis: &Spectrum<T>,
+    times: &dyn Fn(Spectrum<T>) -> Found<T>,
+) -> Found<T> {
+    let mut weights = Spectrum::zeros(basis.transform(), triangle.shape()[1], basis.shape()[1])?;
+    let writer = weights.writer();
+    slicewise!("bases", [triangle, basis], |k, [r, basis]| {
+        let weights = combination(r, basis).map_err(DecompError::in_slice(k))?;
+        Ok::<_, DecompError>(writer.write(k, weights)?)
+    })?;
+    let mut lifted = times(weights)?;
+    lifted.update_slices("bases", normalize, normalize)?;
+    Ok(lifted)
+}
+
+fn normalize<E: Scalar>(_: usize, mut a: MatMut<'_, E>) -> Result<(), DecompError> {
+    for j in 0..a.ncols() {
+        let length = norm(a.as_ref().subcols(j, 1));
+        // In two steps, since the reciprocal of a subnormal length overflows.
+        let unit = length.normalizer();
+        let factor = if length > E::Real::ZERO { E::Real::ONE / (length * unit) } else { length };
+        column_mut(&mut a, j).iter_mut().for_each(|x| *x = x.scaled(unit).scaled(factor));
+    }
+    Ok(())
 }
 
 /// Columns `w` for which `r·w` points as `basis` does, which lies in the range of `r`. Each has the
 /// length 1 or 0.
-pub(crate) fn combination<E: Scalar>(
-    r: MatRef<'_, E>,
-    basis: MatRef<'_, E>,
-) -> Result<Mat<E>, DenseError> {
+fn combination<E: Scalar>(r: MatRef<'_, E>, basis: MatRef<'_, E>) -> Result<Mat<E>, DenseError> {
     let whole = svd(r, Vectors::Thin)?;
     let largest = whole.values().first().copied().unwrap_or_default();
     let (u, values, mut v) = whole.above(largest * E::Real::of(E::PRECISION)).into_parts();

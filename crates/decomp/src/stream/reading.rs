@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use tubal_dense::{
-    Mat, Real, Scalar, Vectors, adjoint, mul, scale_columns, solve_upper, svd, thin_qr, to_owned,
+    Mat, Scalar, Vectors, adjoint, mul, scale_columns, solve_upper, svd, thin_qr, to_owned,
 };
 use tubal_tensor_core::{Shape, TensorError};
 use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
@@ -11,7 +11,7 @@ use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
 use super::pass::Goal;
 use super::{LowRank, Partial, Pass, Passes, Streamed};
 use crate::error::check_rank;
-use crate::leading::tall::combination;
+use crate::leading::tall;
 use crate::{DecompError, Sketch};
 
 type Found<V> = Result<V, DecompError>;
@@ -91,34 +91,7 @@ impl<'a, T: Scalar> Reading<'a, T> {
 
     /// X's horizontal basis, from that of its triangle. The columns have the length 1 or 0.
     pub fn lift(&self, triangle: &Spectrum<T>, basis: &Spectrum<T>) -> Found<Spectrum<T>> {
-        let mut weights = Spectrum::zeros(self.transform, self.shape()[1], basis.shape()[1])?;
-        let writer = weights.writer();
-        slicewise!("bases", [triangle, basis], |k, [r, basis]| {
-            Ok::<_, DecompError>(
-                writer.write(k, combination(r, basis).map_err(DecompError::in_slice(k))?)?,
-            )
-        })?;
-        let mut lifted = self.times(0, weights)?;
-        macro_rules! normalize {
-            () => {
-                |_, mut a| {
-                    for j in 0..a.ncols() {
-                        let length = tubal_dense::norm(a.as_ref().subcols(j, 1));
-                        let unit = length.normalizer();
-                        let factor = if length > T::Real::ZERO {
-                            T::Real::ONE / (length * unit)
-                        } else {
-                            length
-                        };
-                        let column = tubal_dense::column_mut(&mut a, j).iter_mut();
-                        column.for_each(|x| *x = x.scaled(unit).scaled(factor));
-                    }
-                    Ok::<_, DecompError>(())
-                }
-            };
-        }
-        lifted.update_slices("bases", normalize!(), normalize!())?;
-        Ok(lifted)
+        tall::lift(triangle, basis, &|weights| self.times(0, weights))
     }
 
     /// `(q, rows)` with `X ≈ q∗rows` and orthonormal `q`. The steps and the random matrices are those of
