@@ -19,11 +19,6 @@ use crate::commands::Command;
 use crate::failure::{Failure, Outcome};
 use crate::output::{Summary, tell};
 
-/// The system's allocator hands a slice's temporaries back at once, and each is then paged in anew.
-#[cfg(feature = "mimalloc")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Third-order tensor algebra under any invertible tube transform.
 ///
 /// An input is a .npy, .npz or .mat file, an image, or a folder of frames; PATH:NAME picks one
