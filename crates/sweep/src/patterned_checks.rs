@@ -1,5 +1,6 @@
 //! The factorisations on [patterns](crate::patterns), at sizes up to the thousands.
 
+use tubal::dense::{MatRef, Vectors, adjoint, distance, low_rank, mul, svd};
 use tubal::prelude::*;
 
 use crate::checks::{Case, demand};
@@ -32,6 +33,7 @@ impl<T: Scalar> Case<'_, T> {
         let [m, p, q, n, small] =
             [long, long, long, short, short].map(|most| generator.up_to(most));
         match self.seed / 4 % 8 {
+            0 if n3 <= 5 && (self.seed / 128).is_multiple_of(4) => self.patterned_truncation(),
             0 | 1 => self.patterned_tsvd([m, n]),
             2 => self.patterned_tsvd([n, m]),
             3 | 4 => self.patterned_gtsvd([m, p, n]),
@@ -88,6 +90,44 @@ impl<T: Scalar> Case<'_, T> {
             1.0,
         )?;
         self.orthogonality("patterns, t-QR: orthogonality", &[qr.q()])
+    }
+
+    /// A few values of many, at sizes where they come from an iteration or from the Gram matrix.
+    fn patterned_truncation(&mut self) -> Fallible<()> {
+        let rank = self.generator.up_to(12);
+        let sides = [(); 2].map(|()| 8 * (rank + 8) + self.generator.up_to(60));
+        let (known, t) = (self.known(sides)?, self.transform());
+        // A small pattern in a corner, or side by side, has a low rank and leaves exact zeros.
+        let (period, is_tiled) = (self.generator.up_to(160), self.generator.one_in(2));
+        self.generator.note((rank, period, is_tiled));
+        let x = &Tensor::from_fn(known.x.shape(), |i, j, k| match is_tiled || i.max(j) < period {
+            true => known.x[[i % period, j % period, k]],
+            false => T::ZERO,
+        })?;
+        self.set_unit(&[x])?;
+        let size = x.norm().as_f64().max(f64::MIN_POSITIVE);
+        let (few, all) = (SvdOptions::new().rank(rank).compute(x, &t)?, tsvd(x, &t)?);
+        let (u, s, v) = (few.u(), few.s(), few.v());
+        for (measure, found, wanted) in [
+            ("residual", t.product(x, v)?, t.product(u, s)?),
+            ("residual", t.adjoint_product(x, u)?, t.product(v, s)?),
+            ("values", s.clone(), all.s().subtensor(..rank, ..rank, ..).to_tensor()),
+        ] {
+            let distance = (found - wanted)?.norm().as_f64();
+            self.measure(&format!("patterns, truncated t-SVD: {measure}"), distance / size);
+        }
+        self.orthogonality("patterns, truncated t-SVD: orthogonality", &[u, v])?;
+
+        let a = MatRef::from_column_major_slice(
+            &x.as_slice()[..sides[0] * sides[1]],
+            sides[0],
+            sides[1],
+        );
+        let ((left, right), whole) = (low_rank(a, rank)?, svd(a, Vectors::None)?);
+        let least = whole.values()[rank..].iter().fold(0.0, |sum, value| value.as_f64().hypot(sum));
+        let excess = distance(&mul(&left, adjoint(&right)), a).as_f64() - (1.0 + 1e-6) * least;
+        self.measure("patterns, nearest of a low rank: excess", excess.max(0.0) / size);
+        Ok(())
     }
 
     fn patterned_gtsvd(&mut self, [m, p, n]: [usize; 3]) -> Fallible<()> {
