@@ -53,6 +53,7 @@ mod planes;
 mod probe;
 mod progress;
 pub mod random;
+mod shelf;
 mod slice;
 mod spectrum;
 mod tensors;

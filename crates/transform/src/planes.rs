@@ -37,22 +37,21 @@ impl Layout {
         self.0.iter().map(next).collect()
     }
 
-    /// The runs of every tile of `width` tubes.
+    /// The runs of every tile. The tiles have so many tubes each, and fill the planes.
     pub(crate) fn tiles_mut<'a, T>(
         &self,
         mut entries: &'a mut [T],
-        tubes: usize,
-        width: usize,
+        counts: &[usize],
     ) -> Vec<Vec<Run<MatMut<'a, T>>>> {
-        let mut tiles: Vec<_> = (0..tubes.div_ceil(width)).map(|_| Vec::new()).collect();
+        let tubes: usize = counts.iter().sum();
+        let mut tiles: Vec<_> = counts.iter().map(|_| Vec::new()).collect();
         for &(kind, len) in &self.0 {
             let weight = kind.weight();
             let run = entries.split_off_mut(..weight * tubes * len).unwrap_or_default();
             let mut rest = MatMut::from_column_major_slice_mut(run, weight * tubes, len);
-            for tile in &mut tiles {
-                let height = rest.nrows().min(weight * width);
+            for (tile, count) in tiles.iter_mut().zip(counts) {
                 let part;
-                (part, rest) = rest.split_at_row_mut(height);
+                (part, rest) = rest.split_at_row_mut(weight * count);
                 tile.push((kind, part));
             }
         }

@@ -1,13 +1,12 @@
 //! Maps every tube of a tensor. The work is cut into tiles: groups of tubes small enough to stay in
 //! cache.
 
-use std::sync::{Mutex, PoisonError};
-
 use tubal_dense::{MatMut, MatRef, column, column_mut, parallel_map, precompiled, vectorized};
 use tubal_tensor_core::{Scalar, Tensor, TensorRef};
 
 use crate::driver::PARALLEL_FROM;
 use crate::planes::{Layout, Run, pack, unpack};
+use crate::shelf::Shelf;
 use crate::{Transform, TransformError, long_tubes};
 
 type Map<'a, T> = &'a (dyn Fn(&[T], &mut [T]) + Sync);
@@ -58,23 +57,30 @@ fn for_each_tile<T: Scalar>(
     let most = width.min(tubes);
     let room =
         if one_by_one { (most + 1) * long_tubes::stride(tube_len) } else { 2 * most * tube_len };
-    // Buffers go from tile to tile, since fresh pages can cost more than the work.
-    let spare = Mutex::new(Vec::new());
-    let shelf = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+    // A short first tile lets the others start on a cache line. Only tubes that go one by one are sure to
+    // be rounded alike in any tile.
+    let is_aligned = one_by_one && tubes >= 4 * width;
+    let lead = if is_aligned { target.as_ptr().align_offset(64) % width } else { 0 };
+    let mut edges = vec![0];
+    edges.extend((lead..tubes).step_by(width).chain([tubes]));
+    edges.dedup();
+    let counts: Vec<_> = edges.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let shelf = Shelf::new();
     let run = |index: usize, target: Vec<Run<MatMut<'_, T>>>| {
         transform.check_cancelled()?;
-        let used = shelf().pop();
-        let mut buffer = used.map_or_else(|| Tensor::zeros([room, 1, 1]), Ok)?;
-        let (first, count) = (index * width, width.min(tubes - index * width));
+        // `zeros` may clear the memory before it can ask for huge pages.
+        let fresh = || Tensor::from_fn([room, 1, 1], |_, _, _| T::ZERO);
+        let mut buffer = shelf.take().map_or_else(fresh, Ok)?;
+        let (first, count) = (edges[index], counts[index]);
         let tile = Tile { source, target, tubes, first, count, tube_len };
         let is_finite = match one_by_one {
             true => tile.map_one_by_one(buffer.as_mut_slice(), map),
             false => tile.map_at_once(buffer.as_mut_slice(), map),
         };
-        shelf().push(buffer);
+        shelf.put(buffer);
         Ok(is_finite)
     };
-    let tiles = layout.tiles_mut(target, tubes, width);
+    let tiles = layout.tiles_mut(target, &counts);
     // Neighbouring tiles share cache lines and pages, so a thread takes several in a row.
     let grain = if is_small { usize::MAX } else { tiles.len().div_ceil(32) };
     parallel_map(tiles, grain, &run)

@@ -103,21 +103,21 @@ pub trait TubeTransform<T: Scalar>: Send + Sync + 'static {
     }
 }
 
-/// Runs `map` on a contiguous copy of each tube of a block. It may destroy its input.
+/// Runs `map` on each tube of a block, made contiguous.
 pub(crate) fn for_each_tube<T: Scalar>(
     len: usize,
     input: &[T],
     output: &mut [T],
-    mut map: impl FnMut(&mut [T], &mut [T]),
+    mut map: impl FnMut(&[T], &mut [T]),
 ) {
     let count = input.len().checked_div(len).unwrap_or(0);
     if count == 1 {
-        return map(&mut input.to_vec(), output);
+        return map(input, output);
     }
     let (mut from, mut to) = (vec![T::ZERO; len], vec![T::ZERO; len]);
     for tube in 0..count {
         from.iter_mut().zip(input.chunks_exact(count)).for_each(|(x, plane)| *x = plane[tube]);
-        map(&mut from, &mut to);
+        map(&from, &mut to);
         to.iter().zip(output.chunks_exact_mut(count)).for_each(|(&x, plane)| plane[tube] = x);
     }
 }

@@ -114,7 +114,7 @@ impl<T: Scalar> TubeTransform<T> for Circulant<T> {
         let mut line = vec![Complex::default(); self.tube_len()];
         let mut scratch = vec![Complex::default(); self.plans[0].get_inplace_scratch_len()];
         for_each_tube(self.tube_len(), tubes, coefficients, |from, to| {
-            for ((z, &x), [twiddle, _]) in line.iter_mut().zip(&*from).zip(&self.twiddles) {
+            for ((z, &x), [twiddle, _]) in line.iter_mut().zip(from).zip(&self.twiddles) {
                 *z = as_complex(x) * twiddle;
             }
             self.plans[0].process_with_scratch(&mut line, &mut scratch);

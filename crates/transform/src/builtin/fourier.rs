@@ -5,6 +5,7 @@ use tubal_tensor_core::{Complex, Real, Scalar};
 
 use super::plans::{self, ComplexPlans, RealPlans};
 use super::tubes_as_batches;
+use crate::shelf::Shelf;
 use crate::tube::for_each_tube;
 use crate::{SliceKind, TubeTransform};
 
@@ -21,14 +22,10 @@ impl<R: Real> ComplexDft<R> {
     fn run<T: Scalar<Real = R>>(&self, is_inverse: bool, input: &[T], output: &mut [T]) {
         let plan = &self.0[usize::from(is_inverse)];
         let factor = if is_inverse { R::of(1.0 / plan.len() as f64) } else { R::ONE };
-        let mut scratch = vec![Complex::default(); plan.get_outofplace_scratch_len()];
+        let mut scratch = vec![Complex::default(); plan.get_inplace_scratch_len()];
         for_each_tube(plan.len(), input, output, |from, to| {
-            from.iter_mut().for_each(|x| *x = x.scaled(factor));
-            plan.process_outofplace_with_scratch(
-                cast_slice_mut(from),
-                cast_slice_mut(to),
-                &mut scratch,
-            );
+            to.iter_mut().zip(from).for_each(|(to, x)| *to = x.scaled(factor));
+            plan.process_with_scratch(cast_slice_mut(to), &mut scratch);
         });
     }
 }
@@ -67,6 +64,8 @@ pub(super) struct RealFourier<R> {
     kind: Fourier,
     len: usize,
     plans: RealPlans<R>,
+    /// Each holds a half spectrum, and then the scratch space of either plan.
+    buffers: Shelf<Vec<Complex<R>>>,
 }
 
 impl<R: Real> RealFourier<R> {
@@ -75,7 +74,20 @@ impl<R: Real> RealFourier<R> {
             kind,
             len,
             plans: plans::real(if kind == Fourier::Kernfeld { 2 * len } else { len }),
+            buffers: Shelf::new(),
         }
+    }
+
+    fn with_buffers(&self, work: impl FnOnce(&mut [Complex<R>], &mut [Complex<R>])) {
+        let (forward, inverse) = &self.plans;
+        let (half, mut buffer) = (forward.complex_len(), self.buffers.take().unwrap_or_default());
+        buffer.resize(
+            half + forward.get_scratch_len().max(inverse.get_scratch_len()),
+            Complex::default(),
+        );
+        let (half, scratch) = buffer.split_at_mut(half);
+        work(half, scratch);
+        self.buffers.put(buffer);
     }
 }
 
@@ -99,38 +111,46 @@ impl<R: Real> RealFourier<R> {
     /// directions of the Hartley and cosine transforms, since each is nearly its own inverse.
     fn by_forward_fft(&self, is_inverse: bool, input: &[R], output: &mut [R]) {
         let (n, plan) = (self.len, &self.plans.0);
-        let (mut half, mut scratch) = (plan.make_output_vec(), plan.make_scratch_vec());
         let mut even =
             if self.kind == Fourier::Kernfeld { plan.make_input_vec() } else { Vec::new() };
-        let mut fft = |from: &mut [R], to: &mut [Complex<R>]| {
-            plan.process_with_scratch(from, to, &mut scratch).expect(FITS);
-        };
-        for_each_tube(n, input, output, |from, to| match self.kind {
-            Fourier::Dft => {
-                fft(from, &mut half);
-                to[0] = half[0].re;
-                to[1..].copy_from_slice(&cast_slice_mut(&mut half)[2..=n]);
-            }
-            Fourier::Hartley => {
-                fft(from, &mut half);
-                let factor = R::of(n as f64).sqrt().recip();
-                for (k, z) in half.iter().enumerate() {
-                    to[(n - k) % n] = (z.re + z.im) * factor;
-                    to[k] = (z.re - z.im) * factor;
-                }
-            }
-            Fourier::Kernfeld => {
-                // The inverse supplies the middle coefficient that makes the middle entry zero.
-                let alternating = || from[1..].iter().fold(from[0], |sum, &x| x + x - sum);
-                let (middle, factor) = if is_inverse {
-                    (alternating(), R::of(0.5 / n as f64))
-                } else {
-                    (R::ZERO, R::ONE)
+        let mut one =
+            |from: &[R], to: &mut [R], half: &mut [Complex<R>], scratch: &mut [Complex<R>]| {
+                // The plan destroys its input.
+                let mut fft = |from: &mut [R], half: &mut [Complex<R>]| {
+                    plan.process_with_scratch(from, half, scratch).expect(FITS)
                 };
-                mirror(from, middle, &mut even);
-                fft(&mut even, &mut half);
-                to.iter_mut().zip(&half).for_each(|(to, z)| *to = z.re * factor);
-            }
+                match self.kind {
+                    Fourier::Dft => {
+                        to.copy_from_slice(from);
+                        fft(to, half);
+                        to[0] = half[0].re;
+                        to[1..].copy_from_slice(&cast_slice_mut(half)[2..=n]);
+                    }
+                    Fourier::Hartley => {
+                        to.copy_from_slice(from);
+                        fft(to, half);
+                        let factor = R::of(n as f64).sqrt().recip();
+                        for (k, z) in half.iter().enumerate() {
+                            to[(n - k) % n] = (z.re + z.im) * factor;
+                            to[k] = (z.re - z.im) * factor;
+                        }
+                    }
+                    Fourier::Kernfeld => {
+                        // The inverse supplies the middle coefficient that makes the middle entry zero.
+                        let alternating = || from[1..].iter().fold(from[0], |sum, &x| x + x - sum);
+                        let (middle, factor) = if is_inverse {
+                            (alternating(), R::of(0.5 / n as f64))
+                        } else {
+                            (R::ZERO, R::ONE)
+                        };
+                        mirror(from, middle, &mut even);
+                        fft(&mut even, half);
+                        to.iter_mut().zip(&*half).for_each(|(to, z)| *to = z.re * factor);
+                    }
+                }
+            };
+        self.with_buffers(|half, scratch| {
+            for_each_tube(n, input, output, |from, to| one(from, to, half, scratch))
         });
     }
 }
@@ -166,13 +186,14 @@ impl<R: Real> TubeTransform<R> for RealFourier<R> {
             return self.by_forward_fft(true, coefficients, tubes);
         }
         let (plan, factor) = (&self.plans.1, R::of(1.0 / self.len as f64));
-        let (mut half, mut scratch) = (plan.make_input_vec(), plan.make_scratch_vec());
-        for_each_tube(self.len, coefficients, tubes, |from, to| {
-            let parts: &mut [R] = cast_slice_mut(&mut half);
-            parts.fill(R::ZERO);
-            parts[0] = from[0] * factor;
-            parts[2..].iter_mut().zip(&from[1..]).for_each(|(part, &x)| *part = x * factor);
-            plan.process_with_scratch(&mut half, to, &mut scratch).expect(FITS);
+        self.with_buffers(|half, scratch| {
+            for_each_tube(self.len, coefficients, tubes, |from, to| {
+                (half[half.len() - 1], half[0]) =
+                    (Complex::default(), Complex::from(from[0] * factor));
+                let parts: &mut [R] = cast_slice_mut(half);
+                parts[2..].iter_mut().zip(&from[1..]).for_each(|(part, &x)| *part = x * factor);
+                plan.process_with_scratch(half, to, scratch).expect(FITS);
+            });
         });
     }
 }

@@ -24,12 +24,12 @@ impl<R: Real> Trigonometric<R> {
     }
 
     /// Scales by `√(2/n)`, and by `flat_factor` more the one row whose entries are all ±1.
-    fn normalize(&self, from: &[R], to: &mut [R], flat_factor: R) {
-        let factor = R::of((2.0 / from.len() as f64).sqrt());
-        to.iter_mut().zip(from).for_each(|(to, &x)| *to = x * factor);
+    fn normalize(&self, x: &mut [R], flat_factor: R) {
+        let factor = R::of((2.0 / x.len() as f64).sqrt());
+        x.iter_mut().for_each(|x| *x *= factor);
         match self.wave {
-            Wave::Cosine => to[0] *= flat_factor,
-            Wave::Sine => to[from.len() - 1] *= flat_factor,
+            Wave::Cosine => x[0] *= flat_factor,
+            Wave::Sine => x[x.len() - 1] *= flat_factor,
         }
     }
 }
@@ -48,19 +48,21 @@ impl<R: Real> TubeTransform<R> for Trigonometric<R> {
     fn forward_batch(&self, tubes: &[R], coefficients: &mut [R]) {
         let mut scratch = vec![R::ZERO; self.plan.get_scratch_len()];
         for_each_tube(self.plan.len(), tubes, coefficients, |from, to| {
+            to.copy_from_slice(from);
             match self.wave {
-                Wave::Cosine => self.plan.process_dct2_with_scratch(from, &mut scratch),
-                Wave::Sine => self.plan.process_dst2_with_scratch(from, &mut scratch),
+                Wave::Cosine => self.plan.process_dct2_with_scratch(to, &mut scratch),
+                Wave::Sine => self.plan.process_dst2_with_scratch(to, &mut scratch),
             }
-            self.normalize(from, to, R::FRAC_1_SQRT_2());
+            self.normalize(to, R::FRAC_1_SQRT_2());
         });
     }
 
     fn inverse_batch(&self, coefficients: &[R], tubes: &mut [R]) {
         let mut scratch = vec![R::ZERO; self.plan.get_scratch_len()];
         for_each_tube(self.plan.len(), coefficients, tubes, |from, to| {
+            to.copy_from_slice(from);
             // The transforms of type III halve the flat row's coefficient.
-            self.normalize(from, to, R::SQRT_2());
+            self.normalize(to, R::SQRT_2());
             match self.wave {
                 Wave::Cosine => self.plan.process_dct3_with_scratch(to, &mut scratch),
                 Wave::Sine => self.plan.process_dst3_with_scratch(to, &mut scratch),
