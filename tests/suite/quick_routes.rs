@@ -141,6 +141,27 @@ fn the_triangles_of_a_tall_pair_give_the_factors_and_errors_of_the_tensors() -> 
 }
 
 #[test]
+fn one_tall_tensor_selects_and_is_measured_as_its_adjoint_is() -> Outcome {
+    let t = Transform::<f64>::dft(3)?;
+    for values in [graded(9, 0.9), graded(9, 0.05), graded(2, 0.5)] {
+        let (x, rank) = (with_values(&t, [2100, 9], &values, 1), values.len().min(5));
+        let (sources, wide) = ([&x as _], t.adjoint(&x)?);
+        let workings = CurOptions::rank(rank).work_out(&sources, vec![t.forward(&x)?])?;
+        let (tall, turned) = (&workings.curs()[0], cur(&wide, rank, &t)?);
+        assert_eq!([tall.lateral(), tall.horizontal()], [turned.horizontal(), turned.lateral()]);
+        let wanted = turned.analyze(&wide)?;
+        for found in [workings.analyze(0)?, tall.analyze(&x)?] {
+            let best = found.best_error().unwrap() - wanted.best_error().unwrap();
+            assert_at_most!(best.abs(), tolerance(&t, &x), "{found:?}");
+            let eta = found.eta_horizontal() / wanted.eta_lateral();
+            assert_at_most!((eta - 1.0).abs(), f64::EPSILON.sqrt(), "{found:?}");
+            assert!(found.bound() >= Some(found.relative_error()));
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn the_round_off_of_a_tall_companion_does_not_count_as_rank() -> Outcome {
     let t = Transform::<f64>::dct(1)?;
     let pair = [random([20_000, 12, 1], 1), with_values(&t, [20_000, 12], &graded(9, 0.9), 2)];

@@ -110,7 +110,13 @@ impl<T: Scalar> Cur<T> {
         let rank_cutoff = default_rank_cutoff::<T>(x.shape());
         let bases = match known.filter(|bases| bases.lateral(0).shape()[1] >= rank) {
             Some(bases) => Cow::Borrowed(bases),
-            None => Cow::Owned(BasesOptions::new(rank).rank_cutoff(rank_cutoff).compute(&[small])?),
+            None => {
+                // Under a transform that is not unitary, X's scale can exceed its triangle's.
+                let own = if transform.unitary_gain().is_some() { 0.0 } else { small.scale()? };
+                let excess = if own > 0.0 { x.scale()? / own } else { 1.0 };
+                let options = BasesOptions::new(rank).rank_cutoff((rank_cutoff * excess).min(0.5));
+                Cow::Owned(options.compute(&[small])?)
+            }
         };
         let slices = slicewise!(
             "error bound",

@@ -294,7 +294,7 @@ impl<T: Scalar> CurOptions<T> {
                 let is_own =
                     tensors.len() == 1 && self.sketch.is_none() && self.rank_cutoff.is_none();
                 let triangles = bases.as_ref().map_or(Vec::new(), |it| it.triangles().to_vec());
-                let bases = bases.filter(|_| is_own);
+                let bases = bases.filter(|_| is_own && triangles.is_empty());
                 (pipeline.assemble(&indices, &triangles, self.form)?, bases, triangles)
             }
             None => (smallest_within(&pipeline, self.checked_error_limit()?)?, None, Vec::new()),

@@ -92,17 +92,13 @@ impl BasesOptions {
         };
         let cutoffs = Cutoff::of_each(tensors, self.rank_cutoff)?;
         let spread = self.spread_of_round_off(tensors, &cutoffs)?;
-        let is_tall = grouping == Grouping::Pair
-            && self.sketch.is_none()
-            && shapes.iter().all(|&shape| tall::is_tall(shape));
-        if !is_tall {
+        if self.sketch.is_some() || !tall::pays(&shapes) {
             return by_slices(grouping, tensors, (&cutoffs, &spread), request);
         }
-        let triangles = vec![
-            tall::triangle_of(tensors[0], cutoffs[0])?,
-            tall::triangle_of(tensors[1], cutoffs[1])?,
-        ];
-        let small = [&triangles[0], &triangles[1]];
+        let triangles =
+            tensors.iter().zip(&cutoffs).map(|(x, &cutoff)| tall::triangle_of(x, cutoff));
+        let triangles = triangles.collect::<Result<Vec<_>, _>>()?;
+        let small: Vec<_> = triangles.iter().collect();
         let mut bases = by_slices(grouping, &small, (&cutoffs, &spread), request)?.bases;
         for (at, x) in tensors.iter().enumerate() {
             let basis = &mut bases[grouping.set_of(at, Axis::Horizontal)];

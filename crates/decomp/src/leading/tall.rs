@@ -13,9 +13,15 @@ use crate::cutoff::Cutoff;
 
 type Found<T> = Result<Spectrum<T>, DecompError>;
 
-/// Whether the triangle is so much smaller, and the slice so large, that it pays.
-pub(super) fn is_tall([m, n, _]: Shape) -> bool {
-    n > 0 && m >= 2048.max(8 * n)
+/// Whether the triangles are so much smaller, and the slices so large, that they pay.
+pub(super) fn pays(shapes: &[Shape]) -> bool {
+    let is_tall = |&[m, n, _]: &Shape| n > 0 && m >= 2048.max(8 * n);
+    match shapes {
+        // With more columns, the Gram matrix is so much quicker than a QR that it wins.
+        [x] => is_tall(x) && x[1] <= 64,
+        [x, y] => is_tall(x) && is_tall(y),
+        _ => false,
+    }
 }
 
 /// The square factor R.
