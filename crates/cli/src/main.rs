@@ -42,12 +42,22 @@ Examples:
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    keep_freed_memory();
     match run(&arguments).and_then(|summary| print(summary, arguments.global.json)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             tell("error", &failure.message);
             ExitCode::from(failure.exit_code)
         }
+    }
+}
+
+/// glibc hands freed memory back to the system, so that each slice pages its temporaries in anew. Once it
+/// has seen a large block freed, it keeps twice that much. This block is never touched.
+fn keep_freed_memory() {
+    let mut block = Vec::<u8>::new();
+    if block.try_reserve_exact(16 << 20).is_ok() {
+        std::hint::black_box(&block);
     }
 }
 
