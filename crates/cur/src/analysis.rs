@@ -102,7 +102,7 @@ impl<T: Scalar> Cur<T> {
     pub(crate) fn analysis(
         &self,
         relative_error: f64,
-        Reduced { x, small }: Reduced<'_, T>,
+        reduced @ Reduced { x, small }: Reduced<'_, T>,
         known: Option<&Bases<T>>,
     ) -> Result<ErrorAnalysis, CurError> {
         let (rank, transform) =
@@ -111,11 +111,8 @@ impl<T: Scalar> Cur<T> {
         let bases = match known.filter(|bases| bases.lateral(0).shape()[1] >= rank) {
             Some(bases) => Cow::Borrowed(bases),
             None => {
-                // Under a transform that is not unitary, X's scale can exceed its triangle's.
-                let own = if transform.unitary_gain().is_some() { 0.0 } else { small.scale()? };
-                let excess = if own > 0.0 { x.scale()? / own } else { 1.0 };
-                let options = BasesOptions::new(rank).rank_cutoff((rank_cutoff * excess).min(0.5));
-                Cow::Owned(options.compute(&[small])?)
+                let rank_cutoff = (rank_cutoff * reduced.excess_scale()?).min(0.5);
+                Cow::Owned(BasesOptions::new(rank).rank_cutoff(rank_cutoff).compute(&[small])?)
             }
         };
         let slices = slicewise!(

@@ -18,6 +18,18 @@ pub(crate) struct Reduced<'a, T: Scalar> {
     pub(crate) small: &'a Spectrum<T>,
 }
 
+impl<T: Scalar> Reduced<'_, T> {
+    /// X's scale over that of `small`. Only under a transform that is not unitary can it exceed a
+    /// triangle's.
+    pub(crate) fn excess_scale(self) -> Result<f64, TransformError> {
+        if self.x.transform().unitary_gain().is_some() || self.small.shape() == self.x.shape() {
+            return Ok(1.0);
+        }
+        let own = self.small.scale()?;
+        Ok(if own > 0.0 { self.x.scale()? / own } else { 1.0 })
+    }
+}
+
 /// Whether an error is far above the round-off of multiplying out factors whose norms have this product.
 fn is_clear<E: Scalar>(distance: f64, growth: f64) -> bool {
     distance.is_finite() && distance > 1e3 * E::PRECISION * growth
