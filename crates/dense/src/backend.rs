@@ -10,6 +10,7 @@ use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLo
 use faer::traits::ComplexField;
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par, c32, c64};
 
+use crate::pool::on_live_pool;
 use crate::{Operand, Scalar, instance};
 
 pub(crate) trait Backend<E>: Sync {
@@ -41,8 +42,17 @@ fn conj<E>(a: Operand<'_, E>) -> Conj {
     if a.conjugated { Conj::Yes } else { Conj::No }
 }
 
-fn with_scratch<O>(needed: StackReq, work: impl FnOnce(&mut MemStack) -> O) -> O {
-    work(MemStack::new(&mut MemBuffer::new(needed)))
+/// Runs one of faer's algorithms, which is cut into the pieces `par` and needs this much scratch memory.
+fn run<O: Send>(par: Par, needed: StackReq, work: impl FnOnce(&mut MemStack) -> O + Send) -> O {
+    let (mut work, mut result) = (Some(work), None);
+    let mut with_scratch = || {
+        result = work.take().map(|work| work(MemStack::new(&mut MemBuffer::new(needed))));
+    };
+    match par {
+        Par::Seq => with_scratch(),
+        _ => on_live_pool(&mut with_scratch),
+    }
+    result.expect("the work has run")
 }
 
 /// The order from which one factorisation is worth several threads.
@@ -92,7 +102,7 @@ impl<E: ComplexField + Scalar> Backend<E> for Faer {
 
     fn cholesky(&self, a: MatMut<'_, E>) -> bool {
         let (n, par) = (a.nrows(), pieces(a.nrows()));
-        with_scratch(llt::cholesky_in_place_scratch::<E>(n, par, Default::default()), |stack| {
+        run(par, llt::cholesky_in_place_scratch::<E>(n, par, Default::default()), |stack| {
             llt::cholesky_in_place(a, Default::default(), par, stack, Default::default()).is_ok()
         })
     }
@@ -100,7 +110,7 @@ impl<E: ComplexField + Scalar> Backend<E> for Faer {
     fn lu(&self, a: MatMut<'_, E>) -> Vec<usize> {
         let (n, par) = (a.nrows(), pieces(a.nrows()));
         let (mut rows, mut inverse) = (vec![0; n], vec![0; n]);
-        with_scratch(lu::lu_in_place_scratch::<usize, E>(n, n, par, Default::default()), |stack| {
+        run(par, lu::lu_in_place_scratch::<usize, E>(n, n, par, Default::default()), |stack| {
             lu::lu_in_place(a, &mut rows, &mut inverse, par, stack, Default::default());
         });
         rows
@@ -110,7 +120,7 @@ impl<E: ComplexField + Scalar> Backend<E> for Faer {
         const BLOCK: usize = 32;
         let (n, par) = (a.nrows(), pieces(a.nrows()));
         let mut factor = Mat::<E>::zeros(BLOCK, n - 1);
-        with_scratch(tridiag::tridiag_in_place_scratch::<E>(n, par, Default::default()), |stack| {
+        run(par, tridiag::tridiag_in_place_scratch::<E>(n, par, Default::default()), |stack| {
             tridiag::tridiag_in_place(a, factor.as_mut(), par, stack, Default::default());
         });
         (0..n - 1).map(|k| crate::Real::as_f64(Scalar::re(factor[(k % BLOCK, k)]))).collect()
@@ -122,7 +132,7 @@ pub(crate) fn complex_eigen(a: MatRef<'_, c64>) -> Option<(Vec<c64>, Mat<c64>)> 
     let (n, par) = (a.nrows(), pieces(a.nrows()));
     let (mut values, mut vectors) = (Mat::zeros(n, 1), Mat::zeros(n, n));
     let (no, yes) = (ComputeEigenvectors::No, ComputeEigenvectors::Yes);
-    with_scratch(evd::evd_scratch::<c64>(n, no, yes, par, Default::default()), |stack| {
+    run(par, evd::evd_scratch::<c64>(n, no, yes, par, Default::default()), |stack| {
         let (values, vectors) = (values.col_mut(0).as_diagonal_mut(), Some(vectors.as_mut()));
         evd::evd_cplx(a, values, None, vectors, par, stack, Default::default()).ok()
     })?;

@@ -31,6 +31,7 @@ mod exponential;
 mod fallback;
 mod matrix;
 mod parallel;
+mod pool;
 mod precompiled;
 mod qr;
 mod reflectors;

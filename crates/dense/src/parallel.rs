@@ -5,6 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use crate::pool::on_live_pool;
+
 /// The results of `work` on each job and its position, in order. A thread takes at least `grain`
 /// jobs at a time, so with `usize::MAX` the pool is not woken.
 pub fn parallel_map<J: Send, O: Send>(
@@ -43,7 +45,9 @@ fn map<J: Send, O: Send>(
 
 #[inline(never)]
 fn for_each_index(count: usize, grain: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_min_len(grain).with_max_len(grain).for_each(work);
+    on_live_pool(&mut || {
+        (0..count).into_par_iter().with_min_len(grain).with_max_len(grain).for_each(work);
+    });
 }
 
 /// `rayon::join`.
@@ -53,7 +57,9 @@ pub fn join<A: Send, B: Send>(
 ) -> (A, B) {
     #[inline(never)]
     fn both(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
-        rayon::join(a, b);
+        on_live_pool(&mut || {
+            rayon::join(&mut *a, &mut *b);
+        });
     }
     let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
     both(&mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
