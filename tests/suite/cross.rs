@@ -45,6 +45,21 @@ fn a_tolerance_is_met_from_the_entries_that_are_counted() -> Outcome {
 }
 
 #[test]
+fn counts_are_kept_and_only_a_rank_doubles_the_rows() -> Outcome {
+    let (t, x) = (Transform::dft(3)?, random::<f64>([20, 18, 3], 1));
+    for (options, counts) in [
+        (CurOptions::counts(3, 3), [3, 3]),
+        (CurOptions::counts(4, 2), [4, 2]),
+        (CurOptions::rank(3), [3, 6]),
+        (CurOptions::rank(12), [12, 20]),
+    ] {
+        let cur = options.cross(&x, 0, &t)?.into_cur();
+        assert_eq!([cur.lateral().len(), cur.horizontal().len()], counts);
+    }
+    Ok(())
+}
+
+#[test]
 fn noise_is_not_magnified_and_is_estimated() -> Outcome {
     let t = Transform::<f64>::dct(5)?;
     let (signal, noise) = (with_rank(&t, [120, 100], 5, 1), random::<f64>([120, 100, 5], 2));

@@ -26,3 +26,4 @@ mod streaming;
 mod structured;
 mod toolbox;
 mod transforms;
+mod warnings;

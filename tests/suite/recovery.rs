@@ -4,12 +4,13 @@ use std::ops::ControlFlow;
 
 use tubal::prelude::*;
 use tubal::recover::{
-    Gaps, Log, RecoverError, Schatten, Step, Stop, compare_completion, complete, hide, mask,
+    Gaps, Log, RecoverError, Schatten, Step, Stop, compare_completion, complete, complete_samples,
+    hide, mask,
 };
 
 use crate::support::{Outcome, selectors, unitary_algebras};
 
-for_each_scalar!(gaps_and_outliers_are_recovered_exactly);
+for_each_scalar!(gaps_and_outliers_are_recovered_exactly, new_samples_are_filled_each_on_its_own);
 
 fn low_rank<T: Scalar>(t: &Transform<T>) -> Tensor<T> {
     random::low_rank([36, 32], 2, 1, t).unwrap()
@@ -180,6 +181,53 @@ fn constant_smooth_long_and_thin_tensors_are_completed() -> Outcome {
             assert_at_most!(completion.completed().relative_distance(&x)?, allowed, "{shape:?}");
         }
     }
+    Ok(())
+}
+
+/// Two factors that drift smoothly in time, in features of very different units, and a little noise.
+fn samples<T: Scalar>(count: usize, seed: u64) -> Outcome<Tensor<T>> {
+    let factors = random::gaussian::<T>([count, 2, 1], seed)?;
+    let (loadings, noise) =
+        (random::gaussian::<T>([8, 2, 1], 0)?, random::gaussian::<T>([count, 8, 6], !seed)?);
+    let entry = |i, j, k| {
+        let term = |r, weight: f64| factors[[i, r, 0]] * loadings[[j, r, 0]] * T::of(weight);
+        let signal = term(0, 1.0) + term(1, 0.3 * k as f64);
+        (signal + T::of(0.01) * noise[[i, j, k]] + T::of(5.0)) * T::of(10_f64.powi(j as i32))
+    };
+    Ok(Tensor::from_fn([count, 8, 6], entry)?)
+}
+
+fn new_samples_are_filled_each_on_its_own<T: Scalar>() -> Outcome {
+    let (training, new) = (samples::<T>(40, 1)?, samples::<T>(6, 2)?);
+    // Each sample lacks one time, and a few more entries.
+    let is_known = Tensor::from_fn(new.shape(), |i, j, k| k != i && (i + 3 * j + 5 * k) % 7 != 0)?;
+    let holed = mask(&new, &is_known)?;
+    let filled = complete_samples(&holed, &training)?;
+    let blank = Tensor::from_fn(new.shape(), |_, _, _| T::of(f64::NAN))?;
+    let means = complete_samples(&blank, &training)?;
+    let by_means =
+        holed.zip_map(&means, |&x, &mean| if x.is_finite_scalar() { x } else { mean })?;
+    for j in 0..8 {
+        let [ours, plain] =
+            [&filled, &by_means].map(|it| it.lateral(j).relative_distance(new.lateral(j)));
+        assert_at_most!(ours?, 0.25 * plain?, "feature {j}");
+    }
+    for i in 0..6 {
+        assert_eq!(complete_samples(holed.horizontal(i), &training)?.view(), filled.horizontal(i));
+    }
+    assert!(holed.iter().zip(filled.iter()).all(|(a, b)| a == b || !a.is_finite_scalar()));
+
+    let constant = training.map(|_| T::of(7.0));
+    assert_eq!(
+        complete_samples(mask(&constant, constant.map(|_| false))?, constant.horizontal(0))?,
+        constant
+    );
+    assert_fails!(complete_samples(&new, &holed), RecoverError::Decomp(_));
+    assert_fails!(complete_samples(new.lateral(0), &training), RecoverError::Decomp(_));
+    assert_fails!(
+        complete_samples(new.map(|_| T::of(f64::INFINITY)), &training),
+        RecoverError::Infinite { .. }
+    );
     Ok(())
 }
 

@@ -10,7 +10,7 @@ use tubal_transform::{Spectrum, Transform, TransformError};
 use crate::error::check_indices;
 use crate::middle::Middle;
 use crate::sides::Sides;
-use crate::{CurError, StableForm};
+use crate::{CurError, CurWarning, StableForm};
 
 /// The CUR approximation `X ≈ C∗U∗R` of one tensor. `C = X[:, lateral, :]` and
 /// `R = X[horizontal, :, :]` are exact copies of X's slices.
@@ -23,6 +23,7 @@ pub struct Cur<T: Scalar> {
     pub(crate) indices: Sides<Vec<usize>>,
     pub(crate) ranks: Option<Vec<[usize; 2]>>,
     pub(crate) transform: Transform<T>,
+    middle_underflows: bool,
 }
 
 impl<T: Scalar> Cur<T> {
@@ -45,16 +46,27 @@ impl<T: Scalar> Cur<T> {
         check_indices(Axis::Lateral, &lateral, p, n2)?;
         check_indices(Axis::Horizontal, &horizontal, q, n1)?;
         let indices = Sides { lateral, horizontal };
-        Ok(Self { c, u, r, stable: None, indices, ranks: None, transform: transform.clone() })
+        let transform = transform.clone();
+        Ok(Self {
+            c,
+            u,
+            r,
+            stable: None,
+            indices,
+            ranks: None,
+            transform,
+            middle_underflows: false,
+        })
     }
 
     pub(crate) fn assemble(
         Sides { lateral: c, horizontal: r }: Sides<Tensor<T>>,
-        Middle { u, stable, ranks }: Middle<T>,
+        Middle { u, stable, ranks, underflows }: Middle<T>,
         indices: Sides<Vec<usize>>,
         transform: &Transform<T>,
     ) -> Self {
-        Self { c, u, r, stable, indices, ranks: Some(ranks), transform: transform.clone() }
+        let (ranks, transform) = (Some(ranks), transform.clone());
+        Self { c, u, r, stable, indices, ranks, transform, middle_underflows: underflows }
     }
 
     /// The same CUR with the factors `[V, W]` of a [`StableForm`].
@@ -96,12 +108,17 @@ impl<T: Scalar> Cur<T> {
         &self.r
     }
 
-    /// The stable form, if it was [asked for](crate::CurOptions::stable) or was needed to meet
-    /// [`max_error`](crate::CurOptions::max_error). [`reconstruct`](Self::reconstruct) and
-    /// [`relative_error`](Self::relative_error) then use it, and `C∗U∗R` itself may be less
-    /// accurate.
+    /// The stable form, if it was [asked for](crate::CurOptions::stable), was needed to meet
+    /// [`max_error`](crate::CurOptions::max_error), or U [underflows](CurWarning::MiddleUnderflows).
+    /// [`reconstruct`](Self::reconstruct) and [`relative_error`](Self::relative_error) then use it, and
+    /// `C∗U∗R` itself may be less accurate.
     pub fn stable_form(&self) -> Option<&StableForm<T>> {
         self.stable.as_ref()
+    }
+
+    /// The reasons to doubt it. A CUR made by [`from_parts`](Self::from_parts) knows of none.
+    pub fn warnings(&self) -> Vec<CurWarning> {
+        if self.middle_underflows { vec![CurWarning::MiddleUnderflows] } else { Vec::new() }
     }
 
     /// `(C, U, R)`, without any [stable form](Self::stable_form).

@@ -80,9 +80,8 @@ pub(crate) fn compute<T: Scalar>(
     let mut search =
         Search { options, x, transform, rank_cutoff, seen: Default::default(), shuffled };
     let doubled = |lateral: usize| Counts { lateral, horizontal: n1.min(2 * lateral) };
-    if let Some(counts) = fixed {
-        let is_square = counts.horizontal == counts.lateral;
-        return search.at(if is_square { doubled(counts.lateral) } else { counts }, &[]);
+    if let Some(counts) = options.given_rank().map(doubled).or(fixed) {
+        return search.at(counts, &[]);
     }
     let target = options.checked_error_limit()?;
     let (most, mut rank, mut start, mut before) =

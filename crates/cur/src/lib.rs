@@ -57,6 +57,7 @@ mod rank_search;
 pub mod select;
 mod sides;
 mod streamed;
+mod warning;
 mod workings;
 
 pub use analysis::ErrorAnalysis;
@@ -69,8 +70,9 @@ pub use interpolation::{interpolatory_projector, tdeim};
 pub use middle::StableForm;
 pub use options::{CurOptions, cur, cur_pair, cur_triplet};
 pub use tubal_decomp::{
-    Complex, DecompError, Scalar, Sketch, Spectrum, Tensor, TensorRef, Transform,
+    Complex, DecompError, Scalar, Sketch, Spectrum, Tensor, TensorRef, Transform, Warning,
 };
+pub use warning::CurWarning;
 pub use workings::Workings;
 
 /// This crate's fallbacks.

@@ -8,8 +8,7 @@ use tubal_decomp::{DecompError, Sketch};
 use tubal_dense::precompiled;
 use tubal_tensor_core::TensorSource;
 use tubal_tensor_core::{AsView, Scalar, TensorRef};
-use tubal_transform::Spectrum;
-use tubal_transform::Transform;
+use tubal_transform::{Setting, Spectrum, Transform};
 
 use crate::middle::Form;
 use crate::pipeline::{Pipeline, sources, spectra};
@@ -77,6 +76,7 @@ pub fn cur_triplet<T: Scalar>(
 
 #[derive(Debug, Clone, Copy)]
 enum Size {
+    Rank(usize),
     Counts(Counts),
     /// This many lateral slices, and all horizontal ones.
     Columns(usize),
@@ -118,7 +118,7 @@ impl<T: Scalar> CurOptions<T> {
 
     /// Takes `rank` lateral and `rank` horizontal slices.
     pub fn rank(rank: usize) -> Self {
-        Self::counts(rank, rank)
+        Self::new(Size::Rank(rank))
     }
 
     /// Takes separate numbers of lateral and horizontal slices.
@@ -166,10 +166,23 @@ impl<T: Scalar> CurOptions<T> {
         Self { rank_cutoff: Some(rank_cutoff), ..self }
     }
 
-    /// The error, where it is given and the size is sought.
-    #[doc(hidden)]
-    pub fn error_limit(&self) -> Option<f64> {
+    /// The largest error, if it is [given](Self::max_error) and the size is sought.
+    pub fn given_max_error(&self) -> Option<f64> {
         if let Size::MaxError(limit) = self.size { Some(limit) } else { None }
+    }
+
+    /// The options that change the result of [`compute`](Self::compute). See
+    /// [`NoEffect`](tubal_transform::NoEffect).
+    pub fn settings_used(&self) -> Vec<Setting> {
+        let size = if self.given_max_error().is_some() { Setting::MaxError } else { Setting::Rank };
+        let mut used = vec![size, Setting::Selector];
+        if self.selector.is_random() {
+            used.push(Setting::Seed);
+        }
+        if let Some(sketch) = self.sketch.filter(|_| self.selector.basis_width(1) > 0) {
+            used.extend(sketch.settings_used());
+        }
+        used
     }
 
     /// The same options with the slices of these CURs, which are those of one tensor, a pair or a
@@ -324,6 +337,7 @@ impl<T: Scalar> CurOptions<T> {
     /// A [cross approximation](Cross): a CUR that reads only a few slices of X, starting from random ones.
     ///
     /// A [`rank`](Self::rank) is the number of lateral slices, and twice as many horizontal ones are taken.
+    /// [`counts`](Self::counts) are kept as they are, though noise is magnified unless the horizontal ones are more.
     /// With [`max_error`](Self::max_error), the rank grows until the estimated error is half of that.
     ///
     /// ```
@@ -354,7 +368,15 @@ impl<T: Scalar> CurOptions<T> {
     }
 
     pub(crate) fn fixed_counts(&self) -> Option<Counts> {
-        if let Size::Counts(counts) = self.size { Some(counts) } else { None }
+        match self.size {
+            Size::Rank(rank) => Some(Counts::square(rank)),
+            Size::Counts(counts) => Some(counts),
+            Size::Columns(_) | Size::MaxError(_) => None,
+        }
+    }
+
+    pub(crate) fn given_rank(&self) -> Option<usize> {
+        if let Size::Rank(rank) = self.size { Some(rank) } else { None }
     }
 
     /// The counts that selectors are asked for, unless a search is to find them.
@@ -371,7 +393,7 @@ impl<T: Scalar> CurOptions<T> {
 
     pub(crate) fn checked_error_limit(&self) -> Result<f64, DecompError> {
         let why = "it needs the numbers of slices of both kinds";
-        match self.error_limit().ok_or(DecompError::NotStreamable { why })? {
+        match self.given_max_error().ok_or(DecompError::NotStreamable { why })? {
             value if value > 0.0 => Ok(value),
             value => {
                 Err(DecompError::Parameter { name: "largest error", value, expected: "above 0" })

@@ -1,5 +1,5 @@
 use tubal_dense::DenseError;
-use tubal_tensor_core::{Axis, Shape, TensorError};
+use tubal_tensor_core::{Axis, Scalar, Shape, TensorError, TensorRef};
 use tubal_transform::TransformError;
 
 /// Why a factorisation or a solve failed.
@@ -221,4 +221,11 @@ pub(crate) fn check_parameter(
 /// The order of square slices.
 pub(crate) fn check_square(shape: Shape) -> Result<usize, DecompError> {
     (shape[0] == shape[1]).then_some(shape[0]).ok_or(DecompError::NotSquare { shape })
+}
+
+/// For an input that is centred first. A mean would spread a gap over its column, so the entry is named
+/// before that.
+pub(crate) fn check_finite<T: Scalar>(name: char, x: TensorRef<'_, T>) -> Result<(), DecompError> {
+    let cause = x.find_non_finite().map(|index| TransformError::NonFinite { index });
+    cause.map_or(Ok(()), |cause| Err(DecompError::Input { name, cause }))
 }

@@ -12,7 +12,7 @@ use crate::generalized::Settings;
 use crate::kernel::pair::Pair;
 use crate::kernel::ties::Purpose;
 use crate::sketch::{Sampling, compress_companion, compress_first};
-use crate::{DecompError, Sketch};
+use crate::{DecompError, DecompWarning, Sketch};
 
 /// The generalized t-SVD (GTSVD) `X = U∗C∗Zᴴ`, `Y = V∗S∗Zᴴ` of two tensors with the same number n
 /// of lateral slices.
@@ -161,6 +161,7 @@ impl GsvdOptions {
             values,
             ranks: slices.iter().map(|slice| slice.ranks).collect(),
             weights,
+            is_balanced_unasked: !self.is_balanced && weights != [1.0; 2],
             transform: transform.clone(),
         })
     }
@@ -246,6 +247,7 @@ pub struct Gtsvd<T: Scalar> {
     values: Vec<Vec<[T::Real; 2]>>,
     ranks: Vec<[usize; 3]>,
     weights: [f64; 2],
+    is_balanced_unasked: bool,
     transform: Transform<T>,
 }
 
@@ -293,6 +295,11 @@ impl<T: Scalar> Gtsvd<T> {
     /// far apart in size that the factors would otherwise lose more than a quarter of their digits.
     pub fn weights(&self) -> [f64; 2] {
         self.weights
+    }
+
+    /// The reasons to doubt it.
+    pub fn warnings(&self) -> Vec<DecompWarning> {
+        if self.is_balanced_unasked { vec![DecompWarning::Balanced] } else { Vec::new() }
     }
 
     /// The transform of the product.

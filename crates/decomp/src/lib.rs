@@ -81,6 +81,7 @@ mod trsvd;
 mod truncation;
 mod tsvd;
 mod values;
+mod warning;
 
 pub use cholesky::{Tcholesky, tcholesky};
 pub use compact::{Allocation, CompactTsvd, CompressOptions, allocate, compress};
@@ -101,8 +102,11 @@ pub use tcam::{Components, Tcam};
 pub use tqr::{Tqr, tqr};
 pub use trsvd::{RsvdOptions, Trsvd, trsvd};
 pub use tsvd::{SvdOptions, Tsvd, tsvd};
-pub use tubal_transform::{Complex, Mat, MatRef, Scalar, Spectrum, Tensor, TensorRef, Transform};
+pub use tubal_transform::{
+    Complex, Mat, MatRef, Scalar, Spectrum, Tensor, TensorRef, Transform, Warning,
+};
 pub use values::{SingularValues, singular_values};
+pub use warning::DecompWarning;
 // For tubal's own crates, which ask for this exact version. Any release may change these.
 #[doc(hidden)]
 pub use grouping::{Grouping, IndexSet, LETTERS};

@@ -5,6 +5,8 @@ use tubal_dense::{
     subtract_product, thin_qr, to_owned,
 };
 
+use tubal_transform::Setting;
+
 use crate::cutoff::Cutoff;
 use crate::kernel::compress::Compressed;
 
@@ -35,11 +37,16 @@ pub struct Sketch {
 
 impl Default for Sketch {
     fn default() -> Self {
-        Self { oversampling: 10, passes: 6, seed: 0 }
+        Self { oversampling: Self::DEFAULT_OVERSAMPLING, passes: Self::DEFAULT_PASSES, seed: 0 }
     }
 }
 
 impl Sketch {
+    /// The [oversampling](Self::oversampling) unless another is set.
+    pub const DEFAULT_OVERSAMPLING: usize = 10;
+    /// The number of [passes](Self::passes) unless another is set.
+    pub const DEFAULT_PASSES: usize = 6;
+
     /// Oversampling by 10, two power iterations, seed 0.
     pub fn new() -> Self {
         Self::default()
@@ -66,6 +73,11 @@ impl Sketch {
     /// The seed of the test matrix.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// The options that change it. See [`NoEffect`](tubal_transform::NoEffect).
+    pub fn settings_used(self) -> Vec<Setting> {
+        vec![Setting::Sketch, Setting::Oversampling, Setting::Seed]
     }
 
     pub(crate) fn check(self) -> Result<(), crate::DecompError> {

@@ -1,14 +1,14 @@
 //! The pseudoinverse, the inverse, least squares and linear systems.
 
 use tubal_dense::precompiled;
-use tubal_tensor_core::{Axis, Scalar, Tensor};
+use tubal_tensor_core::{Axis, Float, Scalar, Tensor};
 use tubal_transform::{IntoSpectrum, Spectrum, Transform, slicewise};
 
-use crate::DecompError;
 use crate::cutoff::Cutoff;
 use crate::error::{check_shared, check_square};
 use crate::factors::input;
 use crate::kernel::division::{Inverse, divide};
+use crate::{DecompError, DecompWarning};
 
 /// The Moore–Penrose pseudoinverse `A†`, in O(n1·n2·min(n1, n2)·n3).
 ///
@@ -83,7 +83,7 @@ pub fn solve<T: Scalar>(
 }
 
 /// The same solves with a rank cutoff of your own. Their results also report the ranks that were
-/// used.
+/// used, and warn of a solution that underflows.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct SolveOptions {
@@ -193,7 +193,11 @@ impl SolveOptions {
             writer.write(slice, x)?;
             Ok::<_, DecompError>(rank)
         })?;
-        Ok(Solution { tensor: solution.into_tensor()?, multi_rank })
+        let is_zero = solution.packed().iter().all(|&entry| entry == T::ZERO);
+        let tensor = solution.into_tensor()?;
+        let is_below_range = |entry: &T| entry.modulus() < Float::min_positive_value();
+        let underflows = !is_zero && tensor.iter().all(is_below_range);
+        Ok(Solution { tensor, multi_rank, underflows })
     }
 }
 
@@ -202,6 +206,7 @@ impl SolveOptions {
 pub struct Solution<T> {
     tensor: Tensor<T>,
     multi_rank: Vec<usize>,
+    underflows: bool,
 }
 
 impl<T> Solution<T> {
@@ -218,5 +223,10 @@ impl<T> Solution<T> {
     /// The numerical rank of each stored slice of A.
     pub fn multi_rank(&self) -> &[usize] {
         &self.multi_rank
+    }
+
+    /// The reasons to doubt it.
+    pub fn warnings(&self) -> Vec<DecompWarning> {
+        if self.underflows { vec![DecompWarning::Underflow] } else { Vec::new() }
     }
 }

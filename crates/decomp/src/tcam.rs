@@ -5,10 +5,10 @@ use tubal_dense::{
     precompiled, svd,
 };
 use tubal_tensor_core::{AsView, Scalar, Standardization, Tensor, TensorError, TensorRef};
-use tubal_transform::{SliceKind, Spectrum, Transform, TransformError};
+use tubal_transform::{SliceKind, Spectrum, Transform};
 
 use crate::DecompError;
-use crate::error::{check_parameter, check_rank};
+use crate::error::{check_finite, check_parameter, check_rank};
 use crate::factors::input;
 
 /// How many components a [`Tcam`] keeps.
@@ -72,7 +72,7 @@ impl<T: Scalar> Tcam<T> {
         transform: &Transform<T>,
     ) -> Result<Self, DecompError> {
         check_rank(1, x.shape())?;
-        check_finite(x)?;
+        check_finite('X', x)?;
         let (centering, n2) = (Standardization::centering(x)?, x.shape()[1]);
         let mut tcam =
             Self::from_parts(centering, Tensor::zeros([n2, 0, 1])?, Vec::new(), transform)?;
@@ -183,7 +183,7 @@ impl<T: Scalar> Tcam<T> {
     /// If they have other features or times, or are not finite.
     pub fn scores(&self, x: impl AsView<T>) -> Made<T> {
         let x = x.as_view();
-        check_finite(x)?;
+        check_finite('X', x)?;
         let (spectrum, m) = (self.centered(x)?, x.shape()[0]);
         let mut scores = Tensor::zeros([m, self.slices.len(), 1])?;
         for (k, components) in self.by_slice() {
@@ -208,7 +208,7 @@ impl<T: Scalar> Tcam<T> {
         if right != [m, count, 1] {
             return Err(TensorError::ShapeMismatch { left: [m, count, 1], right }.into());
         }
-        check_finite(scores.view())?;
+        check_finite('X', scores.view())?;
         let mut packed = Tensor::zeros([m, n2, n3])?;
         for (k, components) in self.by_slice() {
             let [scores, loadings]: [Mat<T>; 2] =
@@ -240,12 +240,6 @@ impl<T: Scalar> Tcam<T> {
             .for_each(|(component, &k)| groups.entry(k).or_default().push(component));
         groups
     }
-}
-
-/// A mean would spread a gap over its column, so the entry is named before that.
-fn check_finite<T: Scalar>(x: TensorRef<'_, T>) -> Result<(), DecompError> {
-    let cause = x.find_non_finite().map(|index| TransformError::NonFinite { index });
-    cause.map_or(Ok(()), |cause| Err(DecompError::Input { name: 'X', cause }))
 }
 
 fn slice<T>(x: &Tensor<T>, k: usize) -> MatRef<'_, T> {

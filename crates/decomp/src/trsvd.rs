@@ -9,7 +9,7 @@ use crate::factors::{Input, blank_spectra, input, multiply_out};
 use crate::generalized::Settings;
 use crate::kernel::triplet::{Operands, Triplet};
 use crate::sketch::{Sampling, compress_companion, compress_first};
-use crate::{DecompError, Sketch};
+use crate::{DecompError, DecompWarning, Sketch};
 
 /// The restricted t-SVD (t-RSVD) `X = L∗D₁∗Wᴴ`, `Y = L∗D₂∗Uᴴ`, `Z = V∗D₃∗Wᴴ`, where Y has X's
 /// number of rows and Z its number of columns. L and W are invertible, and U and V are orthonormal.
@@ -244,6 +244,13 @@ impl<T: Scalar> Trsvd<T> {
     /// rank cutoff or a sketch removed beforehand.
     pub fn residual(&self) -> f64 {
         self.residual
+    }
+
+    /// The reasons to doubt it.
+    pub fn warnings(&self) -> Vec<DecompWarning> {
+        let residual = self.residual;
+        let is_poor = residual > T::PRECISION.sqrt();
+        if is_poor { vec![DecompWarning::LostDigits { residual }] } else { Vec::new() }
     }
 
     /// The transform of the product.

@@ -2,7 +2,7 @@
 
 use tubal_dense::{Vectors, precompiled};
 use tubal_tensor_core::{Scalar, Tensor};
-use tubal_transform::{IntoSpectrum, Transform};
+use tubal_transform::{IntoSpectrum, Setting, Transform};
 
 use crate::cutoff::{Cutoff, rank_cutoff_or_default};
 use crate::error::check_rank;
@@ -94,6 +94,27 @@ impl SvdOptions {
     /// [`default_rank_cutoff`](crate::default_rank_cutoff). It does not change the factors.
     pub fn rank_cutoff(self, rank_cutoff: f64) -> Self {
         Self { rank_cutoff: Some(rank_cutoff), ..self }
+    }
+
+    /// The options that change the result. See [`NoEffect`](tubal_transform::NoEffect).
+    pub fn settings_used(&self) -> Vec<Setting> {
+        let mut used = self.sketch.map(Sketch::settings_used).unwrap_or_default();
+        match self.extent {
+            Extent::Rank(_) => used.push(Setting::Rank),
+            Extent::MaxError(_) => used.push(Setting::MaxError),
+            Extent::Thin | Extent::Full | Extent::Energy(_) => {}
+        }
+        used
+    }
+
+    /// The tubal rank, if it is [given](Self::rank).
+    pub fn given_rank(&self) -> Option<usize> {
+        if let Extent::Rank(rank) = self.extent { Some(rank) } else { None }
+    }
+
+    /// The largest error, if it is [given](Self::max_error).
+    pub fn given_max_error(&self) -> Option<f64> {
+        if let Extent::MaxError(error) = self.extent { Some(error) } else { None }
     }
 
     /// [`singular_values`](crate::singular_values) with this rank cutoff; no other option applies.

@@ -11,6 +11,11 @@ pub enum LearnError {
     /// There is nothing to learn from.
     #[error("learning needs at least one tensor, and none may be empty")]
     NoData,
+    /// A learned transform was asked for in a job that is exact under any transform.
+    #[error(
+        "the transform 'learned' needs an error to lower, as in a compression, a CUR, or a t-SVD with a rank or a largest error"
+    )]
+    NoErrorToLower,
     /// A loss of your own failed, or returned something that cannot be used.
     #[error("the loss {problem}")]
     #[non_exhaustive]

@@ -73,7 +73,8 @@ impl<T: Scalar> Goal<'_, T> {
                 }
                 Self::Compression(options) => {
                     let plan = allocate(x, &[options], transform)?.remove(0);
-                    let size = if options.seeks_size() { plan.stored_numbers() } else { 0 };
+                    let size =
+                        if options.given_max_error().is_some() { plan.stored_numbers() } else { 0 };
                     (size, plan.relative_error(), Approximation::Ranks(plan.multi_rank().into()))
                 }
                 _ => {
@@ -105,13 +106,13 @@ impl<T: Scalar> Goal<'_, T> {
         let mut errors = kept.curs.iter().zip(tensors).map(|(cur, x)| cur.relative_error(x));
         // The mean error has fallen, but that of one tensor may have risen past the limit.
         let is_allowed = options
-            .error_limit()
+            .given_max_error()
             .is_none_or(|limit| errors.all(|error| error.is_ok_and(|error| error <= limit)));
         Ok(if is_allowed && kept.beats(&afresh) { kept } else { afresh })
     }
 
     fn seeks_size(self) -> bool {
-        matches!(self, Self::Cur(options) if options.error_limit().is_some())
+        matches!(self, Self::Cur(options) if options.given_max_error().is_some())
     }
 }
 

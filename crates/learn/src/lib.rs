@@ -31,6 +31,7 @@ mod residual;
 mod rivals;
 mod search;
 mod tubes;
+mod warning;
 
 pub use compare::{Standing, compare_compression};
 pub use error::LearnError;
@@ -39,4 +40,5 @@ pub use own_loss::{Evaluation, check_gradient};
 pub use rivals::{Rival, rivals};
 pub use search::Learned;
 pub use tubal_decomp::{Complex, CompressOptions, Scalar, Spectrum, Tensor, TensorRef, Transform};
-pub use tubal_transform::{Cancellation, Stop};
+pub use tubal_transform::{Cancellation, Stop, Warning};
+pub use warning::LearnWarning;

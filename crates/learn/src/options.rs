@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use tubal_cur::{Cur, CurOptions};
-use tubal_decomp::CompressOptions;
+use tubal_decomp::{CompressOptions, SvdOptions};
 use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, TensorRef};
 use tubal_transform::{Cancellation, Spectrum, Transform};
@@ -68,6 +68,11 @@ impl<T: Scalar> LearnOptions<T> {
         Self { max_steps, ..self }
     }
 
+    /// Takes this many steps, however little they gain, unless no step can lower the loss any more.
+    pub fn steps(self, steps: usize) -> Self {
+        self.max_steps(steps).min_gain(0.0)
+    }
+
     /// Stops once ten steps have lowered the loss by less than this share of it, and by less than ten
     /// times this share of all that was gained. The default is 0.01, and 0 goes on to the step limit.
     pub fn min_gain(self, min_gain: f64) -> Self {
@@ -104,6 +109,25 @@ impl<T: Scalar> LearnOptions<T> {
         rank: usize,
     ) -> Result<Learned<T>, LearnError> {
         Ok(self.learn(tensors, Goal::Rank(rank))?.0)
+    }
+
+    /// Lowers the error of the t-SVD with these options. For a largest error it learns at the rank that the
+    /// DCT needs, and the learned transform may then need less.
+    ///
+    /// # Errors
+    /// As [`for_rank`](Self::for_rank) and [`SvdOptions::compute`], or if the options have neither a rank
+    /// nor a largest error.
+    pub fn for_svd(
+        &self,
+        x: TensorRef<'_, T>,
+        options: &SvdOptions,
+    ) -> Result<Learned<T>, LearnError> {
+        let rank = match (options.given_rank(), options.given_max_error()) {
+            (Some(rank), _) => rank,
+            (None, Some(_)) => options.compute(x, &Transform::dct(x.shape()[2])?)?.s().shape()[0],
+            (None, None) => return Err(LearnError::NoErrorToLower),
+        };
+        self.for_rank(&[x], rank)
     }
 
     /// Lowers the error of a [compact t-SVD](tubal_decomp::CompactTsvd) at a ratio, or its size at an

@@ -9,7 +9,7 @@ use tubal_transform::{SliceKind, Stop, Transform};
 use crate::descent::Descent;
 use crate::goal::{Goal, Verdict};
 use crate::tubes::Tubes;
-use crate::{LearnError, LearnOptions, own_loss};
+use crate::{LearnError, LearnOptions, LearnWarning, own_loss};
 
 /// The steps from each start before the best is chosen.
 const HEAT: usize = 20;
@@ -24,6 +24,7 @@ pub struct Learned<T: Scalar> {
     start: String,
     history: Vec<f64>,
     stop: Stop,
+    warnings: Vec<LearnWarning>,
 }
 
 impl<T: Scalar> Learned<T> {
@@ -57,6 +58,11 @@ impl<T: Scalar> Learned<T> {
     /// Why there were no more steps.
     pub fn stop(&self) -> Stop {
         self.stop
+    }
+
+    /// The reasons to doubt it.
+    pub fn warnings(&self) -> Vec<LearnWarning> {
+        self.warnings.clone()
     }
 }
 
@@ -124,13 +130,20 @@ pub(crate) fn search<T: Scalar>(
         start: path.start,
         history: path.history,
         stop: stop.unwrap_or(Stop::StepLimit),
+        warnings: Vec::new(),
     };
     for (start, transform, baseline) in baselines {
         if baseline.beats(&verdict) {
             let loss = goal.loss(baseline.value);
-            learned = Learned { transform, loss, start, history: vec![loss], stop: learned.stop };
+            learned = Learned { transform, loss, start, history: vec![loss], ..learned };
             verdict = baseline;
         }
+    }
+    if learned.transform.name() != "learned" {
+        learned.warnings.push(LearnWarning::NoGain { start: learned.start.clone() });
+    } else if learned.stop == Stop::StepLimit && options.min_gain > 0.0 {
+        // Without a least gain, the limit is the number of steps that was asked for.
+        learned.warnings.push(LearnWarning::StillGaining);
     }
     Ok((learned, verdict.curs))
 }

@@ -1,11 +1,12 @@
 //! Transforms ranked by how well they fill gaps.
 
-use tubal_tensor_core::{AsView, Real, Scalar, Tensor};
+use tubal_dense::{MatRef, adjoint, column_norms, mul};
+use tubal_tensor_core::{AsView, Real, Scalar, Tensor, TensorRef};
 use tubal_transform::{Stop, Transform};
 
 use crate::error::check_parameter;
 use crate::gaps::is_gap;
-use crate::{Gaps, RecoverError, RecoverOptions, hide};
+use crate::{Gaps, RecoverError, RecoverOptions, RecoverWarning, hide};
 
 /// One line of the table that [`compare_completion`] makes.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,6 +17,7 @@ pub struct Trial {
     relative_error: f64,
     steps: usize,
     stop: Stop,
+    warnings: Vec<RecoverWarning>,
 }
 
 impl Trial {
@@ -48,13 +50,19 @@ impl Trial {
     pub fn stop(&self) -> Stop {
         self.stop
     }
+
+    /// The reasons to doubt its error.
+    pub fn warnings(&self) -> Vec<RecoverWarning> {
+        self.warnings.clone()
+    }
 }
 
 /// [Hides](hide) all but the share `observed` of the entries, recovers them under each transform, and
 /// measures the error on them. The best comes first. Gaps that `x` has already are not counted.
 ///
 /// A transform that was fitted to `x` has seen the hidden entries, so use
-/// [`refit`](RecoverOptions::refit) in its place.
+/// [`refit`](RecoverOptions::refit) in its place. X's own `data` transform is recognised, even as a plain
+/// matrix, and its line gets a [warning](Trial::warnings). One that was learned from X cannot be recognised.
 ///
 /// ```
 /// use tubal_recover::{RecoverOptions, Transform, compare_completion};
@@ -76,7 +84,7 @@ pub fn compare_completion<T: Scalar>(
     transforms: &[Transform<T>],
 ) -> Result<Vec<Trial>, RecoverError> {
     let x = x.as_view();
-    Gaps::of(x)?;
+    let is_whole = Gaps::of(x)?.count() == 0;
     let holed = hide(x, observed, seed)?;
     let hidden = |of: &mut dyn Iterator<Item = &T>| {
         let entries = of
@@ -92,6 +100,11 @@ pub fn compare_completion<T: Scalar>(
         let recovery = options.solve(&holed, transform)?;
         let found = hidden(&mut recovery.completed.iter())?;
         let relative_error = found.relative_distance(&truth)?;
+        let mut warnings =
+            Vec::from_iter(RecoverWarning::of_stop(recovery.stop, &recovery.history));
+        if is_whole && is_data_transform_of(x, transform)? {
+            warnings.push(RecoverWarning::SawHiddenEntries);
+        }
         table.push(Trial {
             position,
             transform: transform.name().into(),
@@ -99,8 +112,34 @@ pub fn compare_completion<T: Scalar>(
             relative_error,
             steps: recovery.history.len(),
             stop: recovery.stop,
+            warnings,
         });
     }
     table.sort_by(|a, b| a.rmse.total_cmp(&b.rmse));
     Ok(table)
+}
+
+/// Under its own `data` transform, a tensor's slices descend in norm and are orthogonal to each other up to
+/// round-off. Under any other, even one that was fitted to similar data, they are not.
+fn is_data_transform_of<T: Scalar>(
+    x: TensorRef<'_, T>,
+    transform: &Transform<T>,
+) -> Result<bool, RecoverError> {
+    let [n1, n2, n3] = x.shape();
+    if transform.is_standard() || n3 < 2 || transform.slices().len() < n3 {
+        return Ok(false);
+    }
+    let mut spectrum = transform.forward(x)?.into_packed();
+    let unit = spectrum.norm().normalizer();
+    spectrum.apply(|entry| *entry = entry.scaled(unit));
+    let slices = MatRef::from_column_major_slice(spectrum.as_slice(), n1 * n2, n3);
+    let norms: Vec<f64> = column_norms(slices).into_iter().map(Real::as_f64).collect();
+    let round_off = 100.0 * T::PRECISION;
+    // A single slice that holds everything is orthogonal to the others under many a transform.
+    let has_two_slices = norms[1] > round_off.sqrt() * norms[0];
+    let descends = norms.windows(2).all(|pair| pair[1] <= pair[0] + round_off);
+    let with_first_two = mul(adjoint(slices.subcols(0, 2)), slices);
+    let is_orthogonal =
+        |i: usize| (i + 1..n3).all(|k| with_first_two[(i, k)].modulus().as_f64() <= round_off);
+    Ok(has_two_slices && descends && is_orthogonal(0) && is_orthogonal(1))
 }

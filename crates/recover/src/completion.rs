@@ -11,7 +11,8 @@ use tubal_transform::{Cancellation, Stop, Transform};
 use crate::gaps::{gap, is_gap};
 use crate::options::Observer;
 use crate::solver::Solver;
-use crate::{Gaps, Log, RecoverError, RecoverOptions, Step, blend};
+use crate::spread::Spread;
+use crate::{Gaps, Log, RecoverError, RecoverOptions, RecoverWarning, Step, blend};
 
 /// The share of the known entries that is held back, and the most that are.
 const HELD_SHARE: f64 = 0.1;
@@ -24,6 +25,8 @@ const KNEES: [f64; 7] = [0.0006, 0.002, 0.007, 0.025, 0.09, 0.3, 1.0];
 const LONGEST_REFIT: usize = 1024;
 /// A trial ends once the error on the entries held back changes by less than this in so many steps.
 const PATIENCE: (f64, usize) = (2e-3, 8);
+/// An estimated error above this share of the data's standard deviation is hardly better than the mean's.
+const POOR_PREDICTION: f64 = 0.9;
 
 /// Fills the gaps of `x`, which are NaN, as well as tubal knows how, and estimates the error.
 ///
@@ -103,6 +106,7 @@ pub struct Completion<T> {
     /// The root mean square of the errors on the entries held back, and of those entries.
     estimate: Option<[f64; 2]>,
     members: Vec<Member>,
+    warnings: Vec<RecoverWarning>,
 }
 
 impl<T> Completion<T> {
@@ -130,6 +134,17 @@ impl<T> Completion<T> {
     /// The runs whose weighted mean fills the gaps.
     pub fn members(&self) -> &[Member] {
         &self.members
+    }
+
+    /// [`Stop::Converged`] if every member has converged, and otherwise the stop of one that has not.
+    pub fn stop(&self) -> Stop {
+        let mut stops = self.members.iter().map(Member::stop);
+        stops.find(|&stop| stop != Stop::Converged).unwrap_or(Stop::Converged)
+    }
+
+    /// The reasons to doubt it.
+    pub fn warnings(&self) -> Vec<RecoverWarning> {
+        self.warnings.clone()
     }
 }
 
@@ -303,8 +318,10 @@ fn choose_and_blend<T: Scalar>(
     let (gaps, shape @ [n1, n2, _]) = (Gaps::of(x)?, x.shape());
     let mut completed = x.to_tensor();
     if gaps.count() == 0 {
-        return Ok(Completion { completed, estimate: None, members: Vec::new() });
+        let warnings = vec![RecoverWarning::NoGaps];
+        return Ok(Completion { completed, estimate: None, members: Vec::new(), warnings });
     }
+    let spread = Spread::of(completed.as_slice());
     let share = HELD_SHARE.min(MOST_HELD / gaps.known() as f64);
     let places = gaps.hold_back(completed.as_slice(), share, settings.seed);
     let entry = |&at: &usize| ([at % n1, at / n1 % n2, at / n1 / n2], completed.as_slice()[at]);
@@ -345,5 +362,13 @@ fn choose_and_blend<T: Scalar>(
     if completed.view().find_non_finite().is_some() {
         return Err(tubal_transform::TransformError::Overflow.into());
     }
-    Ok(Completion { completed, estimate, members })
+    let mut warnings = gaps.warnings();
+    warnings.extend(members.iter().find_map(|it| RecoverWarning::of_stop(it.stop, &it.history)));
+    warnings.extend(match estimate {
+        Some([rmse, _]) => spread
+            .share_above(rmse, POOR_PREDICTION)
+            .map(|share_of_deviation| RecoverWarning::PoorPrediction { share_of_deviation }),
+        None => Some(RecoverWarning::NotEstimated),
+    });
+    Ok(Completion { completed, estimate, members, warnings })
 }

@@ -36,6 +36,13 @@ pub enum RecoverError {
         /// The transform's name.
         transform: String,
     },
+    /// No built-in penalty has this name.
+    #[error("there is no penalty '{name}'; choose from {}", penalty_names())]
+    #[non_exhaustive]
+    UnknownPenalty {
+        /// The name asked for.
+        name: String,
+    },
     /// A penalty of your own gave a value that it may not.
     #[error(
         "the penalty shrinks {value:e} to {result}; it must give a number from 0 to the value itself"
@@ -60,6 +67,10 @@ impl RecoverError {
     pub fn is_cancelled(&self) -> bool {
         matches!(self, Self::Decomp(error) if error.is_cancelled())
     }
+}
+
+fn penalty_names() -> String {
+    crate::PenaltyName::ALL.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", ")
 }
 
 pub(crate) fn check_parameter(

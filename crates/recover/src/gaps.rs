@@ -3,8 +3,8 @@
 use tubal_dense::precompiled;
 use tubal_tensor_core::{AsView, Axis, Float, Scalar, Shape, Tensor, TensorRef};
 
-use crate::RecoverError;
 use crate::error::check_parameter;
+use crate::{RecoverError, RecoverWarning};
 
 pub(crate) fn is_gap<T: Scalar>(entry: T) -> bool {
     !entry.is_finite_scalar()
@@ -109,6 +109,22 @@ impl Gaps {
     /// harder to fill than scattered entries.
     pub fn empty_tubes(&self) -> usize {
         self.empty_fibres[2]
+    }
+
+    /// The slices and tubes that low rank may not recover. Every result includes these warnings.
+    pub fn warnings(&self) -> Vec<RecoverWarning> {
+        let mut warnings = Vec::new();
+        for axis in [Axis::Horizontal, Axis::Lateral, Axis::Frontal] {
+            let count = self.empty_slices(axis);
+            if count > 0 {
+                warnings.push(RecoverWarning::EmptySlices { axis, count });
+            }
+        }
+        // In a matrix, every gap is a whole tube.
+        if self.shape[2] > 1 && self.empty_tubes() > 0 {
+            warnings.push(RecoverWarning::EmptyTubes { count: self.empty_tubes() });
+        }
+        warnings
     }
 
     pub(crate) fn known(&self) -> usize {

@@ -10,7 +10,10 @@
 //! | Fill gaps as well as tubal can, with an estimate of the error | [`complete`] |
 //! | Separate outliers, as Lu and others do | [`robust_pca`] |
 //! | Choose the penalty and the transform, or allow for noise | [`RecoverOptions`] |
+//! | Fill the gaps of new samples, each on its own | [`complete_samples`] |
 //! | Rank transforms by how well they complete | [`compare_completion`] |
+//!
+//! Each result has a method `warnings`, which names empty slices, a poor fit and the like.
 //!
 //! ```
 //! use tubal_recover::{RecoverOptions, Transform, hide};
@@ -27,20 +30,29 @@ mod blend;
 mod by_cur;
 mod compare;
 mod completion;
+mod defaults;
 mod error;
 mod fit;
 mod gaps;
 mod options;
 mod penalty;
 mod recovery;
+mod samples;
 mod shrink;
 mod solver;
+mod spread;
+mod warning;
 
 pub use compare::{Trial, compare_completion};
 pub use completion::{CompleteOptions, Completion, Member, complete};
+pub use defaults::{PenaltyName, RecoverTask, TransformPlan};
 pub use error::RecoverError;
 pub use gaps::{Gaps, hide, mask};
 pub use options::{RecoverOptions, robust_pca};
 pub use penalty::{Log, Nuclear, Penalty, Schatten};
 pub use recovery::{Recovery, Step};
-pub use tubal_transform::{Cancellation, Complex, Scalar, Stop, Tensor, TensorRef, Transform};
+pub use samples::complete_samples;
+pub use tubal_transform::{
+    Cancellation, Complex, Scalar, Stop, Tensor, TensorRef, Transform, Warning,
+};
+pub use warning::RecoverWarning;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use tubal_cur::CurOptions;
 use tubal_dense::precompiled;
 use tubal_tensor_core::{AsView, Scalar, Tensor, TensorRef};
-use tubal_transform::Transform;
+use tubal_transform::{Setting, Transform};
 
 use crate::error::check_parameter;
 use crate::solver::Solver;
@@ -149,7 +149,16 @@ impl<T: Scalar> RecoverOptions<T> {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
-    /// Recovers `x`, whose gaps are NaN. Running out of steps is no error: see [`Recovery::stop`].
+    /// The options that change the result. See [`NoEffect`](tubal_transform::NoEffect).
+    pub fn settings_used(&self) -> Vec<Setting> {
+        let mut used = vec![Setting::Steps, Setting::Tolerance];
+        if let Model::Cur(cur) = &self.model {
+            used.extend(cur.settings_used());
+        }
+        used
+    }
+
+    /// Recovers `x`, whose gaps are NaN. Running out of steps is no error: see [`Recovery::warnings`].
     ///
     /// # Errors
     /// If no entry is known or one is infinite, the transform does not fit or is not unitary, or an option

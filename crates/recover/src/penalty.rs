@@ -83,12 +83,16 @@ impl Schatten {
     pub fn new(power: f64, knee: f64) -> Self {
         Self { power, knee }
     }
+
+    pub(crate) fn of_square_roots(knee: f64) -> Self {
+        Self::new(0.5, knee)
+    }
 }
 
 impl Default for Schatten {
     /// The power is 0.5, and the knee 0.002.
     fn default() -> Self {
-        Self::new(0.5, 0.002)
+        Self::of_square_roots(0.002)
     }
 }
 

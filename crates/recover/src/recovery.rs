@@ -3,6 +3,8 @@
 use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::{Stop, Transform};
 
+use crate::RecoverWarning;
+
 /// What one step of the solver did.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
@@ -45,6 +47,7 @@ pub struct Recovery<T: Scalar> {
     pub(crate) multi_rank: Vec<usize>,
     pub(crate) history: Vec<Step>,
     pub(crate) stop: Stop,
+    pub(crate) warnings: Vec<RecoverWarning>,
 }
 
 impl<T: Scalar> Recovery<T> {
@@ -83,7 +86,7 @@ impl<T: Scalar> Recovery<T> {
         &self.history
     }
 
-    /// Why there were no more steps.
+    /// Why there were no more steps. A CUR that has settled on a poor fit has [`Stop::Stalled`].
     pub fn stop(&self) -> Stop {
         self.stop
     }
@@ -91,5 +94,10 @@ impl<T: Scalar> Recovery<T> {
     /// Whether the last step's change and misfit were within the tolerance.
     pub fn is_converged(&self) -> bool {
         self.stop == Stop::Converged
+    }
+
+    /// The reasons to doubt it.
+    pub fn warnings(&self) -> Vec<RecoverWarning> {
+        self.warnings.clone()
     }
 }

@@ -13,13 +13,16 @@ use crate::fit::{self, CHUNK, Data, Split};
 use crate::gaps::is_gap;
 use crate::options::Model;
 use crate::shrink::{Memory, Rule, shrink};
-use crate::{Gaps, Penalty, RecoverError, RecoverOptions, Recovery, Step, penalty};
+use crate::spread::{self, Spread};
+use crate::{Gaps, Penalty, RecoverError, RecoverOptions, RecoverWarning, Recovery, Step, penalty};
 
 /// What the threshold is multiplied by after each step; Lu's choice.
 const COOLING: f64 = 1.0 / 1.1;
 /// The steps after which the estimate is good enough to fit a transform to.
 const SETTLING: usize = 20;
 const REFIT_PERIOD: usize = 4;
+/// A CUR fits poorly if it misses the known entries by more than this share of their standard deviation.
+const POOR_FIT: f64 = 0.5;
 
 pub(crate) struct Solver<'a, T: Scalar> {
     options: &'a RecoverOptions<T>,
@@ -54,12 +57,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
     ) -> Result<Self, RecoverError> {
         let (gaps, shape) = (Gaps::of(&data)?, data.shape());
         options.check(transform)?;
-        let known = || data.iter().copied().filter(|&entry| !is_gap(entry));
-        let unit = known().map(T::modulus).fold(T::Real::ZERO, Float::max).normalizer();
-        let part = |of: fn(T) -> T::Real| {
-            T::Real::of(known().map(|x| (of(x) * unit).as_f64()).sum::<f64>() / gaps.known() as f64)
-        };
-        let mean = T::from_parts(part(T::re), part(T::im)).unwrap_or_default();
+        let unit = spread::unit(data.iter().copied());
+        let mean = spread::mean(data.as_slice()).scaled(unit);
         let mut estimate = data.map(|&x| if is_gap(x) { mean } else { x.scaled(unit) });
         let gain = transform.unitary_gain().unwrap_or(1.0);
         let largest =
@@ -203,7 +202,27 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.estimate[index].scaled(Float::recip(self.unit))
     }
 
+    /// A penalty's estimate meets the known entries. A CUR settles wherever it is, even on pure noise.
+    fn poor_fit(&self) -> Option<RecoverWarning> {
+        let Model::Cur(_) = self.options.model else { return None };
+        let pairs = self.data.as_slice().iter().zip(self.low_rank.as_slice());
+        let misses = pairs.map(|(&entry, &low)| entry.scaled(self.unit) - low);
+        let error = spread::root_mean_square(misses) / self.unit.as_f64();
+        let share_of_deviation = Spread::of(self.data.as_slice()).share_above(error, POOR_FIT)?;
+        Some(RecoverWarning::PoorFit { share_of_deviation })
+    }
+
     pub(crate) fn finish(self, stop: Stop) -> Result<Recovery<T>, RecoverError> {
+        let poor_fit = self.poor_fit();
+        let stop = if stop == Stop::Converged && poor_fit.is_some() { Stop::Stalled } else { stop };
+        let mut warnings = self.gaps.warnings();
+        let only_fills = !self.options.has_outliers && self.options.noise == 0.0;
+        if only_fills && self.gaps.count() == 0 {
+            warnings.push(RecoverWarning::NoGaps);
+        }
+        warnings.extend(RecoverWarning::of_stop(stop, &self.history));
+        warnings.extend(poor_fit);
+
         let Self { data: mut completed, mut low_rank, dual: mut sparse, is_outlier, .. } = self;
         low_rank.apply(|entry| *entry = entry.scaled(Float::recip(self.unit)));
         if low_rank.view().find_non_finite().is_some() {
@@ -222,6 +241,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             multi_rank: self.multi_rank,
             history: self.history,
             stop,
+            warnings,
         })
     }
 }

@@ -54,6 +54,16 @@ impl<T: Scalar> Standardization<T> {
         Ok(Self { means, divisors })
     }
 
+    /// One of the same kind for other columns: their [`centering`](Self::centering) if every divisor here is
+    /// 1, and otherwise their [`z_scores`](Self::z_scores).
+    ///
+    /// # Errors
+    /// If there is no memory.
+    pub fn refitted(&self, x: impl AsView<T>) -> Result<Self, TensorError> {
+        let only_centers = self.divisors.iter().all(|&divisor| divisor == T::ONE);
+        if only_centers { Self::centering(x) } else { Self::z_scores(x) }
+    }
+
     /// Puts one together again.
     ///
     /// # Errors

@@ -81,7 +81,7 @@ impl<T: Scalar> Transform<T> {
     fn source_scale(&self, x: TensorRef<'_, T>) -> f64 {
         match self.unitary_gain() {
             Some(_) => 0.0,
-            None => self.noise_gain() * x.norm().as_f64() / (self.tube_len() as f64).sqrt(),
+            None => self.magnification() * x.norm().as_f64() / (self.tube_len() as f64).sqrt(),
         }
     }
 

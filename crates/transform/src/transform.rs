@@ -6,6 +6,7 @@ use std::sync::Arc;
 use tubal_dense::{Mat, Vectors, gaussian, largest_part, svd};
 use tubal_tensor_core::{Complex, Real, Scalar, Shape};
 
+use crate::warning::Origin;
 use crate::{Cancellation, Progress, SliceKind, TransformError, TubeTransform};
 
 type Hook = dyn Fn(Progress<'_>) + Send + Sync;
@@ -25,6 +26,7 @@ type Hook = dyn Fn(Progress<'_>) + Send + Sync;
 #[derive(Clone)]
 pub struct Transform<T: Scalar> {
     plan: Arc<Plan<T>>,
+    origin: Origin,
     progress: Option<Arc<Hook>>,
     cancellation: Option<Cancellation>,
 }
@@ -78,7 +80,15 @@ impl<T: Scalar> Transform<T> {
         let offsets = slices.iter().scan(0, advance).collect();
         let noise_gain = gain.unwrap_or_else(|| noise_gain(&*map));
         let plan = Plan { map, name, is_standard, tube_len, slices, offsets, gain, noise_gain };
-        Ok(Self { plan: Arc::new(plan), progress: None, cancellation: None })
+        Ok(Self { plan: Arc::new(plan), origin: Origin::Other, progress: None, cancellation: None })
+    }
+
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
+        Self { origin, ..self }
+    }
+
+    pub(crate) fn origin(&self) -> Origin {
+        self.origin
     }
 
     /// The same transform, whose operations call `hook` whenever a slice is finished or chosen.
@@ -150,6 +160,12 @@ impl<T: Scalar> Transform<T> {
         self.plan.gain
     }
 
+    /// About how much it lengthens a tube. That is the [gain](Self::unitary_gain) of a unitary transform,
+    /// and otherwise an estimate of the length of M's longest row.
+    pub fn magnification(&self) -> f64 {
+        self.plan.noise_gain
+    }
+
     /// See [`TubeTransform::stored_numbers`].
     pub fn stored_numbers(&self) -> usize {
         self.plan.map.stored_numbers()
@@ -182,13 +198,16 @@ impl<T: Scalar> Transform<T> {
     }
 
     /// The ratio of the extreme singular values of M: by how much the transform can magnify
-    /// relative errors. It costs an SVD of M unless the transform is unitary.
+    /// relative errors. It costs an SVD of M, unless the transform is unitary or was made from M.
     ///
     /// # Errors
     /// If M has entries that are not finite.
     pub fn condition_number(&self) -> Result<f64, TransformError> {
         if self.unitary_gain().is_some() {
             return Ok(1.0);
+        }
+        if let Origin::Matrix { condition_number } = self.origin {
+            return Ok(condition_number);
         }
         Ok(crate::builtin::condition_number(svd(&self.matrix(), Vectors::None)?.values()))
     }
@@ -206,10 +225,6 @@ impl<T: Scalar> Transform<T> {
 
     pub(crate) fn offset(&self, slice: usize) -> usize {
         self.plan.offsets[slice]
-    }
-
-    pub(crate) fn noise_gain(&self) -> f64 {
-        self.plan.noise_gain
     }
 
     pub(crate) fn check_shape(&self, shape: Shape) -> Result<(), TransformError> {

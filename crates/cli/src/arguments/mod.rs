@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use tubal_decomp::Sketch;
+use tubal_transform::DEFAULT_TRANSFORM;
 
 pub(crate) use self::tensors::{First, Related};
 pub(crate) use self::transform::Choice;
@@ -65,7 +66,7 @@ pub(crate) struct Algebra {
     /// dft, skew, dct, cosine, dst, hartley, hadamard, haar, db2 to db10, identity, random, data (the
     /// inputs' principal tubes), one for each tube axis as in dct+dft, learned (fitted to this job), a
     /// file that holds an n3×n3 matrix, or graph:FILE for an adjacency matrix
-    #[arg(long, value_name = "NAME", default_value = "dft", value_parser = Choice::parser())]
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_TRANSFORM, value_parser = Choice::parser())]
     #[arg(help_heading = "Numbers")]
     pub(crate) transform: Choice,
     #[command(flatten)]
@@ -160,7 +161,7 @@ pub(crate) struct Sketching {
 impl Sketching {
     /// The columns of the sketch for this rank. That of one pass holds twice as many again.
     pub(crate) fn width(&self, rank: usize) -> usize {
-        rank.saturating_add(self.oversampling.unwrap_or(10))
+        rank.saturating_add(self.oversampling.unwrap_or(Sketch::DEFAULT_OVERSAMPLING))
             .saturating_mul(1 + usize::from(self.passes == Some(1)))
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use tubal_io::Source;
-use tubal_transform::STANDARD_TRANSFORMS;
+use tubal_transform::{STANDARD_TRANSFORMS, TransformName};
 
 use crate::output::table::joined;
 
@@ -66,6 +66,22 @@ impl Choice {
     /// What acts along each of so many tube axes.
     pub(crate) fn factors(&self, axes: usize) -> Vec<&Self> {
         if let Self::PerAxis(factors) = self { factors.iter().collect() } else { vec![self; axes] }
+    }
+
+    /// Its name in the library, unless it is a file or has several factors.
+    pub(crate) fn name(&self) -> Option<TransformName<'static>> {
+        match self {
+            Self::Standard(name) => Some(TransformName::Standard(name)),
+            Self::Data => Some(TransformName::Data),
+            Self::Random => Some(TransformName::Random),
+            Self::Learned => Some(TransformName::Learned),
+            Self::PerAxis(_) | Self::File(_) | Self::Graph(_) => None,
+        }
+    }
+
+    /// The names of all its factors.
+    pub(crate) fn names(&self) -> Vec<TransformName<'static>> {
+        self.factors(1).into_iter().filter_map(Self::name).collect()
     }
 
     /// Whether it is applied as an n3×n3 matrix, and not by a formula.

@@ -3,13 +3,11 @@
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use tubal_cur::{CurOptions, select};
-use tubal_recover::{CompleteOptions, Member, RecoverOptions};
+use tubal_recover::{CompleteOptions, Member, RecoverTask, Stop};
 use tubal_tensor_core::Scalar;
 
 use super::shared::BOTH_AXES;
-use super::shared::recovery::{
-    Method, PenaltyName, Problem, Recovering, describe_convergence, history_json, progress,
-};
+use super::shared::recovery::{Method, Recovering, history_json, progress};
 use crate::arguments::values;
 use crate::failure::Outcome;
 use crate::job::{Job, Setup, Task};
@@ -46,24 +44,23 @@ impl Task for CompleteCommand {
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
-        let (shared, mut options) = (&self.shared, RecoverOptions::<T>::new());
+        let (shared, task) = (&self.shared, RecoverTask::Completion);
+        let mut options = task.options::<T>();
         if self.rank.is_none() && shared.method == Method::default() {
             return self.blend::<T>(job);
         }
         if let Some(rank) = self.rank {
             job.inputs.check_count("--rank", rank, BOTH_AXES, 1)?;
-            let name = self.select.as_deref().unwrap_or("tdeim");
-            let selector = job.inputs.explain(select::named::<T>(name, job.seed.value()))?;
-            job.seed.note_use(selector.is_random());
+            let name = self.select.as_deref().unwrap_or(select::DEFAULT);
+            let selector = job.inputs.explain(select::named::<T>(name, job.settings.seed()))?;
             job.summary().word("selector", name);
             options = options.cur(CurOptions::rank(rank).selector(selector));
         }
         let penalty =
-            self.rank.is_none().then(|| shared.method.penalty.unwrap_or(PenaltyName::Log));
+            self.rank.is_none().then(|| shared.method.penalty.unwrap_or(task.default_penalty()));
         let transform = [shared.transform(penalty)?];
         let (problem, recipes) = shared.read(job, &transform, &["x"])?;
-        warn_without_gaps(job, &problem);
-        let recovery = shared.solve(job, options, penalty, &recipes[0], &problem)?;
+        let recovery = shared.solve(job, task, options, penalty, &recipes[0], &problem)?;
         let record = problem.record(job, Some(recovery.multi_rank()));
         job.summary().records("tensors", 1, vec![record]);
         let parts = [
@@ -77,17 +74,11 @@ impl Task for CompleteCommand {
 impl CompleteCommand {
     fn blend<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let problem = self.shared.read::<T>(job, &[], &["x"])?.0;
-        warn_without_gaps(job, &problem);
-        job.seed.note_use(true);
         let options =
-            CompleteOptions::new().seed(job.seed.value()).observer(progress(&job.journal));
+            CompleteOptions::new().seed(job.settings.use_seed()).observer(progress(&job.journal));
         let completion = job.journal.timed(Phase::Compute, |_| options.compute(&problem.x));
         let completion = job.inputs.explain(completion)?;
         let (rmse, error) = (completion.estimated_rmse(), completion.estimated_error());
-        if rmse.is_none() && problem.has_gaps() {
-            job.summary()
-                .warn("too few entries are known to hold some back, so the error is not estimated");
-        }
         let record =
             problem.record(job, None).field("estimated_rmse", rmse).field("estimated_error", error);
         let record =
@@ -112,10 +103,8 @@ impl CompleteCommand {
                 format!("{}, {} steps", label(it), it.history().len()),
             )
         }));
-        describe_convergence(
-            &members.iter().map(|it| (it.stop(), it.history())).collect::<Vec<_>>(),
-            summary,
-        );
+        summary.field("converged", completion.stop() == Stop::Converged);
+        summary.pass_on(completion.warnings());
         let runs: Vec<_> = members.iter().map(|it| (label(it), it.history())).collect();
         self.shared.write(
             job,
@@ -124,11 +113,5 @@ impl CompleteCommand {
             &[("completed", "Completed", completion.completed())],
             &runs,
         )
-    }
-}
-
-fn warn_without_gaps<T>(job: &mut Job, problem: &Problem<T>) {
-    if !problem.has_gaps() {
-        job.summary().warn("there are no gaps to fill; mark them with NaN, transparency or --mask");
     }
 }

@@ -75,17 +75,17 @@ impl Task for CompressCommand {
 
         // The widest sketch that fits, with its oversampling.
         let per_column = of_sketch(shapes[0], 1).bytes::<T>().max(1);
-        let width =
-            usize::try_from(job.room_for_sketches() / per_column).unwrap_or(usize::MAX).max(11);
+        let width = usize::try_from(job.room_for_sketches() / per_column).unwrap_or(usize::MAX);
+        let width = width.max(Sketch::DEFAULT_OVERSAMPLING + 1);
         let resident = match pictures.is_empty() && self.report.report.is_none() {
             true => Ok(of_sketch(shapes[0], width)),
             false => Err("leave out --images and --report"),
         };
         if let Some(streaming) = job.streaming::<T>(&self.algebra, estimate, resident)? {
-            let sketch = Sketch::new().power_iterations(1).seed(job.seed.value());
-            job.seed.note_use(true);
+            let sketch = Sketch::new().power_iterations(1).seed(job.settings.use_seed());
+            let highest_rank = width - Sketch::DEFAULT_OVERSAMPLING;
             let found = job.stream(&self.algebra, streaming, |x, t| {
-                options.streamed(x[0], sketch, width - 10, t).map(|it| (it.passes(), it))
+                options.streamed(x[0], sketch, highest_rank, t).map(|it| (it.passes(), it))
             })?;
             return self.finish(job, found.result(), None, found.relative_error());
         }

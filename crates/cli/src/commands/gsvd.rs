@@ -66,10 +66,7 @@ impl Task for GsvdCommand {
                 0.0
             }
         });
-        if !self.balanced && weights != [1.0; 2] {
-            let warning = "X and Y are so far apart in size that the result is as with --balanced";
-            job.summary().warn(warning);
-        }
+        job.summary().pass_on(gsvd.warnings());
         job.save_factors(algebra, ResultWriter::gsvd(gsvd))
     }
 }

@@ -45,6 +45,7 @@ impl Task for PinvCommand {
         let ranks = done.result.multi_rank();
         let record = job.inputs[0].record().field("multi_rank", ranks);
         job.summary().records("tensors", 1, vec![record.cell("numerical rank", rank_range(ranks))]);
+        job.summary().pass_on(done.result.warnings());
         finish_tensor(job, &self.algebra, &done, done.result.tensor())
     }
 }

@@ -1,10 +1,10 @@
 //! `tubal rpca`.
 
 use clap::Args;
-use tubal_recover::RecoverOptions;
+use tubal_recover::{RecoverOptions, RecoverTask};
 use tubal_tensor_core::Scalar;
 
-use super::shared::recovery::{PenaltyName, Recovering};
+use super::shared::recovery::Recovering;
 use crate::arguments::values;
 use crate::failure::Outcome;
 use crate::job::{Job, Setup, Task};
@@ -32,12 +32,13 @@ impl Task for RpcaCommand {
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
-        let (shared, options) = (&self.shared, RecoverOptions::<T>::new().outliers());
-        let options = self.weight.into_iter().fold(options, RecoverOptions::outlier_weight);
-        let penalty = shared.method.penalty.or(Some(PenaltyName::Nuclear));
+        let (shared, task) = (&self.shared, RecoverTask::RobustPca);
+        let options =
+            self.weight.into_iter().fold(task.options::<T>(), RecoverOptions::outlier_weight);
+        let penalty = Some(shared.method.penalty.unwrap_or(task.default_penalty()));
         let transform = [shared.transform(penalty)?];
         let (problem, recipes) = shared.read(job, &transform, &["low-rank", "sparse"])?;
-        let recovery = shared.solve(job, options, penalty, &recipes[0], &problem)?;
+        let recovery = shared.solve(job, task, options, penalty, &recipes[0], &problem)?;
 
         let sparse = recovery.sparse().expect("outliers were sought");
         let outliers = sparse.iter().filter(|&&entry| entry != T::ZERO).count();

@@ -56,6 +56,7 @@ impl Task for RsvdCommand {
         job.summary().fact("residual", rsvd.residual(), figure(rsvd.residual()));
         describe_factors(job, &done.tensors, || rsvd.reconstruct(), ranks)?;
         shared.leading.describe(job.summary(), "values", rsvd.values(), |&value| value);
+        job.summary().pass_on(rsvd.warnings());
         job.save_factors(algebra, ResultWriter::rsvd(rsvd))
     }
 }

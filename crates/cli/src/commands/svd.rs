@@ -1,7 +1,7 @@
 //! `tubal svd`.
 
 use clap::{ArgGroup, Args};
-use tubal_decomp::{DecompError, Sketch, SvdOptions, Tsvd};
+use tubal_decomp::{Sketch, SvdOptions, Tsvd};
 use tubal_io::ResultWriter;
 use tubal_learn::LearnOptions;
 use tubal_tensor_core::{Real, Scalar, Tensor, TensorRef};
@@ -79,7 +79,7 @@ impl Task for SvdCommand {
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
         let Factorizing { algebra, sketching, .. } = &self.factorizing;
-        let options = self.options(job.sketch(sketching, true))?;
+        let options = self.options(job.sketch(sketching))?;
         job.inputs.check_count("--rank", self.rank.unwrap_or(1), BOTH_AXES, 1)?;
         let pictures = job.claim_pictures(&self.images)?;
         let shape @ [m, n, n3] = job.inputs[0].shape;
@@ -108,13 +108,7 @@ impl Task for SvdCommand {
         }
 
         let work = |x: &mut Vec<Tensor<T>>, t: &Transform<T>| options.compute(&x[0], t);
-        // For a tolerance, the rank is the one that the DCT needs. A learned transform may then need less.
-        let fit = |learn: &LearnOptions<T>, x: &[TensorRef<'_, T>]| {
-            let under_dct = || {
-                Ok::<_, DecompError>(options.compute(x[0], &Transform::dct(n3)?)?.s().shape()[0])
-            };
-            learn.for_rank(x, self.rank.map_or_else(under_dct, Ok)?)
-        };
+        let fit = |learn: &LearnOptions<T>, x: &[TensorRef<'_, T>]| learn.for_svd(x[0], &options);
         let done =
             if algebra.transform == Choice::Learned && self.rank.is_none() && self.tol.is_none() {
                 job.compute(algebra, estimate, work)?

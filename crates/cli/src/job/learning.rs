@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use tubal_learn::{LearnError, LearnOptions, Learned, Stop};
+use tubal_learn::{LearnError, LearnOptions, Learned};
 use tubal_tensor_core::{Scalar, TensorRef};
 use tubal_transform::Transform;
 
@@ -37,17 +37,10 @@ pub(crate) fn options<T: Scalar>(
         let principal = Transform::from_data(inputs).map_err(Failure::input)?;
         options = options.start(&learned.make(inputs)?).start(&principal);
     }
-    Ok(learning
-        .steps
-        .into_iter()
-        .fold(options, |options, steps| options.max_steps(steps).min_gain(0.0)))
+    Ok(learning.steps.into_iter().fold(options, LearnOptions::steps))
 }
 
-pub(crate) fn describe<T: Scalar>(
-    learned: &Learned<T>,
-    learning: &Learning,
-    summary: &mut Summary,
-) {
+pub(crate) fn describe<T: Scalar>(learned: &Learned<T>, summary: &mut Summary) {
     let (start, history, stop) = (learned.start(), learned.history(), learned.stop());
     let steps = history.len() - 1;
     let record = serde_json::json!({
@@ -56,9 +49,5 @@ pub(crate) fn describe<T: Scalar>(
     let text =
         format!("{steps} steps from {start}, where the error was {}; {stop}", figure(history[0]));
     summary.fact("learning", record, text);
-    if learned.transform().name() != "learned" {
-        summary.warn(format!("no learned matrix beats {start}, which is used as it is"));
-    } else if stop == Stop::StepLimit && learning.steps.is_none() {
-        summary.warn("learning was still gaining at its last step; raise --steps");
-    }
+    summary.pass_on(learned.warnings());
 }

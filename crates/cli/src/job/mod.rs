@@ -5,7 +5,7 @@ pub(crate) mod arrays;
 pub(crate) mod inputs;
 pub(crate) mod learning;
 pub(crate) mod memory;
-mod seed;
+mod settings;
 pub(crate) mod streaming;
 pub(crate) mod targets;
 pub(crate) mod transform;
@@ -16,12 +16,12 @@ use tubal_decomp::Sketch;
 use tubal_io::{ResultWriter, ScalarType, Source};
 use tubal_learn::LearnError;
 use tubal_tensor_core::{Complex, Scalar, Standardization, Tensor, TensorRef};
-use tubal_transform::Transform;
+use tubal_transform::{Setting, Transform};
 
 use self::inputs::Inputs;
 use self::learning::Fit;
 use self::memory::{Estimate, MemoryLimit};
-use self::seed::Seed;
+use self::settings::Settings;
 use self::targets::{Pictures, Targets};
 use self::transform::Recipe;
 use crate::arguments::{Algebra, Choice, Global, Images, Learning, Numbers, Sketching};
@@ -78,7 +78,7 @@ pub(crate) struct Job {
     pub(crate) inputs: Inputs,
     pub(crate) targets: Targets,
     pub(crate) memory: MemoryLimit,
-    pub(crate) seed: Seed,
+    pub(crate) settings: Settings,
     pub(crate) journal: Journal,
     /// For each input a `Standardization` in the type of the job, if it was centred.
     standardizations: Vec<Box<dyn Any>>,
@@ -122,7 +122,7 @@ impl Job {
             inputs,
             targets,
             memory,
-            seed: Seed::new(numbers.seed),
+            settings: Settings::new(numbers.seed),
             journal,
             standardizations: Vec::new(),
         };
@@ -132,7 +132,7 @@ impl Job {
             (true, false) => task.run::<Complex<f64>>(&mut job),
             (true, true) => task.run::<Complex<f32>>(&mut job),
         }?;
-        job.seed.describe(&mut job.journal.summary);
+        job.settings.describe(&mut job.journal.summary);
         Ok(job.journal.summary)
     }
 
@@ -140,12 +140,22 @@ impl Job {
         &mut self.journal.summary
     }
 
-    /// The sketch that the options ask for, if `is_used`.
-    pub(crate) fn sketch(&mut self, sketching: &Sketching, is_used: bool) -> Option<Sketch> {
-        let sketch = sketching.sketch(self.seed.value()).filter(|_| is_used);
-        self.seed.note_use(sketch.is_some());
-        self.summary().field("randomized", sketch.is_some());
+    /// The sketch that the options ask for, for work that always uses one that it is given.
+    pub(crate) fn sketch(&mut self, sketching: &Sketching) -> Option<Sketch> {
+        let sketch = sketching.sketch(self.settings.seed());
+        self.note_sketch(sketching, sketch.map(Sketch::settings_used).unwrap_or_default());
         sketch
+    }
+
+    /// Notes the settings that the work uses, and returns whether the sketch is among them.
+    pub(crate) fn note_sketch(&mut self, sketching: &Sketching, used: Vec<Setting>) -> bool {
+        let is_used = used.contains(&Setting::Sketch);
+        if sketching.randomized {
+            self.settings.note_given(Setting::Sketch);
+        }
+        self.settings.note_used(used);
+        self.summary().field("randomized", is_used);
+        is_used
     }
 
     /// For each input, where `--images` puts its approximation.
@@ -217,8 +227,9 @@ impl Job {
         transforms: &'a [Choice],
         numbers: &Numbers,
     ) -> Outcome<Vec<Recipe<'a, T>>> {
-        let Self { inputs, memory, seed, journal, .. } = self;
-        seed.note_use(transforms.iter().any(|it| it.factors(1).contains(&&Choice::Random)));
+        let Self { inputs, memory, settings, journal, .. } = self;
+        settings
+            .note_used(transforms.iter().flat_map(Choice::names).flat_map(|it| it.settings_used()));
         journal.timed(Phase::Read, |Journal { summary, .. }| {
             let prepare =
                 |choice| Recipe::new(choice, inputs.tube_lengths(), numbers, *memory, summary);
@@ -235,12 +246,12 @@ impl Job {
         work: impl FnOnce(&mut Vec<Tensor<T>>, &Transform<T>) -> Result<R, E>,
     ) -> Outcome<Computed<T, R>> {
         if algebra.transform == Choice::Learned {
-            return Err(Failure::usage(
-                "--transform learned needs an error to lower, as in compress, cur, or svd with --rank or --tol; \
-                 to use one that they learned, give --transform RESULT:transform_matrix",
-            ));
+            return Err(Failure::usage(format!(
+                "{}; to use one that they learned, give --transform RESULT:transform_matrix",
+                LearnError::NoErrorToLower
+            )));
         }
-        let never = |_: &_, _: &[TensorRef<'_, T>]| Err(LearnError::NoData);
+        let never = |_: &_, _: &[TensorRef<'_, T>]| Err(LearnError::NoErrorToLower);
         self.compute_fitted((algebra, &Learning::default()), estimate, &never, work)
     }
 
@@ -272,7 +283,7 @@ impl Job {
                 let options =
                     learning::options(learning, &recipes[0], &recipes[1..], &inputs, journal)?;
                 let learned = self.inputs.explain(fit(&options, &inputs))?;
-                learning::describe(&learned, learning, &mut journal.summary);
+                learning::describe(&learned, &mut journal.summary);
                 learned.into_transform()
             } else {
                 recipes[0].make(&inputs)?

@@ -8,7 +8,7 @@ use tubal_transform::Transform;
 
 use super::Job;
 use super::memory::Estimate;
-use crate::arguments::{Algebra, Choice};
+use crate::arguments::Algebra;
 use crate::failure::{Cause, Failure, Outcome};
 use crate::output::Phase;
 
@@ -32,8 +32,7 @@ impl Job {
         &self,
         algebra: &Algebra,
     ) -> Result<Vec<FileTensor<T>>, &'static str> {
-        let sees_data = |it: &&Choice| matches!(it, Choice::Data | Choice::Learned);
-        if algebra.transform.factors(1).iter().any(sees_data) {
+        if algebra.transform.names().iter().any(|name| name.is_fitted()) {
             return Err("choose a --transform that is not fitted to the data");
         }
         if algebra.numbers.center || algebra.numbers.standardize {

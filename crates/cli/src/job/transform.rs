@@ -1,8 +1,9 @@
 //! From a value of `--transform` to a transform.
 
 use tubal_io::Source;
+use tubal_recover::{Gaps, RecoverOptions, RecoverTask};
 use tubal_tensor_core::{Axis, Complex, Scalar, Tensor, TensorRef};
-use tubal_transform::{MatRef, Transform, TransformError};
+use tubal_transform::{MatRef, Transform, TransformError, TransformName};
 
 use super::inputs::{self, Input};
 use super::memory::MemoryLimit;
@@ -10,9 +11,6 @@ use crate::arguments::{Choice, Numbers};
 use crate::failure::{Failure, Outcome};
 use crate::output::Summary;
 use crate::output::table::{figure, joined};
-
-/// Up to this condition number, a matrix was probably meant to be unitary.
-const NEARLY_UNITARY: f64 = 1.01;
 
 /// A choice with all that it needs from the disk, so that making it is computation alone.
 #[derive(Clone)]
@@ -66,12 +64,43 @@ impl<'a, T: Scalar> Recipe<'a, T> {
         exists.then(|| Self { lengths: vec![tube_len], ..self.clone() })
     }
 
-    /// Notes the condition number of a matrix file.
+    /// Gives the warnings of the transform that was made of it.
+    pub(crate) fn warn_of(&self, transform: &Transform<T>, summary: &mut Summary) {
+        summary.pass_on_about(format!("--transform {}", self.choice), transform.warnings());
+    }
+
+    /// The same, and notes the condition number of a matrix file.
     pub(super) fn describe(&self, transform: &Transform<T>, summary: &mut Summary) -> Outcome<()> {
-        if let Some(condition) = self.condition_number(transform, summary)? {
+        self.warn_of(transform, summary);
+        if self.choice.file().is_some() {
+            let condition =
+                transform.condition_number().map_err(|why| failure(self.choice, &why))?;
             summary.fact("transform_condition", condition, figure(condition));
         }
         Ok(())
+    }
+
+    /// The transform that a recovery starts from, and its options with any refitting.
+    pub(crate) fn for_recovery(
+        &self,
+        task: RecoverTask,
+        x: &Tensor<T>,
+        gaps: &Gaps,
+        mut options: RecoverOptions<T>,
+        summary: &mut Summary,
+    ) -> Outcome<(Transform<T>, RecoverOptions<T>)> {
+        let mut start = self.clone();
+        for name in self.choice.names() {
+            let plan = task.plan(name, gaps);
+            summary.pass_on(plan.warnings());
+            options = plan.apply(options);
+            if plan.start() == TransformName::Learned {
+                start.choice = &Choice::Learned;
+            }
+        }
+        let transform = start.make(&[x.view()])?;
+        self.warn_of(&transform, summary);
+        Ok((transform, options))
     }
 
     pub(crate) fn has_several_axes(&self) -> bool {
@@ -90,23 +119,18 @@ impl<'a, T: Scalar> Recipe<'a, T> {
         choice: &Choice,
         inputs: &[TensorRef<'x, T>],
     ) -> Result<Transform<T>, TransformError> {
-        let len = self.lengths[at];
-        match choice {
-            Choice::Standard(name) => Transform::named(name, len),
-            Choice::Random => Transform::random_orthogonal(len, self.seed.wrapping_add(at as u64)),
-            Choice::Data if !self.has_several_axes() => Transform::from_data(inputs),
-            Choice::Data => {
-                let slower: usize = self.lengths[..at].iter().product();
-                let along_axis = |x: &TensorRef<'x, T>| {
-                    let shape = [x.len() / (len * slower), len, slower];
-                    let fibres =
-                        TensorRef::from_column_major(shape, x.as_slice().unwrap_or_default());
-                    fibres.map(|it| it.swap_axes(Axis::Lateral, Axis::Frontal))
-                };
-                Transform::from_data(&inputs.iter().map(along_axis).collect::<Result<Vec<_>, _>>()?)
-            }
-            _ => Transform::dct(len),
+        let (len, seed) = (self.lengths[at], self.seed.wrapping_add(at as u64));
+        let name = choice.name().expect("a file is no factor");
+        if name != TransformName::Data || !self.has_several_axes() {
+            return name.make(len, inputs, seed);
         }
+        let slower: usize = self.lengths[..at].iter().product();
+        let along_axis = |x: &TensorRef<'x, T>| {
+            let shape = [x.len() / (len * slower), len, slower];
+            let fibres = TensorRef::from_column_major(shape, x.as_slice().unwrap_or_default());
+            fibres.map(|it| it.swap_axes(Axis::Lateral, Axis::Frontal))
+        };
+        name.make(len, &inputs.iter().map(along_axis).collect::<Result<Vec<_>, _>>()?, seed)
     }
 
     /// For `learned`, the DCT that it starts from.
@@ -146,48 +170,11 @@ impl<'a, T: Scalar> Recipe<'a, T> {
             _ => failure(self.choice, &cause),
         })
     }
-
-    /// That of a transform from a file, with a warning if it is large or narrowly misses 1.
-    pub(crate) fn condition_number(
-        &self,
-        transform: &Transform<T>,
-        summary: &mut Summary,
-    ) -> Outcome<Option<f64>> {
-        let Some(file) = self.choice.file() else { return Ok(None) };
-        let condition = transform.condition_number().map_err(|why| failure(self.choice, &why))?;
-        if self.is_made_unitary && !self.matrix().is_some_and(is_nearly_unitary::<T>) {
-            summary.warn(format!(
-                "--transform {file} is far from a multiple of a unitary matrix, so \
-                 --nearest-unitary has made it another transform"
-            ));
-        }
-        // Round-off grows as the square, so from here it can cost half the digits.
-        if condition.powi(4) * T::PRECISION > 1.0 {
-            summary.warn(format!(
-                "--transform {file} has the condition number {condition:.1e}, so relative errors \
-                 can reach {:.0e}",
-                T::PRECISION * condition.powi(2)
-            ));
-        } else if transform.unitary_gain().is_none() && condition <= NEARLY_UNITARY {
-            summary.warn(format!(
-                "--transform {file} narrowly misses being a multiple of a unitary matrix: its \
-                 condition number is 1 + {:.0e}. Best errors, bounds and --energy need one that is; \
-                 add --nearest-unitary to use the nearest",
-                condition - 1.0
-            ));
-        }
-        Ok(Some(condition))
-    }
-}
-
-fn is_nearly_unitary<T: Scalar>(matrix: MatRef<'_, Complex<T::Real>>) -> bool {
-    let condition = Transform::from_matrix(matrix).and_then(|complex| complex.condition_number());
-    condition.is_ok_and(|it| it <= NEARLY_UNITARY)
 }
 
 /// Whether `--nearest-unitary` would take this matrix, and hardly change it.
 fn is_mendable<T: Scalar>(matrix: MatRef<'_, Complex<T::Real>>) -> bool {
-    is_nearly_unitary::<T>(matrix) && Transform::<T>::nearest_unitary(matrix).is_ok()
+    Transform::<T>::nearest_unitary(matrix).is_ok_and(|nearest| nearest.warnings().is_empty())
 }
 
 fn failure(choice: &Choice, cause: &TransformError) -> Failure {

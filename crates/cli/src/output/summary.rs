@@ -1,9 +1,11 @@
 //! What a subcommand has to say, for people and for programs.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
+use tubal_transform::{Setting, Warning};
 
 use super::table::{Cell, Table, joined, printable};
 
@@ -94,6 +96,18 @@ impl Summary {
         }
     }
 
+    /// Gives the library's warnings, in terms of the command's options.
+    pub(crate) fn pass_on(&mut self, warnings: Vec<impl Warning>) {
+        warnings.iter().for_each(|warning| self.warn(warning.message(flag)));
+    }
+
+    /// The same, for warnings about one of several things.
+    pub(crate) fn pass_on_about(&mut self, subject: impl Display, warnings: Vec<impl Warning>) {
+        for warning in warnings {
+            self.warn(format!("{subject}: {}", warning.message(flag)));
+        }
+    }
+
     /// For a warning that is of no use once the work is done.
     pub(crate) fn warn_at_once(&mut self, warning: impl ToString) {
         self.warn(warning);
@@ -161,6 +175,22 @@ impl Summary {
         let details = self.details.iter().map(|(name, text)| line(name, text));
         let parts = [facts.collect(), self.table.to_text(), details.collect(), end];
         parts.into_iter().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn flag(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Rank => "--rank",
+        Setting::Ratio => "--ratio",
+        Setting::MaxError | Setting::Tolerance => "--tol",
+        Setting::Seed => "--seed",
+        Setting::Sketch => "--randomized",
+        Setting::Oversampling => "--oversampling",
+        Setting::Selector => "--select",
+        Setting::Steps => "--steps",
+        Setting::Mask => "--mask",
+        Setting::NearestUnitary => "--nearest-unitary",
+        other => other.name(),
     }
 }
 

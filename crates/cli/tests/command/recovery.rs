@@ -71,3 +71,30 @@ fn what_cannot_be_recovered_is_said() {
     assert!(code == Some(0) && warnings.contains("1 of the lateral slices"), "{warnings}");
     assert!(warnings.contains("not converged"), "{warnings}");
 }
+
+#[test]
+fn the_librarys_warnings_are_passed_on_with_the_commands_own_options() {
+    let (desk, x) = desk();
+    desk.array("noise.npy", &hide(crate::noise(0, [20, 20, 4]), 0.9, 0).unwrap());
+    let own = Transform::from_data(&[desk.read::<f64>("x.npy").view()]).unwrap().matrix();
+    desk.array("own.npy", &Tensor::from_fn([4, 4, 1], |i, j, _| own[(i, j)].re).unwrap());
+    let gain = |i, j, _| if i == j { 1e170 } else { 0.0 };
+    desk.array(
+        "huge.npy",
+        &Tensor::from_fn([x.shape()[2]; 3], gain).unwrap().frontal(0).to_tensor(),
+    );
+    for (line, words) in [
+        ("complete whole.npy", "--mask"),
+        ("complete noise.npy --rank 2", "a poor fit"),
+        ("complete holed.npy --transform data", "fitted to the estimate"),
+        ("complete holed.npy --penalty nuclear --seed 1", "--seed has no effect"),
+        ("compare x.npy --observed 0.7 --transform own.npy", "own.npy: a transform was fitted"),
+        ("cur x.npy --rank 2 --select greedy --randomized", "--randomized has no effect"),
+        ("cur whole.npy --rank 1 --transform huge.npy", "U underflows"),
+        ("pinv whole.npy --transform huge.npy", "the result underflows"),
+        ("pinv x.npy --transform data", "fitted anew"),
+    ] {
+        let (code, _, warnings) = desk.call(line);
+        assert!(code == Some(0) && warnings.contains(words), "{line}: {warnings}");
+    }
+}

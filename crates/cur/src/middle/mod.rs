@@ -5,8 +5,8 @@ mod projection;
 mod stable;
 
 use tubal_dense::{Real, Scalar, column_norms};
-use tubal_tensor_core::Tensor;
-use tubal_transform::{Spectrum, slicewise};
+use tubal_tensor_core::{Float, Tensor};
+use tubal_transform::{Spectrum, Transform, slicewise};
 
 pub(crate) use self::explicit::TRIANGULAR;
 use self::projection::{Projection, Scaling, chosen_columns};
@@ -29,6 +29,7 @@ pub(crate) struct Middle<T: Scalar> {
     pub(crate) stable: Option<StableForm<T>>,
     /// The numerical ranks of C and R in each stored slice.
     pub(crate) ranks: Vec<[usize; 2]>,
+    pub(crate) underflows: bool,
 }
 
 /// What the middle tensor is solved from. In memory all three are X. Otherwise they are small: the rows of
@@ -55,6 +56,8 @@ pub(crate) fn middle<T: Scalar>(
             columns.map(|side| column_norms(side).into_iter().map(Real::as_f64).collect()),
         )
     })?;
+    let underflows = underflows(x.transform(), &lengths);
+    let form = if underflows { Form::Stable } else { form };
     let scaling = |cutoff, is_equilibrated| Scaling::new(x, &lengths, cutoff, is_equilibrated);
     let (uniform, equilibrated) = (scaling(rank_cutoff, false), scaling(rank_cutoff, true));
     // The stable form divides by every value that it keeps, so its cutoff is at least ε.
@@ -80,5 +83,15 @@ pub(crate) fn middle<T: Scalar>(
         Form::Explicit => None,
         Form::Stable => Some(StableForm { v: v.into_tensor()?, w: w.into_tensor()? }),
     };
-    Ok(Middle { u: u.into_tensor()?, stable, ranks })
+    Ok(Middle { u: u.into_tensor()?, stable, ranks, underflows })
+}
+
+/// Whether U is too small for its type. Its entries are about `1/(gain·length)`, for the longest transformed
+/// slice of C or R, whichever is shorter. `lengths` has those of each stored slice.
+fn underflows<T: Scalar>(transform: &Transform<T>, lengths: &[Sides<Vec<f64>>]) -> bool {
+    let longest = Sides::from_fn(|axis| {
+        lengths.iter().flat_map(|slice| slice.along(axis)).copied().fold(0.0, f64::max)
+    });
+    let smallest_number = <T::Real as Float>::min_positive_value().as_f64();
+    smallest_number * longest.lateral.min(longest.horizontal) * transform.magnification() > 1.0
 }

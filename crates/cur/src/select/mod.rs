@@ -175,6 +175,9 @@ impl<'a, T: Scalar> Candidates<'a, T> {
     }
 }
 
+/// The name of the selector that a CUR takes unless it is told another.
+pub const DEFAULT: &str = "tdeim";
+
 /// The names that [`named`] knows.
 pub const NAMES: &[&str] = &[
     "tdeim",

@@ -15,14 +15,14 @@ use tubal_dense::{
     scale_columns, svd, to_owned,
 };
 use tubal_tensor_core::{
-    AsView, Axis, Complex, Scalar, Shape, Tensor, TensorError, TensorRef, TensorSource,
-    shape_of_block,
+    AsView, Axis, Complex, Scalar, Shape, Standardization, Tensor, TensorError, TensorRef,
+    TensorSource, shape_of_block,
 };
 use tubal_transform::{SliceKind, Spectrum, Transform, TransformError, slicewise};
 
 pub use self::options::{Allocation, CompressOptions, allocate, compress};
 use self::prices::{Prices, entries};
-use crate::error::check_shared;
+use crate::error::{check_finite, check_shared};
 use crate::factors::input;
 use crate::{DecompError, default_rank_cutoff};
 
@@ -159,6 +159,26 @@ impl<T: Scalar> CompactTsvd<T> {
     pub fn project(&self, y: impl AsView<T>) -> Result<Tensor<T>, DecompError> {
         type Project<T> = fn(&CompactTsvd<T>, TensorRef<'_, T>) -> Result<Tensor<T>, DecompError>;
         precompiled!(CompactTsvd::project_view, for<T> Project<T>)(self, y.as_view())
+    }
+
+    /// [`project`](Self::project), for the compact t-SVD of a tensor whose `columns` were centred or
+    /// standardised. Y's columns are treated alike, by their own means and deviations, and the result is in
+    /// Y's units.
+    ///
+    /// # Errors
+    /// As `project`.
+    pub fn project_standardized(
+        &self,
+        y: impl AsView<T>,
+        columns: &Standardization<T>,
+    ) -> Result<Tensor<T>, DecompError> {
+        let mut y = y.as_view().to_tensor();
+        check_finite('Y', y.view())?;
+        let own = columns.refitted(&y)?;
+        own.apply(&mut y)?;
+        let mut projected = self.project(&y)?;
+        own.undo(&mut projected)?;
+        Ok(projected)
     }
 
     fn project_view(&self, y: TensorRef<'_, T>) -> Result<Tensor<T>, DecompError> {

@@ -2,7 +2,7 @@
 
 use tubal_dense::precompiled;
 use tubal_tensor_core::{AsView, Scalar, Shape, TensorRef};
-use tubal_transform::Transform;
+use tubal_transform::{Setting, Transform};
 
 use super::planner::Planner;
 use super::{CompactTsvd, Prices};
@@ -57,10 +57,17 @@ impl CompressOptions {
         Self(Goal::MaxError(error))
     }
 
-    /// Whether the error is given and the size is sought.
-    #[doc(hidden)]
-    pub fn seeks_size(&self) -> bool {
-        matches!(self.0, Goal::MaxError(_))
+    /// The largest error, if it is [given](Self::max_error) and the size is sought.
+    pub fn given_max_error(&self) -> Option<f64> {
+        if let Goal::MaxError(error) = self.0 { Some(error) } else { None }
+    }
+
+    /// The options that change the result. See [`NoEffect`](tubal_transform::NoEffect).
+    pub fn settings_used(&self) -> Vec<Setting> {
+        match self.0 {
+            Goal::Ratio(_) => vec![Setting::Ratio],
+            Goal::MaxError(_) => vec![Setting::MaxError],
+        }
     }
 
     /// Compresses `x`. It costs a transform, and the singular values and leading vectors of the

@@ -7,6 +7,7 @@ use tubal_tensor_core::{Real, Scalar, TensorRef};
 
 use super::Made;
 use super::matrix::{Dense, check_square_len};
+use crate::warning::Origin;
 use crate::{Transform, TransformError};
 
 impl<T: Scalar> Transform<T> {
@@ -16,6 +17,9 @@ impl<T: Scalar> Transform<T> {
     ///
     /// Each tensor is divided by its norm, so all count alike whatever their units. The largest
     /// entry of each row of M is positive. It costs O(n1·n2·n3²).
+    ///
+    /// Other tensors give another transform, and so another algebra. Fit it once, and use that one
+    /// for every step of a calculation.
     ///
     /// ```
     /// use tubal_tensor_core::Tensor;
@@ -55,7 +59,9 @@ impl<T: Scalar> Transform<T> {
                     stacked(triangles.as_ref(), scaled(&triangle, T::Real::ONE / size).as_ref());
             }
         }
-        from_vectors("data", svd(&triangles, Vectors::Full)?.into_parts().2)
+        let transform = from_vectors("data", svd(&triangles, Vectors::Full)?.into_parts().2)?;
+        let has_tubes = tensors.iter().any(|x| !x.is_empty());
+        Ok(transform.with_origin(if has_tubes { Origin::Other } else { Origin::EmptyData }))
     }
 }
 

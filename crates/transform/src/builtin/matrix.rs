@@ -9,8 +9,9 @@ use tubal_dense::{
 use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
 
 use super::conjugates::{real_form, weigh_pairs};
-use super::{real, tubes_as_batches};
+use super::{Made, real, tubes_as_batches};
 use crate::transform::check_len;
+use crate::warning::Origin;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
 /// The matrix of a batch method, found by applying it to the unit vectors.
@@ -55,22 +56,27 @@ impl<T: Scalar> Dense<T> {
         Self { forward, inverse, slices, gain: Some(1.0), stored_numbers }
     }
 
-    pub(super) fn inverting(
-        forward: Mat<T>,
-        slices: Vec<SliceKind>,
-    ) -> Result<Self, TransformError> {
+    /// The map, and its condition number.
+    fn inverting(forward: Mat<T>, slices: Vec<SliceKind>) -> Result<(Self, f64), TransformError> {
         let n = forward.nrows();
         let values = svd(&weigh_pairs(&forward, &slices, SQRT_2), Vectors::None)?.into_parts().1;
         let condition_number = check_invertible::<T>(condition_number(&values), n)?;
         let unit = largest_part(&forward).normalizer();
         let inverse = scaled(&Lu::new(scaled(&forward, unit)).solve(&identity(n, n)), unit);
         let gain = (condition_number <= 1.0 + round_off::<T>(n)).then(|| values[n / 2].as_f64());
-        Ok(Self { forward, inverse, slices, gain, stored_numbers: n * n })
+        Ok((Self { forward, inverse, slices, gain, stored_numbers: n * n }, condition_number))
     }
 }
 
+/// The transform, named `matrix`, whose coefficients these rows give.
+pub(super) fn of_rows<T: Scalar>(rows: Mat<T>, slices: Vec<SliceKind>) -> Made<T> {
+    let (map, condition_number) = Dense::inverting(rows, slices)?;
+    let transform = Transform::plan("matrix".into(), false, Box::new(map))?;
+    Ok(transform.with_origin(Origin::Matrix { condition_number }))
+}
+
 /// The round-off in the singular values of a matrix of order n, relative to the largest.
-pub(super) fn round_off<T: Scalar>(n: usize) -> f64 {
+pub(crate) fn round_off<T: Scalar>(n: usize) -> f64 {
     4.0 * n as f64 * T::PRECISION
 }
 
@@ -133,7 +139,7 @@ impl<T: Scalar> Transform<T> {
     pub fn from_matrix(matrix: MatRef<'_, T>) -> Result<Self, TransformError> {
         check_matrix(matrix)?;
         let slices = vec![SliceKind::Single; matrix.nrows()];
-        Self::plan("matrix".into(), false, Box::new(Dense::inverting(to_owned(matrix), slices)?))
+        of_rows(to_owned(matrix), slices)
     }
 
     /// As [`from_matrix`](Self::from_matrix), for a complex M and tensors of any scalar.
@@ -151,8 +157,7 @@ impl<T: Scalar> Transform<T> {
         }
         check_matrix(matrix)?;
         let (packed, slices) = real_form(matrix, 2.0 * round_off::<T>(matrix.nrows()))?;
-        let map = Dense::inverting(convert(packed.as_ref(), 1.0), slices)?;
-        Self::plan("matrix".into(), false, Box::new(map))
+        of_rows(convert(packed.as_ref(), 1.0), slices)
     }
 
     /// The transform, named `matrix`, of the multiple of a unitary matrix that is nearest to M in
@@ -188,11 +193,12 @@ impl<T: Scalar> Transform<T> {
             (convert(packed.as_ref(), 1.0), slices)
         };
         let (polar, values) = polar_factor(&weigh_pairs(&packed, &slices, SQRT_2))?;
-        check_invertible::<E>(condition_number(&values), n)?;
+        let given_condition_number = check_invertible::<E>(condition_number(&values), n)?;
         let gain = values.iter().map(|value| value / n as f64).sum();
         let forward = convert(weigh_pairs(&polar, &slices, FRAC_1_SQRT_2).as_ref(), gain);
-        let map = Dense { gain: Some(gain), ..Dense::inverting(forward, slices)? };
-        Self::plan("matrix".into(), false, Box::new(map))
+        let map = Dense { gain: Some(gain), ..Dense::inverting(forward, slices)?.0 };
+        let transform = Self::plan("matrix".into(), false, Box::new(map))?;
+        Ok(transform.with_origin(Origin::NearestUnitary { given_condition_number }))
     }
 
     /// A real orthogonal transform drawn uniformly, the same for the same seed; named `random`.

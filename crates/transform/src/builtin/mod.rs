@@ -27,7 +27,7 @@ use self::folded::Mirror::{AboutFirst, AboutMiddle};
 use self::folded::{Folded, Mirror};
 use self::fourier::{ComplexDft, Fourier, RealFourier};
 use self::matrix::Dense;
-pub(crate) use self::matrix::{condition_number, tabulate};
+pub(crate) use self::matrix::{condition_number, round_off, tabulate};
 pub use self::rows::Rows;
 use self::trigonometric::{Trigonometric, Wave};
 use crate::transform::check_len;

@@ -9,7 +9,7 @@ use tubal_dense::{
 use tubal_tensor_core::Scalar;
 
 use super::conjugates::weigh_pairs;
-use super::matrix::{Dense, check_square_len, polar_factor};
+use super::matrix::{Dense, check_square_len, of_rows, polar_factor};
 use super::{Made, tabulate};
 use crate::{SliceKind, Transform, TransformError};
 
@@ -96,5 +96,5 @@ fn completed<T: Scalar>(Rows { slices, forward, inverse }: &Rows<T>) -> Made<T> 
         kinds.push(kind.unwrap_or(SliceKind::Single));
     }
     let matrix = pick_rows(&stacked(forward.as_ref(), others.as_ref()), &order);
-    Transform::plan("matrix".into(), false, Box::new(Dense::inverting(matrix, kinds)?))
+    of_rows(matrix, kinds)
 }

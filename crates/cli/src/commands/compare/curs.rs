@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tubal_cur::select::{self, Given, Selector};
-use tubal_cur::{Comparison, Cur};
+use tubal_cur::{Comparison, Cur, CurOptions};
 use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::Transform;
 
@@ -42,7 +42,7 @@ impl CompareCommand {
         let estimate = estimate(&job.inputs.shapes(), Some([highest; 2]), false, true);
         let (choices, estimate) = self.choices::<T>(job, estimate, Choice::all())?;
         let selectors = self.selectors::<T>(job)?;
-        let options = compare_options(&self.cutoff, job.sketch(&self.sketching, true));
+        let options = compare_options(&self.cutoff, job.sketch(&self.sketching));
         let with_starts = [&choices[..], &self.learning.start].concat();
         let (tensors, recipes) = job.read::<T>(estimate, &with_starts, &self.numbers)?;
         let (recipes, starts) = recipes.split_at(choices.len());
@@ -54,7 +54,7 @@ impl CompareCommand {
             for recipe in recipes {
                 let (start, transform) = (Instant::now(), recipe.make(&views)?);
                 transforms.push((journal.progress.watch(transform.clone()), start.elapsed()));
-                recipe.condition_number(&transform, &mut journal.summary)?;
+                recipe.warn_of(&transform, &mut journal.summary);
             }
             for (recipe, (transform, making)) in recipes.iter().zip(transforms) {
                 let method = |transform: &Transform<T>, selector: &Arc<dyn Selector<T>>| Method {
@@ -123,9 +123,12 @@ impl CompareCommand {
             name => vec![name],
         });
         let selectors =
-            distinct(names).into_iter().map(|name| select::named(name, job.seed.value()));
+            distinct(names).into_iter().map(|name| select::named(name, job.settings.seed()));
         let selectors = job.inputs.explain(selectors.collect::<Result<Vec<_>, _>>())?;
-        job.seed.note_use(selectors.iter().any(|it| it.is_random()));
+        for selector in &selectors {
+            job.settings
+                .note_used(CurOptions::rank(1).selector(Arc::clone(selector)).settings_used());
+        }
         Ok(selectors)
     }
 }

@@ -9,9 +9,10 @@ use std::ffi::OsStr;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use tubal_cur::select;
+use tubal_recover::PenaltyName;
 use tubal_tensor_core::Scalar;
 
-use super::shared::recovery::PenaltyName;
+use super::shared::recovery::penalty_parser;
 use crate::arguments::{Choice, Learning, Numbers, RankCutoff, Related, Report, Sketching, values};
 use crate::failure::{Failure, Outcome};
 use crate::job::memory::Estimate;
@@ -55,6 +56,7 @@ pub(crate) struct CompareCommand {
     observed: Option<f64>,
     /// With --observed: what the completion makes small [default: nuclear]
     #[arg(long, value_name = "NAME", conflicts_with_all = ["rank", "ratio"])]
+    #[arg(value_parser = penalty_parser())]
     penalty: Option<PenaltyName>,
     /// Names as for `cur`, and matrix files; `all` is every named one that suits these tubes and fits in memory
     #[arg(long, value_name = "NAME,…", default_value = ALL)]

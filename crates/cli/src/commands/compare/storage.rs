@@ -113,7 +113,7 @@ impl CompareCommand {
                     transform =
                         inputs.explain(learn.for_compression(&[x], goals[0]))?.into_transform();
                 }
-                recipe.condition_number(&transform, &mut journal.summary)?;
+                recipe.warn_of(&transform, &mut journal.summary);
                 let plans = inputs.explain(allocate(
                     x,
                     &goals,

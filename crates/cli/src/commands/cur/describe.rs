@@ -12,6 +12,7 @@ use crate::output::table::{figure, joined, rank_range};
 pub(super) fn describe<T: Scalar>(job: &mut Job, curs: &[Cur<T>], records: Vec<Record>) {
     let mut rows = Vec::new();
     for (((input, cur), record), letter) in job.inputs.iter().zip(curs).zip(records).zip(LETTERS) {
+        job.journal.summary.pass_on_about(&input.source, cur.warnings());
         let mut record = with_factors(record, cur);
         for (axis, indices) in
             [(Axis::Lateral, cur.lateral()), (Axis::Horizontal, cur.horizontal())]

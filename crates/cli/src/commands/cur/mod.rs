@@ -50,7 +50,7 @@ pub(crate) struct CurCommand {
     #[command(flatten)]
     size: CurSize,
     /// How to choose the slices
-    #[arg(long, value_name = "NAME", default_value = "tdeim", help_heading = "Slices")]
+    #[arg(long, value_name = "NAME", default_value = select::DEFAULT, help_heading = "Slices")]
     #[arg(value_parser = PossibleValuesParser::new(select::NAMES))]
     select: String,
     /// Add a form that is not held back near √ε, for smooth tensors [default: if --tol needs it]
@@ -87,18 +87,15 @@ impl Task for CurCommand {
             (&self.factorizing, &self.report.report);
         let selector: Arc<dyn Selector<T>> = match self.size.given(&job.inputs)? {
             Some(given) => Arc::new(given),
-            None => job.inputs.explain(select::named(&self.select, job.seed.value()))?,
+            None => job.inputs.explain(select::named(&self.select, job.settings.seed()))?,
         };
         let (name, decomposes) = (selector.name(), selector.basis_width(1) > 0);
-        let sketch = job.sketch(sketching, decomposes);
-        if sketching.randomized && !decomposes {
-            job.summary()
-                .warn(format!("--randomized has no effect: {name} needs no decomposition"));
-        }
-        job.seed.note_use(selector.is_random());
+        let sketch = sketching.sketch(job.settings.seed());
         let mut options = self.size.options(&job.inputs)?.selector(Arc::clone(&selector));
         options = cutoff.apply(options, CurOptions::rank_cutoff);
         options = sketch.into_iter().fold(options, CurOptions::randomized);
+        let is_sketched = job.note_sketch(sketching, options.settings_used());
+        let sketch = sketch.filter(|_| is_sketched);
         options = if self.stable { options.stable() } else { options };
         let with_bounds = self.bounds || (decomposes && sketch.is_none() && !self.no_bounds);
         let pictures = job.claim_pictures(&self.images)?;
@@ -167,10 +164,11 @@ impl Task for CurCommand {
         })?;
         let curs = workings.into_curs();
         job.summary().word("selector", &name);
-        let is_stable = curs[0].stable_form().is_some();
+        let is_stable = curs.iter().any(|cur| cur.stable_form().is_some());
         job.summary().field("stable", is_stable);
         if is_stable {
-            let why = if self.stable { "" } else { ", as C∗U∗R cannot reach --tol" };
+            let is_for_tol = !self.stable && curs.iter().all(|cur| cur.warnings().is_empty());
+            let why = if is_for_tol { ", as C∗U∗R cannot reach --tol" } else { "" };
             job.summary().facts.push(("form", format!("stable{why}")));
         }
         describe(job, &curs, records);

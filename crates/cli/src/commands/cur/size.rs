@@ -69,8 +69,8 @@ impl CurSize {
         check("--lateral-count", self.lateral_count, &[Axis::Lateral])?;
         check("--horizontal-count", self.horizontal_count, &[Axis::Horizontal])?;
         check("--columns", self.columns, &[Axis::Lateral])?;
-        let counted = self.counts().map(|[p, q]| CurOptions::counts(p, q));
-        let options = counted
+        let options = (self.rank.map(CurOptions::rank))
+            .or(self.counts().map(|[p, q]| CurOptions::counts(p, q)))
             .or(self.columns.map(CurOptions::columns))
             .or(self.tol.map(CurOptions::max_error));
         options.ok_or_else(|| Failure::usage("give --rank or --tol"))

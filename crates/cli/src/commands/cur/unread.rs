@@ -81,8 +81,7 @@ impl CurCommand {
         let [p, q] = self.size.counts().unwrap_or([1; 2]);
         let estimate =
             Estimate::default().copies(5.0, &[[n1, p, n3], [q.max(2 * p).min(n1), n2, n3]]);
-        let seed = job.seed.value();
-        job.seed.note_use(true);
+        let seed = job.settings.use_seed();
         let (cross, record) = match job.open_pieces::<T>(algebra) {
             Ok(files) => {
                 self.learning.check(false).map_err(Failure::usage)?;

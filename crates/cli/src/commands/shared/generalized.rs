@@ -34,7 +34,7 @@ impl Generalized {
                 "--randomized needs a size for its sketch; give --sketch-rank",
             ));
         }
-        let sketch = job.sketch(&self.factorizing.sketching, true);
+        let sketch = job.sketch(&self.factorizing.sketching);
         job.inputs.grouping()?;
         job.inputs.check_count("--sketch-rank", self.sketch_rank.unwrap_or(1), BOTH_AXES, 1)?;
         Ok(self.sketch_rank.zip(sketch))

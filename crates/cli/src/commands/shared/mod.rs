@@ -52,6 +52,9 @@ pub(super) fn finish_tensor<T: Scalar, R>(
     done: &Computed<T, R>,
     result: &Tensor<T>,
 ) -> Outcome<()> {
+    for name in algebra.transform.names() {
+        job.summary().pass_on(name.warnings_in_algebra());
+    }
     job.summary().fact("result_shape", result.shape().to_vec(), joined(result.shape(), "×"));
     let folding = job.inputs[0].folding.clone().with_sides(result.shape()[0], result.shape()[1]);
     job.save(algebra, ResultWriter::tensor(result, &done.transform).foldings([folding]))

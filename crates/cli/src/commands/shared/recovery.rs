@@ -2,14 +2,13 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use tubal_io::Source;
-use tubal_recover::{
-    Gaps, Log, Nuclear, Penalty, RecoverOptions, Recovery, Schatten, Step, Stop, mask,
-};
-use tubal_tensor_core::{Axis, Scalar, Tensor};
+use tubal_recover::{Gaps, PenaltyName, RecoverOptions, RecoverTask, Recovery, Step, mask};
+use tubal_tensor_core::{Scalar, Tensor};
+use tubal_transform::DEFAULT_TRANSFORM;
 
 use crate::arguments::{Choice, First, Images, Numbers, Report, values};
 use crate::failure::{Failure, Outcome};
@@ -18,38 +17,20 @@ use crate::job::targets::Pictures;
 use crate::job::transform::Recipe;
 use crate::job::{Job, Setup, arrays};
 use crate::output::report::{self, Chart, Curve, Gallery};
-use crate::output::table::{figure, rank_range};
-use crate::output::{Journal, Phase, Record, Summary};
+use crate::output::table::rank_range;
+use crate::output::{Journal, Phase, Record};
 
-#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
-pub(crate) enum PenaltyName {
-    /// The sum of the singular values
-    Nuclear,
-    /// The sum of their logarithms, smoothed below a knee
-    Log,
-    /// The sum of their square roots, smoothed likewise
-    Schatten,
-}
-
-impl PenaltyName {
-    pub(crate) fn penalty(self, knee: Option<f64>) -> Outcome<Arc<dyn Penalty>> {
-        Ok(match (self, knee) {
-            (Self::Nuclear, None) => Arc::new(Nuclear),
-            (Self::Nuclear, Some(_)) => {
-                return Err(Failure::usage(
-                    "--knee applies to --penalty log or schatten; leave it out",
-                ));
-            }
-            (Self::Log, knee) => Arc::new(knee.map(Log::new).unwrap_or_default()),
-            (Self::Schatten, knee) => {
-                Arc::new(knee.map(|it| Schatten::new(0.5, it)).unwrap_or_default())
-            }
+/// The values of `--penalty`.
+pub(crate) fn penalty_parser() -> impl TypedValueParser<Value = PenaltyName> {
+    let described = |&penalty: &PenaltyName| {
+        PossibleValue::new(penalty.as_str()).help(match penalty {
+            PenaltyName::Nuclear => "The sum of the singular values",
+            PenaltyName::Log => "The sum of their logarithms, smoothed below a knee",
+            PenaltyName::Schatten => "The sum of their square roots, smoothed likewise",
+            _ => "",
         })
-    }
-
-    pub(crate) fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
+    };
+    PossibleValuesParser::new(PenaltyName::ALL.iter().map(described)).try_map(|name| name.parse())
 }
 
 #[derive(Debug, Args)]
@@ -76,7 +57,7 @@ pub(crate) struct Recovering {
 #[command(next_help_heading = "Method")]
 pub(crate) struct Method {
     /// What is made small
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = penalty_parser())]
     pub(crate) penalty: Option<PenaltyName>,
     /// Where the penalty bends, as a share of the largest singular value [default: 0.02; schatten: 0.002]
     #[arg(long, value_name = "F", value_parser = values::positive)]
@@ -115,13 +96,10 @@ impl Recovering {
 
     /// The transform that was chosen, or else the one that suits this penalty, or a CUR.
     pub(crate) fn transform(&self, penalty: Option<PenaltyName>) -> Outcome<Choice> {
-        let is_reference = penalty.is_none_or(|it| it == PenaltyName::Nuclear);
+        let default = penalty.map_or(DEFAULT_TRANSFORM, PenaltyName::default_transform);
         match &self.method.transform {
-            Some(choice) if choice.factors(1).contains(&&Choice::Data) => Err(Failure::usage(
-                "--transform data needs the tensor that is sought; use learned, which fits it as it goes",
-            )),
             Some(choice) => Ok(choice.clone()),
-            None => Ok(if is_reference { Choice::Standard("dft") } else { Choice::Learned }),
+            None => Choice::parse(default.as_ref()).map_err(Failure::usage),
         }
     }
 
@@ -148,7 +126,6 @@ impl Recovering {
                 .map_err(|why| Failure::input(format!("--mask {source}: {why}")))?;
         }
         let gaps = job.inputs.explain(Gaps::of(&x))?;
-        warn_of_empty_parts(&gaps, x.shape()[2], job.summary());
         Ok((Problem { x, gaps, pictures }, recipes))
     }
 
@@ -156,6 +133,7 @@ impl Recovering {
     pub(crate) fn solve<T: Scalar>(
         &self,
         job: &mut Job,
+        task: RecoverTask,
         mut options: RecoverOptions<T>,
         penalty: Option<PenaltyName>,
         recipe: &Recipe<'_, T>,
@@ -163,27 +141,33 @@ impl Recovering {
     ) -> Outcome<Recovery<T>> {
         let Method { knee, noise, tol, steps, .. } = self.method;
         if let Some(name) = penalty {
-            options = options.penalty(name.penalty(knee)?);
-            job.summary().word("penalty", name.name());
+            options = options.penalty(
+                name.penalty(knee).map_err(|why| Failure::usage(format!("--knee: {why}")))?,
+            );
+            job.summary().word("penalty", name);
         }
         options = noise.into_iter().fold(options, RecoverOptions::noise);
         options = tol.into_iter().fold(options, RecoverOptions::tolerance);
         options = steps.into_iter().fold(options, RecoverOptions::max_steps);
-        options = if *recipe.choice == Choice::Learned { options.refit() } else { options };
+        job.settings.note_used(options.settings_used());
         job.summary().word("transform", recipe.choice);
         let recovery = job.journal.timed(Phase::Compute, |journal| {
+            let Problem { x, gaps, .. } = problem;
+            let (transform, options) =
+                recipe.for_recovery(task, x, gaps, options, &mut journal.summary)?;
             let show = progress(journal);
             let options = options.observer(move |step| {
                 show(step);
                 ControlFlow::Continue(())
             });
-            job.inputs.explain(options.solve(&problem.x, &recipe.make(&[])?))
+            job.inputs.explain(options.solve(x, &transform))
         })?;
         let (history, summary) = (recovery.history(), job.summary());
         summary.fact("steps", history.len(), format!("{}; {}", history.len(), recovery.stop()));
         summary.field("stop", recovery.stop().to_string());
         summary.field("history", history_json(history));
-        describe_convergence(&[(recovery.stop(), history)], summary);
+        summary.field("converged", recovery.is_converged());
+        summary.pass_on(recovery.warnings());
         Ok(recovery)
     }
 
@@ -252,10 +236,6 @@ impl<T> Problem<T> {
         let record = record.cell("known", format!("{:.1}%", 100.0 * gaps.observed()));
         record.optional("multi_rank", multi_rank).cell("ranks", multi_rank.map(rank_range))
     }
-
-    pub(crate) fn has_gaps(&self) -> bool {
-        self.gaps.count() > 0
-    }
 }
 
 pub(crate) fn progress(journal: &Journal) -> impl Fn(&Step) + Send + Sync + use<> {
@@ -276,28 +256,4 @@ pub(crate) fn history_json(history: &[Step]) -> serde_json::Value {
     let list = |of: fn(&Step) -> f64| history.iter().map(of).collect::<Vec<_>>();
     let ranks: Vec<_> = history.iter().map(Step::tubal_rank).collect();
     serde_json::json!({"change": list(Step::change), "misfit": list(Step::misfit), "tubal_rank": ranks})
-}
-
-pub(crate) fn describe_convergence(runs: &[(Stop, &[Step])], summary: &mut Summary) {
-    let unfinished = runs.iter().find(|(stop, _)| *stop != Stop::Converged);
-    summary.field("converged", unfinished.is_none());
-    if let Some(last) = unfinished.and_then(|(_, history)| history.last()) {
-        summary.warn(format!(
-            "not converged: step {} still changed the estimate by {} and missed the data by {}; raise --steps or --tol",
-            last.number(),
-            figure(last.change()),
-            figure(last.misfit())
-        ));
-    }
-}
-
-fn warn_of_empty_parts(gaps: &Gaps, tube_len: usize, summary: &mut Summary) {
-    let slices = [Axis::Horizontal, Axis::Lateral, Axis::Frontal]
-        .map(|axis| (gaps.empty_slices(axis), format!("{axis} slices")));
-    let tubes = (if tube_len > 1 { gaps.empty_tubes() } else { 0 }, "tubes".to_owned());
-    for (count, parts) in slices.into_iter().chain([tubes]).filter(|(count, _)| *count > 0) {
-        summary.warn(format!(
-            "nothing is known of {count} of the {parts}; low rank may not recover those"
-        ));
-    }
 }

@@ -1,0 +1,115 @@
+use std::fmt;
+
+use tubal_tensor_core::Axis;
+use tubal_transform::{Setting, Spelling, Stop, Warning};
+
+use crate::Step;
+
+/// A reason to doubt a recovery, from the method `warnings` of its result.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum RecoverWarning {
+    /// A completion had nothing to fill. The gaps are probably marked by some number.
+    NoGaps,
+    /// Nothing is known of some slices. See [`Gaps::empty_slices`](crate::Gaps::empty_slices).
+    #[non_exhaustive]
+    EmptySlices {
+        /// Their kind.
+        axis: Axis,
+        /// How many there are.
+        count: usize,
+    },
+    /// Nothing is known of some tubes. See [`Gaps::empty_tubes`](crate::Gaps::empty_tubes).
+    #[non_exhaustive]
+    EmptyTubes {
+        /// How many there are.
+        count: usize,
+    },
+    /// The steps ran out.
+    #[non_exhaustive]
+    NotConverged {
+        /// The last of them.
+        last: Step,
+    },
+    /// A CUR stays far from the known entries, so it cannot be near the unknown ones.
+    #[non_exhaustive]
+    PoorFit {
+        /// Its root mean square error on them, over their standard deviation.
+        share_of_deviation: f64,
+    },
+    /// The entries held back were predicted hardly better than by the mean of all entries.
+    #[non_exhaustive]
+    PoorPrediction {
+        /// The root mean square error on them, over the standard deviation of the known entries.
+        share_of_deviation: f64,
+    },
+    /// Too few entries are known to hold some back.
+    NotEstimated,
+    /// The transform `data` was asked for where entries are unknown. See [`RecoverTask::plan`](crate::RecoverTask::plan).
+    DataIsRefitted,
+    /// In a comparison, a transform is the tensor's own [`data`](tubal_transform::Transform::from_data)
+    /// transform, and so has seen the hidden entries.
+    SawHiddenEntries,
+}
+
+impl RecoverWarning {
+    pub(crate) fn of_stop(stop: Stop, history: &[Step]) -> Option<Self> {
+        let last = *history.last()?;
+        (stop == Stop::StepLimit).then_some(Self::NotConverged { last })
+    }
+}
+
+impl Warning for RecoverWarning {
+    fn message(&self, spell: Spelling) -> String {
+        match self {
+            Self::NoGaps => {
+                format!("there are no gaps to fill; mark them with NaN or {}", spell(Setting::Mask))
+            }
+            Self::EmptySlices { axis, count } => format!(
+                "nothing is known of {count} of the {axis} slices; low rank may not recover those"
+            ),
+            Self::EmptyTubes { count } => {
+                format!("nothing is known of {count} of the tubes; low rank may not recover those")
+            }
+            Self::NotConverged { last } => format!(
+                "not converged: step {} still changed the estimate by {:.1e} and missed the data by \
+                 {:.1e}; raise {} or {}",
+                last.number(),
+                last.change(),
+                last.misfit(),
+                spell(Setting::Steps),
+                spell(Setting::Tolerance),
+            ),
+            Self::PoorFit { share_of_deviation } => format!(
+                "a poor fit: the CUR misses the known entries by {:.0}% of their standard deviation, and \
+                 will miss the gaps by more; raise {}, or use a penalty",
+                100.0 * share_of_deviation,
+                spell(Setting::Rank),
+            ),
+            Self::PoorPrediction { share_of_deviation } => format!(
+                "a poor fit: the error on the entries held back is {:.0}% of the data's standard \
+                 deviation, so the mean would fill the gaps about as well",
+                100.0 * share_of_deviation,
+            ),
+            Self::NotEstimated => {
+                "too few entries are known to hold some back, so the error is not estimated".into()
+            }
+            Self::DataIsRefitted => {
+                "the transform 'data' needs the entries that are sought, so it is \
+                 fitted to the estimate instead, as 'learned' is"
+                    .into()
+            }
+            Self::SawHiddenEntries => {
+                "a transform was fitted to this very data, hidden entries included, \
+                 so its error is too low; use 'learned', which is fitted to the estimate"
+                    .into()
+            }
+        }
+    }
+}
+
+impl fmt::Display for RecoverWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message(Setting::name))
+    }
+}
