@@ -38,6 +38,15 @@ pub enum FileWarning {
         /// The message of the error that reading it gives.
         cause: String,
     },
+    /// A limit of a NetCDF variable's valid values does not fit the type that it is stored in. The
+    /// entries beyond that limit are read like any others, as netCDF4 reads them.
+    #[non_exhaustive]
+    LimitIgnored {
+        /// The variable's name.
+        name: String,
+        /// `valid_range`, `valid_min` or `valid_max`.
+        attribute: String,
+    },
 }
 
 impl fmt::Display for FileWarning {
@@ -68,6 +77,12 @@ impl fmt::Display for FileWarning {
                 write!(f, "'{}' is passed over: {cause}", name.escape_debug())
             }
             Self::Unreadable { name: None, cause } => write!(f, "an entry is passed over: {cause}"),
+            Self::LimitIgnored { name, attribute } => write!(
+                f,
+                "the {attribute} of '{}' does not fit its stored type, so entries beyond it count \
+                 as data; to make them gaps, give the attribute in that type",
+                name.escape_debug()
+            ),
         }
     }
 }

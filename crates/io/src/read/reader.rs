@@ -217,7 +217,8 @@ impl Reader {
             let Opened::Arrays(mut catalog) = opened else { return Err(whole()) };
             let (place, info) = catalog.choose(source.name())?;
             info.check_type::<T>()?;
-            FileTensor::new(source.path(), info, catalog.decoder.stored(place)?.ok_or_else(whole)?)
+            let stored = catalog.decoder.stored(place)?.ok_or_else(whole)?;
+            FileTensor::new(source.path(), info, stored, catalog.warnings(source.name()))
         };
         open(self.open(&source)?).map_err(|kind| kind.at(source.path()))
     }

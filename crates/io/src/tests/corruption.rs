@@ -10,7 +10,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::{ArchiveReader, FileError, Reader, Source};
 
-const FIXTURES: [&str; 23] = [
+const FIXTURES: [&str; 26] = [
     "single.npz",
     "mixed.npz",
     "single.mat",
@@ -34,6 +34,9 @@ const FIXTURES: [&str; 23] = [
     "scans.jpg",
     "octave.mat",
     "preallocated.mat",
+    "links.h5",
+    "bits.h5",
+    "unlimited.nc",
 ];
 
 static SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
@@ -61,6 +64,12 @@ fn read_all(path: &Path) -> Result<Arrays, FileError> {
     Ok(read.collect())
 }
 
+/// Gaps count as equal.
+fn are_same(x: &Tensor<Complex<f64>>, y: &Tensor<Complex<f64>>) -> bool {
+    let bits = |entry: &Complex<f64>| [entry.re.to_bits(), entry.im.to_bits()];
+    x.shape() == y.shape() && x.as_slice().iter().map(bits).eq(y.as_slice().iter().map(bits))
+}
+
 #[test]
 fn a_cut_file_is_refused_or_read_right() {
     let folder = Folder::new();
@@ -73,7 +82,10 @@ fn a_cut_file_is_refused_or_read_right() {
             file.set_len(length as u64).unwrap();
             for array in read_all(&path).unwrap_or_else(|error| vec![Err(error)]) {
                 match array {
-                    Ok(tensor) => assert!(whole.contains(&tensor), "{name} cut to {length}"),
+                    Ok(tensor) => assert!(
+                        whole.iter().any(|it| are_same(it, &tensor)),
+                        "{name} cut to {length}"
+                    ),
                     Err(error) => assert_eq!(error.path(), Some(path.as_path())),
                 }
             }

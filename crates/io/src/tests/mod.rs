@@ -15,9 +15,11 @@ macro_rules! refused {
 
 mod containers;
 mod corruption;
+mod hdf5;
 mod images;
 mod jpeg;
 mod matlab;
+mod netcdf;
 mod numpy;
 mod pieces;
 mod results;
@@ -44,6 +46,11 @@ fn complex_cube() -> Tensor<Complex<f64>> {
 
 fn mask(shape: Shape) -> Tensor<f64> {
     counting(shape).map(|x| 1.0 - x % 2.0)
+}
+
+/// The entries in column-major order, with `None` for a gap, so that they can be compared.
+fn known(x: &Tensor<f64>) -> Vec<Option<f64>> {
+    x.as_slice().iter().map(|&it| (!it.is_nan()).then_some(it)).collect()
 }
 
 struct Folder(TempDir);

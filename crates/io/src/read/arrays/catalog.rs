@@ -38,8 +38,10 @@ impl Catalog {
 
     /// The named entry's warnings. Without a name, all: an unreadable entry may be the one wanted.
     pub(crate) fn warnings(&self, name: Option<&str>) -> Vec<FileWarning> {
-        let entries = self.entries.iter().filter(|it| name.is_none() || it.name.as_deref() == name);
-        entries.filter_map(Entry::warning).collect()
+        match name {
+            Some(name) => self.find_path(name).map(Entry::all_warnings).unwrap_or_default(),
+            None => self.entries.iter().flat_map(Entry::all_warnings).collect(),
+        }
     }
 
     /// Fails if an entry's name cannot be read, since no name is then known to be absent.
@@ -58,6 +60,18 @@ impl Catalog {
             .ok_or_else(|| FileErrorKind::NoSuchEntry { name: name.into(), choices: self.arrays() })
     }
 
+    /// As `find`, for a name that may start with a slash, or lead through a link that is not followed.
+    fn find_path(&self, name: &str) -> Outcome<&Entry> {
+        let path = name.trim_start_matches('/');
+        let is_on_the_way = |entry: &&Entry| {
+            let rest = entry.name.as_deref().and_then(|start| path.strip_prefix(start));
+            rest.is_some_and(|rest| rest.starts_with('/'))
+        };
+        self.find(path).or_else(|_| self.find(name)).map_err(|absent| {
+            self.entries.iter().filter(is_on_the_way).find_map(Entry::error).unwrap_or(absent)
+        })
+    }
+
     /// The place and description of the named numeric array, or else of the only one. Scalars beside it
     /// do not count, nor do the fields of structs if it is none.
     pub(crate) fn choose(&self, name: Option<&str>) -> Outcome<(u64, ArrayInfo)> {
@@ -69,7 +83,7 @@ impl Catalog {
             found.next().filter(|_| found.next().is_none())
         };
         let entry = match name {
-            Some(name) => self.find(name.trim_start_matches('/')).or_else(|_| self.find(name))?,
+            Some(name) => self.find_path(name)?,
             None => match only(|entry, _| !entry.is_field)
                 .or_else(|| only(|entry, info| !entry.is_field && info.size_at(1) > 1))
                 .or_else(|| only(|_, info| info.size_at(1) > 1))

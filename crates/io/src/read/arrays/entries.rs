@@ -88,7 +88,7 @@ impl EntryReader<'_> {
             self.stream.read_exact(&mut self.bytes).map_err(FileErrorKind::reading)?;
             encoding.decode(&self.bytes, 0..count, &mut self.numbers);
             if let Some(packing) = packing {
-                self.numbers.iter_mut().for_each(|number| *number = packing.unpack(*number));
+                packing.unpack(encoding, &self.bytes, &mut self.numbers);
             }
             self.conversion.store(&self.numbers, parts, batch)?;
         }

@@ -17,6 +17,7 @@ use super::entries::read_tensor;
 use crate::array::ArrayInfo;
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{ReadAt, Stored};
+use crate::warning::FileWarning;
 
 /// Where runs of bytes start less than this far apart, it is quicker to read what lies between them too.
 const CLOSE: u64 = 1 << 14;
@@ -28,6 +29,7 @@ pub struct FileTensor<T> {
     info: ArrayInfo,
     folding: Folding,
     stored: Stored,
+    warnings: Vec<FileWarning>,
     stamp: (u64, Option<SystemTime>),
     scalar: PhantomData<fn() -> T>,
 }
@@ -45,13 +47,19 @@ fn all(len: usize) -> Vec<Range<usize>> {
 }
 
 impl<T: Scalar> FileTensor<T> {
-    pub(crate) fn new(path: &Path, info: ArrayInfo, stored: Stored) -> Outcome<Self> {
+    pub(crate) fn new(
+        path: &Path,
+        info: ArrayInfo,
+        stored: Stored,
+        warnings: Vec<FileWarning>,
+    ) -> Outcome<Self> {
         let folding = info.folding().ok_or(FileErrorKind::NoArrays)?;
         Ok(Self {
             path: path.to_owned(),
             info,
             folding,
             stored,
+            warnings,
             stamp: stamp(path)?,
             scalar: PhantomData,
         })
@@ -60,6 +68,12 @@ impl<T: Scalar> FileTensor<T> {
     /// Whether it is stored whole and without compression, so that a few slices are quick to read.
     pub fn is_plain(&self) -> bool {
         self.stored.is_plain
+    }
+
+    /// The warnings that [`Reader::read_with_warnings`](crate::Reader::read_with_warnings) gives
+    /// for the same source.
+    pub fn warnings(&self) -> &[FileWarning] {
+        &self.warnings
     }
 
     fn read(&self, wanted: Wanted) -> Result<Tensor<T>, TensorError> {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::Stored;
+use super::{Packing, Stored};
 use crate::array::{ArrayInfo, Encoding, Parts};
 use crate::error::{FileErrorKind, Outcome};
 use crate::warning::FileWarning;
@@ -35,20 +35,6 @@ pub(crate) struct DataLayout {
     /// In bytes.
     pub(crate) size: u64,
     pub(crate) packing: Option<Packing>,
-}
-
-/// A stored number stands for `number·scale + offset`, unless it marks a gap.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Packing {
-    pub(crate) scale: f64,
-    pub(crate) offset: f64,
-    pub(crate) gaps: [f64; 2],
-}
-
-impl Packing {
-    pub(crate) fn unpack(self, number: f64) -> f64 {
-        if self.gaps.contains(&number) { f64::NAN } else { number * self.scale + self.offset }
-    }
 }
 
 pub(crate) enum Content {
@@ -97,8 +83,8 @@ pub(crate) struct Entry {
     pub(crate) content: Content,
     /// What the decoder finds it by, such as an offset or an index.
     pub(crate) place: u64,
-    /// Whether some of its entries were never written, and are read as a fill value.
-    pub(crate) is_unwritten: bool,
+    /// What to say whenever it is read.
+    pub(crate) warnings: Vec<FileWarning>,
     /// Whether it lies within a MATLAB struct.
     pub(crate) is_field: bool,
 }
@@ -108,7 +94,7 @@ impl Entry {
         if let Content::Numbers(info) = &mut content {
             info.name.clone_from(&name);
         }
-        Self { name, content, place, is_unwritten: false, is_field: false }
+        Self { name, content, place, warnings: Vec::new(), is_field: false }
     }
 
     pub(crate) fn numbers(&self) -> Option<&ArrayInfo> {
@@ -125,11 +111,13 @@ impl Entry {
         }
     }
 
-    pub(crate) fn warning(&self) -> Option<FileWarning> {
-        let name = self.name.clone();
+    /// Its own warnings, or else that it cannot be read.
+    pub(crate) fn all_warnings(&self) -> Vec<FileWarning> {
         match self.error() {
-            Some(error) => Some(FileWarning::Unreadable { name, cause: error.to_string() }),
-            None => name.filter(|_| self.is_unwritten).map(|name| FileWarning::Unwritten { name }),
+            Some(error) => {
+                vec![FileWarning::Unreadable { name: self.name.clone(), cause: error.to_string() }]
+            }
+            None => self.warnings.clone(),
         }
     }
 

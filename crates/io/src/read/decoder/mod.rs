@@ -3,13 +3,15 @@
 mod array;
 mod image;
 mod input;
+mod packing;
 mod stored;
 
 pub(super) use self::array::{
-    ArrayDecoder, ArrayFile, Content, DataLayout, DataSink, Entry, Packing, drain,
+    ArrayDecoder, ArrayFile, Content, DataLayout, DataSink, Entry, drain,
 };
 pub(super) use self::image::{Frame, FrameSink, ImageDecoder, not_an_image};
 pub(super) use self::input::Input;
+pub(super) use self::packing::{GapRule, Gaps, Packing};
 pub(super) use self::stored::{ReadAt, Stored};
 use crate::error::Outcome;
 

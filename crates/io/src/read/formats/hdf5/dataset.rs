@@ -1,113 +1,194 @@
-//! One HDF5 dataset: what it holds, and its bytes.
+//! What one HDF5 dataset holds, from its header.
 
-use std::io::{self, Cursor, Read};
-use std::path::PathBuf;
+use hdf5_pure::{AttrValue, Dataset, Datatype, Layout};
 
-use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, FormatError, Layout};
-
-use super::{Dialect, netcdf};
-use crate::array::{ArrayInfo, ElementType, Encoding, Parts, product};
+use super::Dialect;
+use super::netcdf::{self, Conventions, Dimensions, Padding};
+use super::numbers::{NumberFormat, Refusal};
+use super::search::Variable;
+use super::structure::RawFile;
+use crate::array::{ArrayInfo, ElementType, Parts, product};
 use crate::error::{FileErrorKind, Outcome};
 use crate::limits::{DEFLATE_RATIO, check_claim};
-use crate::read::decoder::{ArrayDecoder, Content, DataLayout, DataSink, ReadAt, Stored};
+use crate::read::decoder::{Content, DataLayout};
 
 /// The bytes to fetch at a time, where the chunks allow so few.
 const WINDOW: u64 = 1 << 22;
 
-pub(super) struct Hdf5 {
-    pub(super) path: PathBuf,
-    pub(super) file: File,
-    pub(super) arrays: Vec<Array>,
+/// What a dataset's meaning depends on in the file around it.
+pub(super) struct Context<'a> {
+    pub(super) dialect: Dialect,
+    pub(super) file_size: u64,
+    pub(super) raw: &'a RawFile,
+    /// Only a NetCDF file has them.
+    pub(super) dimensions: Option<Dimensions>,
 }
 
 #[derive(Clone)]
 pub(super) struct Array {
-    name: String,
-    dialect: Dialect,
-    layout: DataLayout,
-    /// The length of the dataset's first axis, and how much of it to fetch at a time.
-    rows: u64,
-    window: u64,
+    pub(super) name: String,
+    pub(super) dialect: Dialect,
+    pub(super) format: NumberFormat,
+    pub(super) padding: Option<Padding>,
+    /// That of its bytes once they are converted and padded.
+    pub(super) layout: DataLayout,
+    /// The converted bytes for each step along the dataset's first axis, and the steps to fetch at a time.
+    pub(super) row_size: u64,
+    pub(super) window: u64,
     /// Where its bytes start, if they lie in the file as they are.
-    start: Option<u64>,
+    pub(super) start: Option<u64>,
     pub(super) is_unwritten: bool,
+    pub(super) ignored_attributes: Vec<&'static str>,
 }
 
 pub(super) fn describe(
     name: &str,
-    dataset: &Dataset,
-    file_size: u64,
-    dialect: Dialect,
+    variable: &Variable,
+    context: &Context<'_>,
 ) -> Outcome<(Content, Option<Array>)> {
-    let (explain, is_matlab) = (|error| dialect.explain(error), dialect == Dialect::Matlab);
-    let attributes = dataset.attrs().map_err(explain)?;
-    let text = |key: &str| attributes.get(key).and_then(AttrValue::as_str).unwrap_or_default();
-    let class = if is_matlab { text("MATLAB_class") } else { "" };
-    let format = number_format(&dataset.datatype().map_err(explain)?);
+    let is_matlab = context.dialect == Dialect::Matlab;
+    let class = variable.attributes.get("MATLAB_class").filter(|_| is_matlab);
+    let class = class.and_then(AttrValue::as_str).unwrap_or_default();
     let other = match (is_matlab, class) {
         (true, "cell") => Some("a cell array"),
         (true, _) => element_of_class(class).is_none().then_some("an object"),
-        _ if text("NAME").starts_with("This is a netCDF dimension but not") => Some("a dimension"),
-        _ => format.is_none().then_some("a dataset of something other than numbers"),
+        _ => netcdf::is_bare_dimension(variable).then_some("a dimension"),
     };
     if let Some(what) = other {
         return Ok((Content::Other(what), None));
     }
-    let (mut encoding, parts) = format.ok_or_else(|| {
-        FileErrorKind::unsupported(format!("the number format of '{name}'"), dialect.remedy())
-    })?;
-    let is_packable = !is_matlab && parts == Parts::Real;
-    let packing = if is_packable { netcdf::packing(&attributes, &mut encoding)? } else { None };
-    let element = element_of_class(class).unwrap_or(encoding.element);
-    let complex = parts == Parts::Interleaved;
-    let stored = |lengths| ArrayInfo::new(lengths, encoding.element, complex).size();
-
-    let mut lengths = reversed(dataset.shape().map_err(explain)?);
-    let chunk = dataset.chunk_shape().map_err(explain)?.map(reversed);
-    let is_unwritten =
-        check_storage(dataset, &lengths, chunk.as_deref(), stored(vec![]), file_size, dialect)?;
-    let mut layout = DataLayout {
-        encoding,
-        parts,
-        row_major: !is_matlab,
-        size: stored(lengths.clone()),
-        packing,
-    };
-    if is_matlab
-        && attributes.get("MATLAB_empty").and_then(AttrValue::as_u64).is_some_and(|flag| flag != 0)
-    {
-        // An empty array stores its shape in place of its entries.
-        check_claim(layout.size, file_size, 1)?;
-        lengths = dataset.read_u64().map_err(explain)?.into_iter().map(length).collect();
-        layout.size = 0;
-        if product(&lengths) != 0 {
-            return Err(FileErrorKind::damaged(format!("'{name}' is both empty and not")));
+    let format = match number_format(variable, context)? {
+        Some(format) => format,
+        None if is_matlab => {
+            let feature = format!("the number format of '{name}'");
+            return Err(FileErrorKind::unsupported(feature, context.dialect.remedy()));
         }
-    }
-
-    let rows = if layout.size == 0 { 0 } else { lengths.last().map_or(1, |&rows| rows as u64) };
-    let chunk_rows = chunk.and_then(|chunk| chunk.last().copied()).unwrap_or(1).max(1);
-    let row_size = layout.size.checked_div(rows).unwrap_or(1);
-    // A window of whole chunks inflates each of them once.
-    let window = WINDOW.div_ceil(row_size.max(1)).next_multiple_of(chunk_rows as u64);
-    let start = match dataset.layout().map_err(explain)? {
-        Layout::Contiguous { address: Some(start), .. } if !is_matlab => {
-            check_claim(start.saturating_add(layout.size), file_size, 1).map(|()| Some(start))?
-        }
-        _ => None,
+        None => return Ok((Content::Other("a dataset of something other than numbers"), None)),
     };
-    if !is_matlab {
-        lengths.reverse();
+
+    let mut shape = variable.dataset.shape().map_err(|error| context.dialect.explain(error))?;
+    let mut array = Array::as_stored(name, &variable.dataset, &shape, format, context)?;
+    if !is_matlab && format.parts == Parts::Real {
+        shape = array.apply_conventions(variable, shape, context)?;
     }
+    let lengths = if is_matlab {
+        array.matlab_lengths(variable, shape, context)?
+    } else {
+        shape.into_iter().map(length).collect()
+    };
+    let element = element_of_class(class).unwrap_or(array.layout.encoding.element);
     let content = match (class, &lengths[..]) {
         ("char", [0 | 1, _]) => Content::Text,
         ("char", _) => Content::Other("several lines of text"),
-        _ => Content::Numbers(ArrayInfo::new(lengths, element, complex)),
+        _ => Content::Numbers(ArrayInfo::new(lengths, element, format.parts == Parts::Interleaved)),
     };
-    Ok((
-        content,
-        Some(Array { name: name.into(), dialect, layout, rows, window, start, is_unwritten }),
-    ))
+    Ok((content, Some(array)))
+}
+
+fn number_format(variable: &Variable, context: &Context<'_>) -> Outcome<Option<NumberFormat>> {
+    let datatype = variable.dataset.datatype().map_err(|error| context.dialect.explain(error))?;
+    let flags = match (&datatype, variable.address) {
+        // Without its flags, a float is read only if its fields are IEEE's.
+        (Datatype::FloatingPoint { .. }, Some(at)) => context.raw.float_flags(at).ok().flatten(),
+        _ => None,
+    };
+    NumberFormat::of(&datatype, flags)
+        .map_err(|Refusal(what)| FileErrorKind::unsupported(what, context.dialect.remedy()))
+}
+
+impl Array {
+    fn as_stored(
+        name: &str,
+        dataset: &Dataset,
+        shape: &[u64],
+        format: NumberFormat,
+        context: &Context<'_>,
+    ) -> Outcome<Self> {
+        let Context { dialect, file_size, .. } = *context;
+        let (explain, is_matlab) = (|error| dialect.explain(error), dialect == Dialect::Matlab);
+        let (encoding, parts) = (format.encoding(), format.parts);
+        let size_of = |lengths: &[usize], element| {
+            ArrayInfo::new(lengths.to_vec(), element, parts == Parts::Interleaved).size()
+        };
+        let lengths = reversed(shape.to_vec());
+        let chunk = dataset.chunk_shape().map_err(explain)?.map(reversed);
+        let entry_size = size_of(&[], format.stored.element);
+        let is_unwritten =
+            check_storage(dataset, &lengths, chunk.as_deref(), entry_size, file_size, dialect)?;
+        let start = match dataset.layout().map_err(explain)? {
+            Layout::Contiguous { address: Some(start), .. } if !is_matlab => {
+                let end = start.saturating_add(size_of(&lengths, format.stored.element));
+                check_claim(end, file_size, 1)?;
+                format.is_ordinary().then_some(start)
+            }
+            _ => None,
+        };
+
+        let size = size_of(&lengths, encoding.element);
+        let row_size = size.checked_div(shape.first().copied().unwrap_or(1)).unwrap_or(0);
+        let chunk_rows = chunk.and_then(|chunk| chunk.last().copied()).unwrap_or(1).max(1);
+        Ok(Self {
+            name: name.into(),
+            dialect,
+            format,
+            padding: None,
+            layout: DataLayout { encoding, parts, row_major: !is_matlab, size, packing: None },
+            row_size,
+            // A window of whole chunks inflates each of them once.
+            window: WINDOW.div_ceil(row_size.max(1)).next_multiple_of(chunk_rows as u64),
+            start,
+            is_unwritten,
+            ignored_attributes: Vec::new(),
+        })
+    }
+
+    /// Applies NetCDF's attributes and dimensions, and gives the shape that results.
+    fn apply_conventions(
+        &mut self,
+        variable: &Variable,
+        stored: Vec<u64>,
+        context: &Context<'_>,
+    ) -> Outcome<Vec<u64>> {
+        let is_netcdf = context.dimensions.is_some();
+        let conventions = Conventions::of(&variable.attributes, self.layout.encoding, is_netcdf)?;
+        self.layout.encoding = conventions.encoding;
+        self.layout.packing = conventions.packing;
+        self.ignored_attributes = conventions.ignored;
+
+        let Some(dimensions) = &context.dimensions else { return Ok(stored) };
+        let full = dimensions.shape(variable, &stored, context.raw)?;
+        if full != stored {
+            let fill = conventions.fill;
+            let size = full.iter().try_fold(fill.len() as u64, |size, &it| size.checked_mul(it));
+            self.layout.size =
+                size.ok_or_else(|| FileErrorKind::damaged("a dimension is impossibly long"))?;
+            self.is_unwritten |= !conventions.is_fill_a_gap;
+            self.start = None;
+            self.padding = Some(Padding { stored, full: full.clone(), fill });
+        }
+        Ok(full)
+    }
+
+    fn matlab_lengths(
+        &mut self,
+        variable: &Variable,
+        shape: Vec<u64>,
+        context: &Context<'_>,
+    ) -> Outcome<Vec<usize>> {
+        let flag = variable.attributes.get("MATLAB_empty").and_then(AttrValue::as_u64);
+        if flag.unwrap_or(0) == 0 {
+            return Ok(reversed(shape));
+        }
+        // An empty array stores its shape in place of its entries.
+        check_claim(self.layout.size, context.file_size, 1)?;
+        let shape = variable.dataset.read_u64().map_err(|error| self.dialect.explain(error))?;
+        let lengths: Vec<_> = shape.into_iter().map(length).collect();
+        if product(&lengths) != 0 {
+            return Err(FileErrorKind::damaged(format!("'{}' is both empty and not", self.name)));
+        }
+        self.layout.size = 0;
+        Ok(lengths)
+    }
 }
 
 /// Checks the stored size against the file's, and tells whether any part was never written.
@@ -161,108 +242,5 @@ fn element_of_class(class: &str) -> Option<ElementType> {
             let bits: usize = class.trim_start_matches('u').strip_prefix("int")?.parse().ok()?;
             ElementType::of(class.chars().next()?, bits / 8)
         }
-    }
-}
-
-fn number_format(datatype: &Datatype) -> Option<(Encoding, Parts)> {
-    let Datatype::Compound { size, members } = datatype else {
-        return Some((encoding(datatype)?, Parts::Real));
-    };
-    let [re, im] = &members[..] else { return None };
-    let part = encoding(&re.datatype)?;
-    let width = part.element.size() as u64;
-    let is_packed = [re.byte_offset, im.byte_offset, u64::from(*size)] == [0, width, 2 * width];
-    let are_named = matches!([&*re.name, &*im.name], ["real", "imag"] | ["r", "i"]);
-    (is_packed && are_named && re.datatype == im.datatype).then_some((part, Parts::Interleaved))
-}
-
-fn encoding(datatype: &Datatype) -> Option<Encoding> {
-    let (family, size, order) = match datatype {
-        Datatype::FixedPoint { size, byte_order, layout } => {
-            (if layout.signed { 'i' } else { 'u' }, size, byte_order)
-        }
-        Datatype::FloatingPoint { size, byte_order, .. } => ('f', size, byte_order),
-        _ => return None,
-    };
-    let big_endian = match order {
-        DatatypeByteOrder::LittleEndian => false,
-        DatatypeByteOrder::BigEndian => true,
-        _ => return None,
-    };
-    Some(Encoding { element: ElementType::of(family, *size as usize)?, big_endian })
-}
-
-impl ArrayDecoder for Hdf5 {
-    fn stream(&mut self, place: u64, sink: DataSink<'_>) -> Outcome<()> {
-        let array = &self.arrays[place as usize];
-        let dataset =
-            self.file.dataset(&array.name).map_err(|error| array.dialect.explain(error))?;
-        let mut windows =
-            Windows { dataset, array, next_row: 0, bytes: Cursor::default(), refusal: None };
-        sink(array.layout, &mut windows).map_err(|error| windows.refusal.unwrap_or(error))
-    }
-
-    fn stored(&mut self, place: u64) -> Outcome<Option<Stored>> {
-        let (path, array) = (self.path.clone(), self.arrays[place as usize].clone());
-        if let Some(start) = array.start {
-            return Ok(Some(Stored::plain(path, start, array.layout)));
-        }
-        let layout = array.layout;
-        let open = move |_| {
-            let dataset = File::open_streaming(&path).and_then(|file| file.dataset(&array.name));
-            let dataset = dataset.map_err(|error| array.dialect.explain(error))?;
-            let (window, mut held) = (array.window, (u64::MAX, Vec::new()));
-            let size = (window * (layout.size / array.rows.max(1))).max(1);
-            let read = move |mut offset: u64, mut buffer: &mut [u8]| {
-                while !buffer.is_empty() {
-                    if held.0 != offset / size {
-                        // Frees the old window before the new one is allocated.
-                        held = (offset / size, Vec::new());
-                        held.1 = dataset
-                            .read_raw_rows(held.0 * window, window)
-                            .map_err(io::Error::other)?;
-                    }
-                    let mut rest = held.1.get((offset % size) as usize..).unwrap_or_default();
-                    let len = Some(rest.read(buffer)?)
-                        .filter(|&len| len > 0)
-                        .ok_or(io::ErrorKind::UnexpectedEof)?;
-                    (offset, buffer) = (offset + len as u64, &mut buffer[len..]);
-                }
-                Ok(())
-            };
-            Ok(Box::new(read) as ReadAt)
-        };
-        Ok(Some(Stored { layout, is_plain: false, open: Box::new(open) }))
-    }
-}
-
-/// A dataset's bytes, fetched a window at a time.
-struct Windows<'a> {
-    dataset: Dataset,
-    array: &'a Array,
-    next_row: u64,
-    bytes: Cursor<Vec<u8>>,
-    /// An unsupported filter, kept here because an I/O error would be reported as damage.
-    refusal: Option<FileErrorKind>,
-}
-
-impl Read for Windows<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let is_used_up = self.bytes.position() == self.bytes.get_ref().len() as u64;
-        if is_used_up && self.next_row < self.array.rows {
-            // Frees the old window before the new one is allocated.
-            self.bytes = Cursor::default();
-            let window = self.dataset.read_raw_rows(self.next_row, self.array.window);
-            if let Err(hdf5_pure::Error::Format(error @ FormatError::UnsupportedFilter(_))) =
-                &window
-            {
-                let feature = format!("'{}' ({error})", self.array.name.escape_debug());
-                self.refusal =
-                    Some(FileErrorKind::unsupported(feature, self.array.dialect.remedy()));
-            }
-            self.bytes = Cursor::new(window.map_err(io::Error::other)?);
-            self.next_row += self.array.window;
-        }
-        self.bytes.read(buffer)
     }
 }

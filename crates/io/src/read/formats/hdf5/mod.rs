@@ -1,15 +1,24 @@
-//! Reads HDF5 files, and so NetCDF-4 and MATLAB 7.3. This module finds the datasets.
+//! Reads HDF5 files, and so NetCDF-4 and MATLAB 7.3.
 
+mod bytes;
 mod dataset;
 mod netcdf;
+mod numbers;
+mod search;
+mod structure;
 
 use std::path::Path;
 
-use hdf5_pure::{File, FormatError, Group};
+use hdf5_pure::{File, FormatError};
 
-use self::dataset::{Array, Hdf5, describe};
+use self::bytes::Hdf5;
+use self::dataset::{Array, Context, describe};
+use self::netcdf::{Dimensions, is_netcdf};
+use self::search::{Found, Member, search};
+use self::structure::RawFile;
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{ArrayFile, Content, Entry, Format, Holds};
+use crate::warning::FileWarning;
 
 pub(super) const FORMAT: Format = Format {
     endings: &["h5", "hdf5", "he5", "nc", "nc4"],
@@ -21,9 +30,6 @@ pub(super) const FORMAT: Format = Format {
 };
 
 pub(super) const SAVE_AGAIN: &str = "in MATLAB or Octave, load it and call save with '-v7'";
-/// Links can make a cycle, so the search for datasets ends at this depth, or after this many groups.
-const DEEPEST: usize = 16;
-const MOST_GROUPS: usize = 10_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -53,58 +59,39 @@ impl Dialect {
     }
 }
 
-struct Search {
-    dialect: Dialect,
-    file_size: u64,
-    groups: usize,
-    entries: Vec<Entry>,
-    arrays: Vec<Array>,
-}
-
 pub(super) fn open(path: &Path, file_size: u64, dialect: Dialect) -> Outcome<ArrayFile> {
     let file = File::open_streaming(path).map_err(|error| dialect.explain(error))?;
-    let mut search =
-        Search { dialect, file_size, groups: 0, entries: Vec::new(), arrays: Vec::new() };
-    search.visit(&file.root(), "", 0)?;
-    let decoder = Box::new(Hdf5 { path: path.to_owned(), file, arrays: search.arrays });
-    Ok(ArrayFile { entries: search.entries, decoder })
-}
+    let raw = RawFile::open(path, file_size, file.superblock())?;
+    let found = search(&file.root(), &raw, dialect)?;
+    let variables: Vec<_> = found.iter().filter_map(Found::variable).collect();
+    let has_dimensions = dialect == Dialect::Plain && is_netcdf(&file.root(), &variables);
+    let dimensions = has_dimensions.then(|| Dimensions::of(&variables, &raw));
+    let context = Context { dialect, file_size, raw: &raw, dimensions };
 
-impl Search {
-    /// `prefix` is the group's path, with a slash after it.
-    fn visit(&mut self, group: &Group, prefix: &str, depth: usize) -> Outcome<()> {
-        let (dialect, is_matlab) = (self.dialect, self.dialect == Dialect::Matlab);
-        let entry = |path: &str, content, place| {
-            let name = if is_matlab { path.replace('/', ".") } else { path.to_owned() };
-            Entry { is_field: is_matlab && depth > 0, ..Entry::new(Some(name), content, place) }
-        };
-        for (name, dataset) in group.iter_datasets().map_err(|error| dialect.explain(error))? {
-            let (path, place) = (format!("{prefix}{name}"), self.arrays.len() as u64);
-            let (content, array) = match describe(&path, &dataset, self.file_size, dialect) {
+    let (mut entries, mut arrays) = (Vec::new(), Vec::new());
+    for Found { path, member } in found {
+        let (content, array) = match member {
+            Member::Other(content) => (content, None),
+            Member::Variable(variable) => match describe(&path, &variable, &context) {
                 Ok(described) => described,
                 Err(error) => (Content::unreadable(error)?, None),
-            };
-            let is_unwritten = array.as_ref().is_some_and(|array| array.is_unwritten);
-            self.entries.push(Entry { is_unwritten, ..entry(&path, content, place) });
-            self.arrays.extend(array);
-        }
-        for name in group.groups().map_err(|error| dialect.explain(error))? {
-            let path = format!("{prefix}{name}");
-            let what = if is_matlab { "a struct or a sparse matrix" } else { "a group" };
-            self.entries.push(entry(&path, Content::Other(what), 0));
-            self.groups += 1;
-            let is_struct = |inner: &Group| {
-                let class = inner.attrs().ok().and_then(|mut all| all.remove("MATLAB_class"));
-                class.is_some_and(|class| class.as_str() == Some("struct"))
-            };
-            let inner = group.group(&name).ok().filter(|inner| !is_matlab || is_struct(inner));
-            // A group that cannot be listed does not block the others.
-            if let Some(inner) = inner.filter(|_| depth < DEEPEST && self.groups < MOST_GROUPS)
-                && let Err(error) = self.visit(&inner, &format!("{path}/"), depth + 1)
-            {
-                self.entries.push(entry(&path, Content::unreadable(error)?, 0));
-            }
-        }
-        Ok(())
+            },
+        };
+        let is_field = dialect == Dialect::Matlab && path.contains('/');
+        let name = if is_field { path.replace('/', ".") } else { path };
+        let warnings = array.as_ref().map(|array| warnings(&name, array)).unwrap_or_default();
+        let entry = Entry::new(Some(name), content, arrays.len() as u64);
+        entries.push(Entry { is_field, warnings, ..entry });
+        arrays.extend(array);
     }
+    Ok(ArrayFile { entries, decoder: Box::new(Hdf5 { path: path.to_owned(), file, arrays }) })
+}
+
+fn warnings(name: &str, array: &Array) -> Vec<FileWarning> {
+    let unwritten = array.is_unwritten.then(|| FileWarning::Unwritten { name: name.into() });
+    let ignored = array.ignored_attributes.iter().map(|&attribute| FileWarning::LimitIgnored {
+        name: name.into(),
+        attribute: attribute.into(),
+    });
+    unwritten.into_iter().chain(ignored).collect()
 }
