@@ -25,6 +25,7 @@
 
 // The three jobs are `read`, `write` and, on top of both, `results`. The rest lies beneath them.
 mod array;
+mod assumption;
 mod constants;
 mod error;
 mod limits;
@@ -36,6 +37,7 @@ mod warning;
 mod write;
 
 pub use array::{ArrayInfo, BitDepth, ElementType, PixelFormat};
+pub use assumption::TableAssumption;
 pub use error::{FileError, FileErrorKind};
 #[doc(hidden)]
 pub use read::has_image_ending;

@@ -1,6 +1,7 @@
 use std::fmt;
 
 use crate::array::NoData;
+use crate::assumption::TableAssumption;
 
 /// Something in a file that the tensor leaves out, or that changes what its values mean.
 ///
@@ -47,6 +48,14 @@ pub enum FileWarning {
         /// `valid_range`, `valid_min` or `valid_max`.
         attribute: String,
     },
+    /// A table can be read in more than one way.
+    #[non_exhaustive]
+    AmbiguousTable {
+        /// The first line concerned, from 1.
+        line: usize,
+        /// The way in which it was read.
+        assumption: TableAssumption,
+    },
 }
 
 impl fmt::Display for FileWarning {
@@ -77,6 +86,7 @@ impl fmt::Display for FileWarning {
                 write!(f, "'{}' is passed over: {cause}", name.escape_debug())
             }
             Self::Unreadable { name: None, cause } => write!(f, "an entry is passed over: {cause}"),
+            Self::AmbiguousTable { line, assumption } => write!(f, "line {line}: {assumption}"),
             Self::LimitIgnored { name, attribute } => write!(
                 f,
                 "the {attribute} of '{}' does not fit its stored type, so entries beyond it count \

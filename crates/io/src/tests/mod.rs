@@ -13,6 +13,7 @@ macro_rules! refused {
     }};
 }
 
+mod ambiguous_tables;
 mod containers;
 mod corruption;
 mod hdf5;

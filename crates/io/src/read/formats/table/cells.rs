@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
+use super::empty::Empty;
 use super::refusal;
 use crate::error::{FileErrorKind, Outcome};
 
@@ -14,6 +15,23 @@ pub(super) struct Row<'a> {
     /// From 1.
     pub(super) line: usize,
     pub(super) cells: Vec<Cow<'a, str>>,
+}
+
+impl Row<'_> {
+    /// The number of cells up to the last that is not empty.
+    pub(super) fn filled_width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+/// A table's lines, by their kind.
+pub(super) struct Lines<'a> {
+    /// A space stands for any run of them.
+    pub(super) delimiter: u8,
+    pub(super) rows: Vec<Row<'a>>,
+    /// Those that start as a comment does.
+    pub(super) marked: Vec<Row<'a>>,
+    pub(super) empty: Empty,
 }
 
 /// UTF-8, or UTF-16 as spreadsheets write it. Any other bytes are taken for Latin-1, which can misspell a
@@ -37,41 +55,52 @@ pub(super) fn decode(bytes: Vec<u8>) -> Outcome<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// The rows without blank lines and comments, and their delimiter, which is a space for any run of them.
-pub(super) fn split(text: &str) -> Outcome<(Vec<Row<'_>>, u8)> {
-    let is_content = |line: &str| {
-        let line = line.trim_start();
-        !line.is_empty()
-            && !line.starts_with("sep=")
-            && (!line.starts_with(['#', '%']) || line.starts_with("#N/A"))
-    };
-    let lines = || text.lines().zip(1..).filter(|(line, _)| is_content(line));
+pub(super) fn split(text: &str) -> Outcome<Lines<'_>> {
+    let delimiter = delimiter(text);
+    let mut lines =
+        Lines { delimiter, rows: Vec::new(), marked: Vec::new(), empty: Empty::default() };
+    for (text, line) in text.lines().zip(1..).filter(|(text, _)| !names_delimiter(text)) {
+        if is_marked(text) {
+            // A comment need not close its quotes.
+            lines.marked.extend(cells(text, line, delimiter).map(|cells| Row { line, cells }));
+            continue;
+        }
+        let row = Row { line, cells: cells(text, line, delimiter)? };
+        if row.filled_width() > 0 {
+            lines.rows.push(row);
+        } else if row.cells.len() > 1 {
+            lines.empty.delimited.push(line);
+        } else if text.contains('"') {
+            lines.empty.quoted.push(line);
+        } else {
+            lines.empty.blank.push(line);
+        }
+    }
+    Ok(lines)
+}
+
+fn names_delimiter(line: &str) -> bool {
+    line.trim_start().starts_with("sep=")
+}
+
+fn is_marked(line: &str) -> bool {
+    let line = line.trim_start();
+    line.starts_with(['#', '%']) && !line.starts_with("#N/A")
+}
+
+fn delimiter(text: &str) -> u8 {
+    let lines = || text.lines().filter(|line| !line.trim().is_empty() && !names_delimiter(line));
+    let mut sample: Vec<_> = lines().filter(|line| !is_marked(line)).take(SAMPLE).collect();
+    if sample.is_empty() {
+        sample = lines().rev().take(SAMPLE).collect();
+    }
     let is_between = |line: &str, delimiter: u8| {
         line.split('"').step_by(2).any(|outside| outside.trim().as_bytes().contains(&delimiter))
     };
-    let sample: Vec<_> = lines().take(SAMPLE).collect();
-    let is_usual = |&it: &u8| {
-        2 * sample.iter().filter(|(line, _)| is_between(line, it)).count() >= sample.len()
-    };
-    let has_tabs = sample.iter().any(|(line, _)| line.contains('\t'));
-    let delimiter = [b';', b'|', b'\t', b','].into_iter().find(is_usual).unwrap_or(if has_tabs {
-        b'\t'
-    } else {
-        b' '
-    });
-    let mut rows = lines()
-        .map(|(text, line)| Ok(Row { line, cells: cells(text, line, delimiter)? }))
-        .collect::<Outcome<Vec<_>>>()?;
-
-    // Spreadsheets pad a table with empty rows and columns.
-    rows.retain(|row| row.cells.iter().any(|cell| !cell.is_empty()));
-    let used =
-        rows.iter().filter_map(|row| row.cells.iter().rposition(|cell| !cell.is_empty())).max();
-    rows.iter_mut().for_each(|row| row.cells.truncate(used.map_or(0, |last| last + 1)));
-    let unused =
-        rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min();
-    rows.iter_mut().for_each(|row| drop(row.cells.drain(..unused.unwrap_or(0))));
-    Ok((rows, delimiter))
+    let is_usual =
+        |&it: &u8| 2 * sample.iter().filter(|line| is_between(line, it)).count() >= sample.len();
+    let fallback = if sample.iter().any(|line| line.contains('\t')) { b'\t' } else { b' ' };
+    [b';', b'|', b'\t', b','].into_iter().find(is_usual).unwrap_or(fallback)
 }
 
 fn cells(text: &str, line: usize, delimiter: u8) -> Outcome<Vec<Cow<'_, str>>> {

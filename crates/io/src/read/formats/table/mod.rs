@@ -1,14 +1,23 @@
 //! Reads a table of numbers as a matrix: CSV, TSV, or columns between spaces.
 
 mod cells;
+mod doubts;
+mod empty;
+mod headings;
+mod keys;
+mod marked;
 mod numbers;
+mod sequence;
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::sync::Arc;
 
 use self::cells::Row;
-use self::numbers::Notation;
-use crate::array::{ArrayInfo, ElementType, Encoding, NATIVE_IS_BIG_ENDIAN, Parts};
+use self::doubts::Doubts;
+use self::headings::Layout;
+use self::marked::Marked;
+use self::numbers::{Notation, is_word};
+use crate::array::{ArrayInfo, ElementType, Encoding, NATIVE_IS_BIG_ENDIAN, Parts, product};
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{
     ArrayDecoder, ArrayFile, Content, DataLayout, DataSink, Entry, Format, Holds, Input,
@@ -20,8 +29,13 @@ pub(super) const FORMAT: Format = Format {
     holds: Holds::Array(open),
 };
 
-/// The numbers, row after row.
-struct Table(Vec<f64>);
+struct Table {
+    width: usize,
+    /// The numbers of the rows that have any, row after row.
+    entries: Vec<f64>,
+    /// For each row, whether it is one of gaps. Those are left out of `entries`.
+    is_empty: Vec<bool>,
+}
 
 fn refusal(line: usize, problem: impl Into<String>) -> FileErrorKind {
     FileErrorKind::BadTable { line, problem: problem.into() }
@@ -31,18 +45,42 @@ fn open(mut input: Input) -> Outcome<ArrayFile> {
     let mut bytes = Vec::new();
     input.file.read_to_end(&mut bytes).map_err(FileErrorKind::reading)?;
     let text = cells::decode(bytes)?;
-    let (mut rows, delimiter) = cells::split(&text)?;
-    let width = rows.last().map_or(0, |row| row.cells.len());
-    let usual = rows.get(1).map_or(width, |row| row.cells.len());
-    let is_word = |cell: &str| !numbers::is_number_or_gap(cell);
+    // Lines that spoil the table as rows are comments after all.
+    parse(&text, Marked::MayBeRows).or_else(|_| parse(&text, Marked::AreComments))
+}
 
-    // R leaves out the heading of the row names.
-    let is_short = rows.len() > 1
-        && rows[0].cells.len() + 1 == usual
-        && rows[0].cells.iter().all(|it| is_word(it));
-    if is_short {
-        rows[0].cells.insert(0, "".into());
+fn parse(text: &str, marked: Marked) -> Outcome<ArrayFile> {
+    let (mut lines, mut doubts) = (cells::split(text)?, Doubts::default());
+    marked::restore_rows(&mut lines, marked, &mut doubts);
+    let mut rows = lines.rows;
+    let has_padded_columns = empty::crop_columns(&mut rows);
+    add_missing_corner(&mut rows);
+    check_lengths(&rows)?;
+    let layout = Layout::of(&rows, &mut doubts)?;
+    check_body(&rows, layout)?;
+    let layout = keys::find(&rows, layout, &mut doubts);
+    let width = rows[0].cells.len() - usize::from(layout.has_names);
+    let entries = entries(&rows, layout, lines.delimiter)?;
+    let labels = labels(&rows, layout);
+    let is_empty = lines.empty.rows_of_gaps(&rows, layout, has_padded_columns, &mut doubts);
+
+    let mut info = ArrayInfo::new(vec![is_empty.len(), width], ElementType::F64, false);
+    info.labels = Some(Arc::new(labels));
+    let entry = Entry { warnings: doubts.0, ..Entry::new(None, Content::Numbers(info), 0) };
+    Ok(ArrayFile { entries: vec![entry], decoder: Box::new(Table { width, entries, is_empty }) })
+}
+
+/// R leaves out the heading of the row names.
+fn add_missing_corner(rows: &mut [Row<'_>]) {
+    if let [first, second, ..] = rows
+        && first.cells.len() + 1 == second.cells.len()
+        && first.cells.iter().all(|cell| is_word(cell))
+    {
+        first.cells.insert(0, "".into());
     }
+}
+
+fn check_lengths(rows: &[Row<'_>]) -> Outcome<()> {
     let first = rows.first().ok_or_else(|| refusal(1, "there is no row of numbers"))?;
     if let Some(row) = rows.iter().find(|row| row.cells.len() != first.cells.len()) {
         let (found, wanted, line) = (row.cells.len(), first.cells.len(), first.line);
@@ -52,33 +90,42 @@ fn open(mut input: Input) -> Outcome<ArrayFile> {
             format!("it has {found} cells and line {line} has {wanted}; {remedy}"),
         ));
     }
-    let body = &rows[usize::from(rows.len() > 1)..];
-    let words_below = body.iter().filter(|row| is_word(&row.cells[0])).count();
-    let has_words_first = width > 1 && 2 * words_below > body.len();
-    let has_header = is_header(first, has_words_first)?;
-    let has_labels = has_words_first || (has_header && width > 1 && first.cells[0].is_empty());
+    Ok(())
+}
 
-    let (skip, body) = (usize::from(has_labels), &rows[usize::from(has_header)..]);
-    if body.is_empty() {
-        return Err(refusal(first.line, "there is no row of numbers"));
+fn check_body(rows: &[Row<'_>], layout: Layout) -> Outcome<()> {
+    match layout.body(rows).last() {
+        None => Err(refusal(rows[0].line, "there is no row of numbers")),
+        Some(row) if layout.has_names && is_total(&row.cells[0]) => {
+            let problem = format!("'{}' is a row of totals, not of data", row.cells[0]);
+            Err(refusal(row.line, problem + "; start it with #, or rename it"))
+        }
+        Some(_) => Ok(()),
     }
-    if let Some(row) = body.last().filter(|row| has_labels && is_total(&row.cells[0])) {
-        let problem = format!("'{}' is a row of totals, not of data", row.cells[0]);
-        return Err(refusal(row.line, problem + "; start it with #, or rename it"));
-    }
+}
+
+fn entries(rows: &[Row<'_>], layout: Layout, delimiter: u8) -> Outcome<Vec<f64>> {
+    let (body, skip) = (layout.body(rows), usize::from(layout.has_names));
     let notation = Notation::of(body, skip, delimiter)?;
-    let mut entries = Vec::with_capacity(body.len() * (width - skip));
+    let mut entries = Vec::with_capacity(body.len() * (rows[0].cells.len() - skip));
     for row in body {
         for (column, cell) in row.cells.iter().enumerate().skip(skip) {
             entries.push(notation.read(cell).ok_or_else(|| not_a_number(row, column))?);
         }
     }
-    let labels = body.iter().filter(|_| has_labels).map(|row| row.cells[0].to_string());
-    let headings = first.cells[skip..].iter().filter(|_| has_header).map(|cell| cell.to_string());
-    let mut info = ArrayInfo::new(vec![body.len(), width - skip], ElementType::F64, false);
-    info.labels = Some(Arc::new([labels.collect(), headings.collect()]));
-    let listed = vec![Entry::new(None, Content::Numbers(info), 0)];
-    Ok(ArrayFile { entries: listed, decoder: Box::new(Table(entries)) })
+    Ok(entries)
+}
+
+/// The names of the rows and of the columns.
+fn labels(rows: &[Row<'_>], layout: Layout) -> [Vec<String>; 2] {
+    let names = layout.body(rows).iter().filter(|_| layout.has_names).map(|row| &row.cells[0]);
+    let headings = rows[0].cells[usize::from(layout.has_names)..].iter();
+    let headings = headings.filter(|_| layout.has_header);
+    [names.map(ToString::to_string).collect(), headings.map(ToString::to_string).collect()]
+}
+
+fn has_words_first(rows: &[Row<'_>]) -> bool {
+    2 * rows.iter().filter(|row| is_word(&row.cells[0])).count() > rows.len()
 }
 
 /// Taken for data, the sums of a spreadsheet would outweigh every other row.
@@ -92,39 +139,31 @@ fn not_a_number(row: &Row<'_>, column: usize) -> FileErrorKind {
     refusal(row.line, format!("'{cell}' in column {} is no number; {remedy}", column + 1))
 }
 
-/// A header is made of words. Numbers pass for one only after a corner that is none, and only if they rise
-/// in even steps, as years or wavelengths do.
-fn is_header(row: &Row<'_>, has_labels: bool) -> Outcome<bool> {
-    let is_word = |cell: &str| !numbers::is_number_or_gap(cell);
-    let (corner, rest) = (&row.cells[0], &row.cells[1..]);
-    let values: Vec<f64> = rest.iter().map_while(|cell| cell.parse().ok()).collect();
-    let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let rises_evenly = values.len() == rest.len()
-        && (steps.len() >= 2 || (corner.is_empty() && values.first() == Some(&0.0)))
-        && steps.iter().all(|&step| step > 0.0 && step == steps[0] && step.fract() == 0.0);
-    if rises_evenly
-        && (corner.is_empty() || is_word(corner))
-        && (!has_labels || values[0] >= 1000.0 || corner.is_empty())
-    {
-        return Ok(true);
-    }
-    let cells = || row.cells.iter().enumerate().skip(usize::from(has_labels));
-    let numbers = cells().filter(|(_, cell)| !is_word(cell) && !numbers::is_gap(cell)).count();
-    match cells().find(|(_, cell)| is_word(cell)) {
-        // One slip among numbers must not cost a row in silence.
-        Some((column, _)) if 2 * numbers >= cells().count() => Err(not_a_number(row, column)),
-        word => Ok(word.is_some()),
+impl ArrayDecoder for Table {
+    fn stream(&mut self, _: u64, sink: DataSink<'_>) -> Outcome<()> {
+        let (gaps, mut filled) = (vec![f64::NAN; self.width], self.entries.chunks(self.width));
+        let rows =
+            self.is_empty.iter().filter_map(|&it| if it { Some(&gaps[..]) } else { filled.next() });
+        let encoding = Encoding { element: ElementType::F64, big_endian: NATIVE_IS_BIG_ENDIAN };
+        let size = product(&[self.is_empty.len(), self.width, size_of::<f64>()]);
+        sink(
+            DataLayout { encoding, parts: Parts::Real, row_major: true, size, packing: None },
+            &mut RowBytes { rows, current: &[] },
+        )
     }
 }
 
-impl ArrayDecoder for Table {
-    fn stream(&mut self, _: u64, sink: DataSink<'_>) -> Outcome<()> {
-        let mut bytes: &[u8] = bytemuck::cast_slice(&self.0);
-        let encoding = Encoding { element: ElementType::F64, big_endian: NATIVE_IS_BIG_ENDIAN };
-        let size = bytes.len() as u64;
-        sink(
-            DataLayout { encoding, parts: Parts::Real, row_major: true, size, packing: None },
-            &mut bytes,
-        )
+/// The bytes of some rows, one after the other.
+struct RowBytes<'a, I> {
+    rows: I,
+    current: &'a [u8],
+}
+
+impl<'a, I: Iterator<Item = &'a [f64]>> Read for RowBytes<'a, I> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.is_empty() {
+            self.current = bytemuck::cast_slice(self.rows.next().unwrap_or_default());
+        }
+        self.current.read(buffer)
     }
 }

@@ -5,13 +5,24 @@ use super::refusal;
 use crate::error::Outcome;
 
 const GAPS: [&str; 8] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "?"];
+/// What a spreadsheet writes where a formula has no value.
+const ERRORS: [&str; 6] = ["#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"];
 
 pub(super) fn is_gap(cell: &str) -> bool {
-    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
+    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap)) || ERRORS.contains(&cell)
 }
 
 pub(super) fn is_number_or_gap(cell: &str) -> bool {
     [Notation::Point, Notation::Comma].iter().any(|notation| notation.read(cell).is_some())
+}
+
+pub(super) fn is_word(cell: &str) -> bool {
+    !is_number_or_gap(cell)
+}
+
+/// The cell's number in either notation, to judge a table's layout by.
+pub(super) fn finite(cell: &str) -> Option<f64> {
+    Notation::Comma.read(cell).filter(|number| number.is_finite())
 }
 
 /// What stands before the decimals.
