@@ -18,7 +18,7 @@ pub(super) const FORMAT: Format = Format {
 /// Gives `sink` the array in a stream of `size` bytes.
 pub(super) fn stream_array(stream: &mut dyn Read, size: u64, sink: DataSink<'_>) -> Outcome<()> {
     match Header::read(stream, size)? {
-        Header::Numbers(_, layout) => sink(layout, stream),
+        Header::Numbers(_, layout) => sink(*layout, stream),
         Header::Other(_) => Err(FileErrorKind::NoArrays),
     }
 }
@@ -41,7 +41,7 @@ impl ArrayDecoder for Npy {
         self.0.file.rewind().map_err(FileErrorKind::reading)?;
         Ok(match Header::read(&mut self.0.file, self.0.size)? {
             Header::Numbers(_, layout) => {
-                Some(Stored::plain(self.0.path.clone(), self.0.size - layout.size, layout))
+                Some(Stored::plain(self.0.path.clone(), self.0.size - layout.size, *layout))
             }
             Header::Other(_) => None,
         })

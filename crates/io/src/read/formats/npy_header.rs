@@ -15,7 +15,7 @@ use crate::read::decoder::{Content, DataLayout};
 const LONGEST: u64 = 1 << 20;
 
 pub(super) enum Header {
-    Numbers(ArrayInfo, DataLayout),
+    Numbers(ArrayInfo, Box<DataLayout>),
     Other(&'static str),
 }
 
@@ -105,7 +105,7 @@ impl Header {
             size: info.size(),
             packing: None,
         };
-        Some(Self::Numbers(info, layout))
+        Some(Self::Numbers(info, Box::new(layout)))
     }
 }
 
