@@ -1,6 +1,7 @@
 use std::fmt;
 
 use crate::array::NoData;
+use crate::assumption::TableAssumption;
 
 /// Something in a file that the tensor leaves out, or that changes what its values mean.
 ///
@@ -38,6 +39,23 @@ pub enum FileWarning {
         /// The message of the error that reading it gives.
         cause: String,
     },
+    /// A limit of a NetCDF variable's valid values does not fit the type that it is stored in. The
+    /// entries beyond that limit are read like any others, as netCDF4 reads them.
+    #[non_exhaustive]
+    LimitIgnored {
+        /// The variable's name.
+        name: String,
+        /// `valid_range`, `valid_min` or `valid_max`.
+        attribute: String,
+    },
+    /// A table can be read in more than one way.
+    #[non_exhaustive]
+    AmbiguousTable {
+        /// The first line concerned, from 1.
+        line: usize,
+        /// The way in which it was read.
+        assumption: TableAssumption,
+    },
 }
 
 impl fmt::Display for FileWarning {
@@ -68,6 +86,13 @@ impl fmt::Display for FileWarning {
                 write!(f, "'{}' is passed over: {cause}", name.escape_debug())
             }
             Self::Unreadable { name: None, cause } => write!(f, "an entry is passed over: {cause}"),
+            Self::AmbiguousTable { line, assumption } => write!(f, "line {line}: {assumption}"),
+            Self::LimitIgnored { name, attribute } => write!(
+                f,
+                "the {attribute} of '{}' does not fit its stored type, so entries beyond it count \
+                 as data; to make them gaps, give the attribute in that type",
+                name.escape_debug()
+            ),
         }
     }
 }
