@@ -175,10 +175,14 @@ fn the_blend_estimates_its_own_error() -> Outcome {
 fn constant_smooth_long_and_thin_tensors_are_completed() -> Outcome {
     for shape in [[12, 12, 6], [2, 2, 1500], [400, 2, 2], [1, 1, 90], [14, 12, 1], [2, 2, 1]] {
         let smooth = Tensor::from_fn(shape, |i, j, k| 1.0 / (900 + i + j + k) as f64)?;
-        for (x, allowed) in [(smooth.map(|_| 0.0), 0.0), (smooth.map(|_| 7.0), 1e-3), (smooth, 0.1)]
-        {
-            let completion = complete(hide(&x, 0.8, 1)?)?;
-            assert_at_most!(completion.completed().relative_distance(&x)?, allowed, "{shape:?}");
+        let nearly_constant = smooth.map(|it| 1000.0 + 100.0 * it);
+        for x in [smooth.map(|_| 0.0), smooth.map(|_| 7.0), nearly_constant, smooth] {
+            // The mean alone is within a percent of these, so the errors are judged beside the mean's.
+            let (holed, mean) = (hide(&x, 0.8, 1)?, x.iter().sum::<f64>() / x.len() as f64);
+            let by_mean =
+                holed.map(|&it| if it.is_nan() { mean } else { it }).relative_distance(&x)?;
+            let error = complete(&holed)?.completed().relative_distance(&x)?;
+            assert_at_most!(error, 0.01 * by_mean + exact::<f64>() / 10.0, "{shape:?}");
         }
     }
     Ok(())

@@ -157,6 +157,11 @@ fn a_poor_fit_is_judged_by_the_spread_of_the_data() -> Outcome {
         let poor = by_cur.solve(holed(&noise)?, &t)?;
         assert!(matches!(poor.warnings()[..], [RecoverWarning::PoorFit { .. }]), "{offset}");
         assert_eq!((poor.stop(), poor.is_converged()), (Stop::Stalled, false));
+        for rank in [12, 20] {
+            let overfit = RecoverOptions::new().cur(CurOptions::rank(rank)).tolerance(1e-4);
+            let warnings = overfit.solve(holed(&noise)?, &t)?.warnings();
+            assert!(matches!(warnings[..], [RecoverWarning::PoorFit { .. }]), "{offset}, {rank}");
+        }
         let good = by_cur.solve(holed(&signal)?, &t)?;
         assert_eq!((good.warnings(), good.stop()), (vec![], Stop::Converged));
         let blend = complete(holed(&noise)?)?;

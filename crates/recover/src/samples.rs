@@ -1,11 +1,13 @@
 //! The gaps of new samples, filled from what complete samples say of them.
 //!
-//! The model is that of tensor PCA. Once the mean sample is taken away, the DCT's slices are independent, and
-//! each is Gaussian with the covariance of the training samples. A gap gets its expected value.
+//! A gap gets its expected value under a Gaussian model. Few samples leave most directions unseen, so its
+//! covariance is a mixture of three: that of whole samples, that of tensor PCA, in which the DCT's slices are
+//! independent, and a multiple of the identity in each slice.
 
 use tubal_decomp::DecompError;
 use tubal_dense::{
-    Mat, MatRef, Vectors, adjoint, mul, parallel_map, precompiled, scale_columns, svd,
+    Mat, MatRef, Vectors, adjoint, hermitian_eigen, mul, parallel_map, precompiled, scale_columns,
+    svd, zeros,
 };
 use tubal_tensor_core::{AsView, Axis, Float, Real, Scalar, Standardization, Tensor, TensorRef};
 use tubal_transform::{Transform, TransformError};
@@ -13,9 +15,10 @@ use tubal_transform::{Transform, TransformError};
 use crate::RecoverError;
 use crate::gaps::is_gap;
 
-/// The share of each covariance that is replaced by a multiple of the identity, since few samples leave
-/// most directions unseen. On EEG, serology, plant and metro data, any from 0.1 to 0.3 does about as well.
-const SHRINKAGE: f64 = 0.2;
+/// The shares of the three covariances. They were chosen on EEG, serology, plant and metro data.
+const OF_SAMPLES: f64 = 0.3;
+const OF_SLICES: f64 = 0.45;
+const OF_IDENTITY: f64 = 0.25;
 /// The least variance of a slice, where the features have 1. It bounds the condition number.
 const LEAST_VARIANCE: f64 = 1e-6;
 /// Conjugate gradients stop once the residual has fallen to this share, or after so many steps.
@@ -109,7 +112,10 @@ struct Model<W: Scalar> {
     /// Each feature's standard deviation over all times, so that its units do not matter.
     deviations: Vec<W::Real>,
     dct: Transform<W>,
+    /// The inverse of the covariance without that of whole samples, slice by slice.
     slices: Vec<InverseCovariance<W>>,
+    /// The G for which taking `G·Gᴴ` from that gives the inverse of the whole covariance.
+    correction: Mat<W>,
 }
 
 /// `(I − directions·directionsᴴ)/isotropic`, by Woodbury's identity.
@@ -126,9 +132,9 @@ impl<W: Scalar> InverseCovariance<W> {
         let variances: Vec<f64> =
             values.iter().map(|it| it.as_f64().powi(2) / count as f64).collect();
         let isotropic =
-            SHRINKAGE * variances.iter().sum::<f64>() / features as f64 + LEAST_VARIANCE;
+            OF_IDENTITY * variances.iter().sum::<f64>() / features as f64 + LEAST_VARIANCE;
         let weight = |variance: &f64| {
-            let kept = (1.0 - SHRINKAGE) * variance;
+            let kept = OF_SLICES * variance;
             W::Real::of((kept / (kept + isotropic)).sqrt())
         };
         scale_columns(&mut directions, &variances.iter().map(weight).collect::<Vec<_>>());
@@ -159,7 +165,28 @@ impl<W: Scalar> Model<W> {
             InverseCovariance::of(MatRef::from_column_major_slice(entries, n1, n2))
         });
         let slices = slices.into_iter().collect::<Result<_, _>>()?;
-        Ok(Self { mean: centering.means().as_slice().to_vec(), deviations, dct, slices })
+        let (mean, correction) = (centering.means().as_slice().to_vec(), zeros(n2 * n3, 0));
+        let model = Self { mean, deviations, dct, slices, correction };
+        let rows = MatRef::from_column_major_slice(standardized.as_slice(), n1, n2 * n3);
+        Ok(Self { correction: model.correction_for(rows)?, ..model })
+    }
+
+    /// Woodbury's identity, for adding the covariance `A·Aᴴ` of these rows to one whose inverse is P:
+    /// `G = P·A·(I + Aᴴ·P·A)^(−1/2)`.
+    fn correction_for(&self, rows: MatRef<'_, W>) -> Result<Mat<W>, RecoverError> {
+        let (mut a, values, _) = svd(rows.transpose(), Vectors::Thin)?.into_parts();
+        let weight = W::Real::of((OF_SAMPLES / rows.nrows() as f64).sqrt());
+        scale_columns(&mut a, &values.iter().map(|&value| value * weight).collect::<Vec<_>>());
+        let mut image = a.clone();
+        for j in 0..a.ncols() {
+            let column = self.times_inverse_covariance(a.col_as_slice(j).to_vec());
+            image.col_as_slice_mut(j).copy_from_slice(&column);
+        }
+        let (eigenvalues, mut turn) = hermitian_eigen(&mul(adjoint(&a), &image))?.into_parts();
+        let inverse_root =
+            |value: &W::Real| W::Real::of((1.0 + value.as_f64().max(0.0)).powf(-0.5));
+        scale_columns(&mut turn, &eigenvalues.iter().map(inverse_root).collect::<Vec<_>>());
+        Ok(mul(&image, &turn))
     }
 
     /// The expected values make `zᴴ·P·z` least, for the standardised sample z and the inverse covariance P.
@@ -187,12 +214,15 @@ impl<W: Scalar> Model<W> {
     }
 
     fn times_inverse_covariance(&self, mut sample: Vec<W>) -> Vec<W> {
+        let column = MatRef::from_column_major_slice(&sample, sample.len(), 1);
+        let correction = mul(&self.correction, &mul(adjoint(&self.correction), column));
         let mut spectrum = vec![W::ZERO; sample.len()];
         self.dct.tubes().forward_batch(&sample, &mut spectrum);
         for (features, slice) in spectrum.chunks_mut(self.deviations.len()).zip(&self.slices) {
             slice.apply(features);
         }
         self.dct.tubes().inverse_batch(&spectrum, &mut sample);
+        sample.iter_mut().zip(correction.col_as_slice(0)).for_each(|(entry, &it)| *entry -= it);
         sample
     }
 }

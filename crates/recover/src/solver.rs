@@ -21,7 +21,7 @@ const COOLING: f64 = 1.0 / 1.1;
 /// The steps after which the estimate is good enough to fit a transform to.
 const SETTLING: usize = 20;
 const REFIT_PERIOD: usize = 4;
-/// A CUR fits poorly if it misses the known entries by more than this share of their standard deviation.
+/// A CUR fits poorly if it leaves more than this share of the known entries' standard deviation.
 const POOR_FIT: f64 = 0.5;
 
 pub(crate) struct Solver<'a, T: Scalar> {
@@ -205,10 +205,17 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// A penalty's estimate meets the known entries. A CUR settles wherever it is, even on pure noise.
     fn poor_fit(&self) -> Option<RecoverWarning> {
         let Model::Cur(_) = self.options.model else { return None };
+        let spread = Spread::of(self.data.as_slice());
         let pairs = self.data.as_slice().iter().zip(self.low_rank.as_slice());
         let misses = pairs.map(|(&entry, &low)| entry.scaled(self.unit) - low);
-        let error = spread::root_mean_square(misses) / self.unit.as_f64();
-        let share_of_deviation = Spread::of(self.data.as_slice()).share_above(error, POOR_FIT)?;
+        let miss = spread::root_mean_square(misses) / self.unit.as_f64();
+        // A high rank fits anything, so the miss counts for more the less freedom the data has left.
+        let [n1, n2, _] = self.data.shape();
+        let left = |rank: usize| (n1.saturating_sub(rank) * n2.saturating_sub(rank)) as f64;
+        let freedom = self.multi_rank.iter().map(|&rank| left(rank)).sum::<f64>()
+            / (left(0) * self.multi_rank.len() as f64);
+        let error = if freedom > 0.0 { miss / freedom.sqrt() } else { spread.deviation() };
+        let share_of_deviation = spread.share_above(error, POOR_FIT)?;
         Some(RecoverWarning::PoorFit { share_of_deviation })
     }
 

@@ -24,6 +24,10 @@ impl Spread {
         }
     }
 
+    pub(crate) fn deviation(&self) -> f64 {
+        self.deviation
+    }
+
     /// A root mean square error over the standard deviation, if it is above `limit`.
     pub(crate) fn share_above(&self, error: f64, limit: f64) -> Option<f64> {
         let allowed = (limit * self.deviation).max(NEGLIGIBLE * self.root_mean_square);

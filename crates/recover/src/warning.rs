@@ -31,10 +31,10 @@ pub enum RecoverWarning {
         /// The last of them.
         last: Step,
     },
-    /// A CUR stays far from the known entries, so it cannot be near the unknown ones.
+    /// A CUR stays far from the known entries, or has so high a rank that it would fit any.
     #[non_exhaustive]
     PoorFit {
-        /// Its root mean square error on them, over their standard deviation.
+        /// Its root mean square error on them, allowing for its rank, over their standard deviation.
         share_of_deviation: f64,
     },
     /// The entries held back were predicted hardly better than by the mean of all entries.
@@ -81,8 +81,8 @@ impl Warning for RecoverWarning {
                 spell(Setting::Tolerance),
             ),
             Self::PoorFit { share_of_deviation } => format!(
-                "a poor fit: the CUR misses the known entries by {:.0}% of their standard deviation, and \
-                 will miss the gaps by more; raise {}, or use a penalty",
+                "a poor fit: allowing for its rank, the CUR leaves {:.0}% of the known entries' standard \
+                 deviation unexplained; choose another {}, or use a penalty",
                 100.0 * share_of_deviation,
                 spell(Setting::Rank),
             ),
