@@ -84,6 +84,13 @@ impl Job {
         }))
     }
 
+    /// Gives the warnings of inputs that are never read whole.
+    pub(crate) fn warn_of_files<T: Scalar>(&mut self, files: &[FileTensor<T>]) {
+        for (input, file) in self.inputs.iter().zip(files) {
+            super::inputs::warn(&mut self.journal.summary, &input.source, file.warnings());
+        }
+    }
+
     /// The bytes that are left for sketches once blocks have a third of the limit.
     pub(crate) fn room_for_sketches(&self) -> u64 {
         self.memory.bytes.saturating_sub(OVERHEAD) / 3 * 2
@@ -115,6 +122,7 @@ impl Job {
         Streaming { files, for_blocks }: Streaming<T>,
         work: impl FnOnce(&[&dyn Passes<T>], &Transform<T>) -> Result<(usize, R), E>,
     ) -> Outcome<R> {
+        self.warn_of_files(&files);
         let streams: Vec<_> = files.iter().map(|file| Stream::new(file, for_blocks)).collect();
         let streams: Vec<_> = streams.iter().map(|stream| stream as _).collect();
         let (passes, result) =

@@ -84,6 +84,7 @@ impl CurCommand {
         let seed = job.settings.use_seed();
         let (cross, record) = match job.open_pieces::<T>(algebra) {
             Ok(files) => {
+                job.warn_of_files(&files);
                 self.learning.check(false).map_err(Failure::usage)?;
                 let estimate = estimate.transform(&algebra.transform, n3);
                 job.memory.check::<T>(
