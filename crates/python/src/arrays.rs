@@ -1,9 +1,17 @@
 //! NumPy's arrays as tensors, and back.
 
 use numpy::ndarray::Array3;
-use numpy::{IntoPyArray, PyArray3, PyArrayMethods, PyReadonlyArray3, PyUntypedArrayMethods};
+use numpy::{
+    IntoPyArray, PyArray3, PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray3, PyUntypedArray,
+    PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use tubal::prelude::*;
+
+use crate::failure::TubalError;
+
+/// A NumPy array of three axes, whose type is one of the four scalars.
+pub(crate) type Array<'py> = Bound<'py, PyAny>;
 
 /// A scalar that NumPy has too.
 pub(crate) trait Element: Scalar + numpy::Element {}
@@ -19,11 +27,11 @@ macro_rules! with_scalar {
                 $body
             }
             "complex64" => {
-                type $scalar = Complex<f32>;
+                type $scalar = tubal::tensor::Complex<f32>;
                 $body
             }
             "complex128" => {
-                type $scalar = Complex<f64>;
+                type $scalar = tubal::tensor::Complex<f64>;
                 $body
             }
             _ => {
@@ -34,6 +42,18 @@ macro_rules! with_scalar {
     };
 }
 pub(crate) use with_scalar;
+
+/// NumPy's name for the type of these arrays, which all have the same.
+pub(crate) fn scalar_name(arrays: &[Array<'_>]) -> PyResult<&'static str> {
+    let first = arrays.first().ok_or_else(|| TubalError::new_err("give at least one tensor"))?;
+    let scalar = first.cast::<PyUntypedArray>()?.dtype();
+    Ok(match (scalar.kind(), scalar.itemsize()) {
+        (b'f', 4) => "float32",
+        (b'c', 8) => "complex64",
+        (b'c', _) => "complex128",
+        _ => "float64",
+    })
+}
 
 /// An array that is borrowed if its entries lie together, in any order, and is otherwise copied.
 pub(crate) struct Input<'py, T: Element> {
@@ -66,4 +86,27 @@ pub(crate) fn to_tensor<T: Element>(object: &Bound<'_, PyAny>) -> PyResult<Tenso
 /// The array takes over the tensor's memory.
 pub(crate) fn to_array<T: Element>(py: Python<'_>, tensor: Tensor<T>) -> Bound<'_, PyAny> {
     Array3::from(tensor).into_pyarray(py).into_any()
+}
+
+/// A small array of any of the four types, copied in the widest.
+pub(crate) struct Wide(Tensor<Complex<f64>>);
+
+impl<'py> FromPyObject<'_, 'py> for Wide {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        to_tensor(&object.call_method1("astype", ("complex128",))?).map(Self)
+    }
+}
+
+impl Wide {
+    /// In the precision `R`.
+    pub(crate) fn rounded<R: Real>(&self) -> Tensor<Complex<R>> {
+        self.0.map(|z| Complex::new(R::of(z.re), R::of(z.im)))
+    }
+
+    /// In the type `T`, which is complex if the array was.
+    pub(crate) fn narrowed<T: Scalar>(&self) -> Tensor<T> {
+        self.rounded().map(|z| T::from_parts(z.re, z.im).unwrap_or(T::from_real(z.re)))
+    }
 }

@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use tubal::decomp::DecompError;
 use tubal::decomp::stream::{Partial, Pass, Passes};
@@ -10,22 +9,40 @@ use tubal::prelude::*;
 use tubal::tensor::{Shape, TensorError};
 
 use crate::arrays::{Element, Input, to_array, to_tensor, with_scalar};
-use crate::factorisations::{of_cur, of_svd};
+use crate::call::{Call, Reply};
+use crate::factorisations::{Sketching, Slices};
 use crate::failure::{Failure, Outcome};
-use crate::options::Options;
+use crate::results::{of_cur, of_svd};
 use crate::transform::Spec;
 use crate::value::{Value, fields};
 
-/// The scalar's name, the length of the tubes, and the transform.
-type Algebra = (String, usize, Spec);
+/// What every process needs to make the same transform.
+#[derive(FromPyObject)]
+pub(crate) struct Algebra {
+    /// NumPy's name for the type.
+    scalar: String,
+    tube_len: usize,
+    transform: Spec,
+    seed: u64,
+}
+
+impl Algebra {
+    fn make<T: Element>(&self) -> PyResult<Transform<T>> {
+        let made = self.transform.make(self.tube_len, &[], self.seed);
+        self.raise_own_error()?;
+        Ok(made?)
+    }
+
+    fn raise_own_error(&self) -> PyResult<()> {
+        match &self.transform {
+            Spec::Callables(callables) => callables.raise_own_error(),
+            _ => Ok(()),
+        }
+    }
+}
+
 /// A [`Partial`] as arrays, which can be pickled.
 type Sent<'py> = ([Vec<(usize, Bound<'py, PyAny>)>; 3], [f64; 2]);
-
-fn transform<T: Element>((_, tube_len, spec): &Algebra) -> PyResult<Transform<T>> {
-    let made = spec.make(*tube_len, &[], 0, true);
-    spec.raise_own_error()?;
-    Ok(made?)
-}
 
 fn spectrum<T: Element>(
     transform: &Transform<T>,
@@ -60,12 +77,12 @@ pub(crate) fn fold<'py>(
     corner: [usize; 2],
     block: Bound<'py, PyAny>,
 ) -> PyResult<Sent<'py>> {
-    with_scalar!(&*algebra.0, T => {
-        let (transform, block) = (transform::<T>(&algebra)?, Input::<T>::new(&block)?);
+    with_scalar!(&*algebra.scalar, T => {
+        let (transform, block) = (algebra.make::<T>()?, Input::<T>::new(&block)?);
         let [left, right] = factors.map(|it| it.map(|it| spectrum(&transform, &it)).transpose());
         let (pass, block) = (Pass::from_parts(goal, [left?, right?], transform), block.view());
         let partial = py.detach(|| pass.over_own(corner, block));
-        algebra.2.raise_own_error()?;
+        algebra.raise_own_error()?;
         Ok(send(py, partial.map_err(Failure::from)?))
     })
 }
@@ -76,8 +93,8 @@ pub(crate) fn merge<'py>(
     algebra: Algebra,
     partials: Vec<Sent<'py>>,
 ) -> PyResult<Sent<'py>> {
-    with_scalar!(&*algebra.0, T => {
-        let transform = transform::<T>(&algebra)?;
+    with_scalar!(&*algebra.scalar, T => {
+        let transform = algebra.make::<T>()?;
         let partials = partials.into_iter().map(|it| receive(&transform, it)).collect::<PyResult<Vec<_>>>()?;
         let total = py.detach(|| partials.into_iter().try_fold(Partial::empty(), Partial::merge));
         Ok(send(py, total.map_err(Failure::from)?))
@@ -130,42 +147,77 @@ impl<T: Element> Passes<T> for Remote<'_> {
     }
 }
 
-/// Runs `tsvd` or `cur` on remote tensors. It stays on this thread, so that Ctrl-C reaches Python's waiting.
 #[pyfunction]
-pub(crate) fn stream<'py>(
+pub(crate) fn streamed_tsvd<'py>(
     py: Python<'py>,
-    operation: &str,
-    tensors: Vec<(Py<PyAny>, Shape)>,
+    x: (Py<PyAny>, Shape),
     algebra: Algebra,
-    options: Options,
-) -> PyResult<Bound<'py, PyAny>> {
-    with_scalar!(&*algebra.0, T => {
-        let transform = transform::<T>(&algebra)?;
-        let (found, raised) = py.detach(|| {
-            let raised = RefCell::new(None);
-            let remotes: Vec<_> = tensors.iter().map(|(object, shape)| Remote { object, shape: *shape, raised: &raised }).collect();
-            let found = drive(operation, &remotes.iter().map(|it| it as _).collect::<Vec<_>>(), &transform, &options);
-            (found, raised.take())
-        });
-        raised.map_or(Ok(()), Err)?;
-        found?.into_python(py)?.into_bound_py_any(py)
-    })
+    rank: usize,
+    sketching: Sketching,
+) -> Reply<'py> {
+    with_scalar!(&*algebra.scalar, T => drive::<T>(py, &[x], &algebra, &sketching, &|_, job| {
+        let options = job.sketch.into_iter().fold(SvdOptions::new().rank(rank), SvdOptions::randomized);
+        let found = options.streamed(job.tensors[0], job.transform)?;
+        Ok(vec![fields!("error": found.relative_error(), "parts": of_svd(found.into_result()))])
+    }))
 }
 
-fn drive<T: Element>(
-    operation: &str,
-    tensors: &[&dyn Passes<T>],
-    transform: &Transform<T>,
-    options: &Options,
-) -> Outcome<Value<T>> {
-    if let ("tsvd", &[x]) = (operation, tensors) {
-        let it = options.svd()?.streamed(x, transform)?;
-        return Ok(Value::List(vec![
-            fields!("error": it.relative_error(), "parts": of_svd(it.into_result())),
-        ]));
+#[pyfunction]
+pub(crate) fn streamed_cur<'py>(
+    py: Python<'py>,
+    tensors: Vec<(Py<PyAny>, Shape)>,
+    algebra: Algebra,
+    slices: Slices,
+    sketching: Sketching,
+) -> Reply<'py> {
+    with_scalar!(&*algebra.scalar, T => drive::<T>(py, &tensors, &algebra, &sketching, &|call, job| {
+        let options = job.sketch.into_iter().fold(slices.options(sketching.seed())?, CurOptions::randomized);
+        call.note_used(options.settings_used());
+        let found = options.streamed(job.tensors, job.transform)?;
+        found.iter().for_each(|it| call.pass_on(it.result().warnings()));
+        Ok(found.iter().map(|it| fields!("error": it.relative_error(), "parts": of_cur(it.result()))).collect())
+    }))
+}
+
+/// What a streamed method works on.
+struct Job<'a, T: Scalar> {
+    tensors: &'a [&'a dyn Passes<T>],
+    transform: &'a Transform<T>,
+    sketch: Option<Sketch>,
+}
+
+type Method<'m, T> = dyn Fn(&mut Call<'_, T>, Job<'_, T>) -> Outcome<Vec<Value<T>>> + Sync + 'm;
+
+/// Runs a method on remote tensors. It stays on this thread, so that Ctrl-C reaches Python's waiting.
+fn drive<'py, T: Element>(
+    py: Python<'py>,
+    tensors: &[(Py<PyAny>, Shape)],
+    algebra: &Algebra,
+    sketching: &Sketching,
+    method: &Method<'_, T>,
+) -> Reply<'py> {
+    if algebra.transform.name().is_some_and(|name| name.is_fitted()) {
+        let why = "a transform such as 'data' needs the whole tensor; fit it to a part";
+        return Err(Failure::from(DecompError::NotStreamable { why }).into());
     }
-    let curs = options.cur()?.streamed(tensors, transform)?;
-    Ok(Value::list(
-        curs.iter().map(|it| fields!("error": it.relative_error(), "parts": of_cur(it.result()))),
-    ))
+    let mut call = Call::new(&[], algebra.tube_len);
+    // A streamed method uses any sketch that it is given, whatever its selector.
+    let sketch = sketching.sketch(&mut call);
+    call.note_used(sketch.map(Sketch::settings_used).unwrap_or_default());
+    let (found, raised) = py.detach(|| {
+        let raised = RefCell::new(None);
+        let remotes: Vec<_> = tensors
+            .iter()
+            .map(|(object, shape)| Remote { object, shape: *shape, raised: &raised })
+            .collect();
+        let tensors: Vec<&dyn Passes<T>> = remotes.iter().map(|it| it as _).collect();
+        let found = call.transform(&algebra.transform).and_then(|transform| {
+            let results =
+                method(&mut call, Job { tensors: &tensors, transform: &transform, sketch })?;
+            let kept = algebra.transform.name().map_or(Value::None, |_| Value::from(&transform));
+            Ok(fields!("results": Value::List(results), "transform": kept))
+        });
+        (found, raised.take())
+    });
+    raised.map_or_else(|| call.finish(py, found), Err)
 }

@@ -1,16 +1,17 @@
 //! The command's stored results.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
-use tubal::io::{ResultKind, ResultReader, ResultWriter, StoredResult};
+use tubal::io::{BitDepth, PixelFormat, ResultKind, ResultReader, ResultWriter, StoredResult};
 use tubal::prelude::*;
-use tubal::tensor::{Folding, Standardization};
+use tubal::tensor::Folding;
 
-use crate::Call;
-use crate::arrays::{Element, with_scalar};
-use crate::factorisations::{compact, curs, of_compact, of_cur};
+use crate::arrays::{Array, Wide, with_scalar};
+use crate::call::{Reply, run};
 use crate::failure::{Failure, Outcome};
+use crate::results::{CompactLayout, CurLayout, of_compact, of_cur, standardization};
+use crate::transform::Spec;
 use crate::value::{Value, fields};
 
 /// The kinds that are nothing but tensors, with the names of those in the order that Python has them.
@@ -21,45 +22,96 @@ const PLAIN: [(ResultKind, &[&str]); 4] = [
     (ResultKind::Tensor, &["result"]),
 ];
 
-pub(crate) fn answer<T: Element>(call: &Call<'_, T>) -> Outcome<Option<Value<T>>> {
-    if call.operation != "save" {
-        return Ok(None);
+/// How the command made one tensor of its input.
+#[derive(FromPyObject)]
+pub(crate) struct Origin {
+    lengths: Vec<usize>,
+    axes: Vec<usize>,
+    standardization: Vec<Wide>,
+    pixel_format: Option<Pixels>,
+}
+
+#[derive(FromPyObject)]
+struct Pixels {
+    peak: u16,
+    channels: usize,
+}
+
+impl Pixels {
+    fn format(&self) -> PixelFormat {
+        let depth = if self.peak == u16::MAX { BitDepth::Sixteen } else { BitDepth::Eight };
+        if self.channels == 3 { PixelFormat::rgb(depth) } else { PixelFormat::grey(depth) }
     }
-    let options = call.options;
-    let (factors, columns) =
-        call.tensors.split_at(call.tensors.len().saturating_sub(options.standardized));
-    let columns = columns
-        .chunks_exact(2)
-        .map(|it| Standardization::from_parts(it[0].to_tensor(), it[1].to_tensor()));
-    let columns = columns.collect::<Result<Vec<_>, _>>()?;
-    let foldings = options.foldings.iter().map(|[lengths, axes]| Folding::new(lengths, axes));
-    let foldings = foldings.collect::<Result<Vec<_>, _>>()?;
-    let save = |writer: ResultWriter<'_, T>| {
-        writer
-            .foldings(foldings)
-            .standardizations(columns)
-            .save(&options.path)
-            .map_err(Failure::of_file)
-    };
-    match PLAIN.iter().find(|(kind, _)| kind.to_string() == options.kind) {
-        Some(&(kind, names)) => {
-            let factors: Vec<_> = factors.iter().map(|x| x.to_tensor()).collect();
-            let named = names.iter().copied().zip(&factors);
-            save(ResultWriter::from_factors(
-                kind,
-                call.transform()?,
-                named.collect(),
-                options.weights,
-            ))
-        }
-        None if options.kind == "cur" => save(ResultWriter::curs(&curs(call, factors)?)),
-        None => save(ResultWriter::compact(&compact(call)?)),
-    }?;
-    Ok(Some(Value::None))
+}
+
+fn save<T: Scalar>(
+    writer: ResultWriter<'_, T>,
+    origins: &[Origin],
+    path: &Path,
+) -> Outcome<Value<T>> {
+    let (mut foldings, mut columns, mut formats) = (Vec::new(), Vec::new(), Vec::new());
+    for origin in origins {
+        foldings.push(Folding::new(&origin.lengths, &origin.axes)?);
+        columns.extend(standardization(&origin.standardization)?);
+        formats.push(origin.pixel_format.as_ref().map(Pixels::format));
+    }
+    let writer = writer.foldings(foldings).standardizations(columns).pixel_formats(formats);
+    writer.save(path).map_err(Failure::of_file)?;
+    Ok(Value::None)
+}
+
+/// Saves a result of one of the [`PLAIN`] kinds.
+#[pyfunction]
+pub(crate) fn save_factors<'py>(
+    path: PathBuf,
+    kind: &str,
+    factors: Vec<Array<'py>>,
+    weights: Option<[f64; 2]>,
+    transform: Spec,
+    origins: Vec<Origin>,
+) -> Reply<'py> {
+    let found = PLAIN.into_iter().find(|(known, _)| known.to_string() == kind);
+    let (kind, names) = found.ok_or_else(|| Failure::from("there is no such kind of result"))?;
+    run!(factors, |call| {
+        let transform = call.kept_transform(&transform)?;
+        let factors: Vec<_> = call.tensors.iter().map(|x| x.to_tensor()).collect();
+        let named = names.iter().copied().zip(&factors).collect();
+        save(ResultWriter::from_factors(kind, &transform, named, weights), &origins, &path)
+    })
+}
+
+/// `factors` has those of each CUR in turn.
+#[pyfunction]
+pub(crate) fn save_curs<'py>(
+    path: PathBuf,
+    factors: Vec<Array<'py>>,
+    layouts: Vec<CurLayout>,
+    transform: Spec,
+    origins: Vec<Origin>,
+) -> Reply<'py> {
+    run!(factors, |call| {
+        let (transform, mut factors) = (call.kept_transform(&transform)?, call.tensors);
+        let curs = layouts.iter().map(|layout| layout.assemble(&mut factors, &transform));
+        save(ResultWriter::curs(&curs.collect::<Outcome<Vec<_>>>()?), &origins, &path)
+    })
 }
 
 #[pyfunction]
-pub(crate) fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> {
+pub(crate) fn save_compact<'py>(
+    path: PathBuf,
+    factors: Array<'py>,
+    layout: CompactLayout,
+    transform: Spec,
+    origins: Vec<Origin>,
+) -> Reply<'py> {
+    run!([factors], |call| {
+        let compact = layout.assemble(call, factors, &transform)?;
+        save(ResultWriter::compact(&compact), &origins, &path)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn load(py: Python<'_>, path: PathBuf) -> Reply<'_> {
     let reader = ResultReader::open(path).map_err(Failure::of_file)?.memory_limit(u64::MAX);
     with_scalar!(&*reader.scalar_type().to_string(), T => {
         py.detach(|| reader.load::<T>().map(describe)).map_err(Failure::of_file)?.into_python(py)
@@ -67,12 +119,8 @@ pub(crate) fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyAny>> 
 }
 
 fn describe<T: Scalar>(stored: StoredResult<T>) -> Value<T> {
-    let origins = stored.foldings().iter().zip(stored.standardizations()).map(|(folding, columns)| {
-        let columns = Value::list(columns.iter().flat_map(|it| [it.means(), it.divisors()]));
-        fields!("lengths": folding.lengths(), "axes": folding.axes(), "standardization": columns)
-    });
-    let (origins, kind, transform) =
-        (Value::list(origins), stored.kind(), Value::from(stored.transform()));
+    let origins = Value::list((0..stored.foldings().len()).map(|at| origin(&stored, at)));
+    let (kind, transform) = (stored.kind(), Value::from(stored.transform()));
     let parts = match PLAIN.iter().find(|(plain, _)| *plain == kind) {
         Some((_, names)) => {
             let factors =
@@ -84,4 +132,20 @@ fn describe<T: Scalar>(stored: StoredResult<T>) -> Value<T> {
         None => stored.into_compact().iter().map(of_compact).collect(),
     };
     fields!("kind": kind.to_string(), "transform": transform, "origins": origins, "parts": Value::List(parts))
+}
+
+/// The fields of one tensor's [`Origin`].
+fn origin<T: Scalar>(stored: &StoredResult<T>, at: usize) -> Value<T> {
+    let folding = &stored.foldings()[at];
+    let columns = stored.standardizations()[at].iter().flat_map(|it| [it.means(), it.divisors()]);
+    let pixels = stored.pixel_formats()[at].map_or(
+        Value::None,
+        |format| fields!("peak": format.depth().peak() as usize, "channels": format.channels()),
+    );
+    fields!(
+        "lengths": folding.lengths(),
+        "axes": folding.axes(),
+        "standardization": Value::list(columns),
+        "pixel_format": pixels,
+    )
 }

@@ -8,13 +8,14 @@ use numpy::{PyReadonlyArrayDyn, ToPyArray};
 use pyo3::prelude::*;
 use tubal::dense::MatRef;
 use tubal::prelude::*;
+use tubal::transform::TransformName;
 
-use crate::arrays::{Element, to_tensor};
+use crate::arrays::{Element, Wide};
 use crate::failure::{Outcome, TubalError};
 
 pub(crate) enum Spec {
     Name(String),
-    Matrix(Tensor<Complex<f64>>),
+    Matrix(Wide),
     Callables(Arc<Callables>),
 }
 
@@ -39,41 +40,46 @@ impl<'py> FromPyObject<'_, 'py> for Spec {
                 Callables { functions: [forward, inverse], gain, raised: Mutex::new(None) };
             return Ok(Self::Callables(Arc::new(callables)));
         }
-        to_tensor(&object).map(Self::Matrix)
+        object.extract().map(Self::Matrix)
     }
 }
 
 impl Spec {
+    pub(crate) fn name(&self) -> Option<TransformName<'_>> {
+        if let Self::Name(name) = self { Some(TransformName::of(name)) } else { None }
+    }
+
+    /// The transform. A pair of functions is first tried on a few tubes.
     pub(crate) fn make<T: Element>(
         &self,
         tube_len: usize,
-        data: &[TensorRef<'_, T>],
+        inputs: &[TensorRef<'_, T>],
         seed: u64,
-        is_checked: bool,
     ) -> Outcome<Transform<T>> {
         Ok(match self {
-            Self::Name(name) if name == "data" => Transform::from_data(data)?,
-            Self::Name(name) if name == "random" => Transform::random_orthogonal(tube_len, seed)?,
-            Self::Name(name) => Transform::named(name, tube_len)?,
-            Self::Matrix(matrix) => {
-                let [m, n, _] = matrix.shape();
-                let rounded = matrix.map(|z| Complex::new(T::Real::of(z.re), T::Real::of(z.im)));
-                Transform::from_complex_matrix(MatRef::from_column_major_slice(
-                    rounded.as_slice(),
-                    m,
-                    n,
-                ))?
-            }
-            Self::Callables(callables) => {
-                let map = OnBlocks { callables: callables.clone(), tube_len, scalar: PhantomData };
-                if is_checked { Transform::checked(map) } else { Transform::new(map) }?
-            }
+            Self::Name(name) => TransformName::of(name).make(tube_len, inputs, seed)?,
+            Self::Matrix(matrix) => Transform::from_complex_matrix(as_matrix(&matrix.rounded()))?,
+            Self::Callables(callables) => Transform::checked(callables.on_blocks(tube_len))?,
         })
+    }
+}
+
+/// The first frontal slice.
+pub(crate) fn as_matrix<T>(x: &Tensor<T>) -> MatRef<'_, T> {
+    let [m, n, _] = x.shape();
+    MatRef::from_column_major_slice(&x.as_slice()[..m * n], m, n)
+}
+
+impl Callables {
+    pub(crate) fn on_blocks<T: Element>(
+        self: &Arc<Self>,
+        tube_len: usize,
+    ) -> impl TubeTransform<T> {
+        OnBlocks { callables: Arc::clone(self), tube_len, scalar: PhantomData }
     }
 
     pub(crate) fn raise_own_error(&self) -> PyResult<()> {
-        let Self::Callables(callables) = self else { return Ok(()) };
-        callables.raised.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+        self.raised.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
     }
 }
 
@@ -92,6 +98,7 @@ impl<T: Element> OnBlocks<T> {
                 ArrayView2::from_shape([shape[1], shape[0]], from).expect("they are whole tubes");
             let found =
                 self.callables.functions[direction].bind(py).call1((tubes.t().to_pyarray(py),))?;
+            let found = py.import("tubal._arrays")?.call_method1("as_array", (found,))?;
             if !T::IS_COMPLEX
                 && py.import("numpy")?.call_method1("iscomplexobj", (&found,))?.is_truthy()?
             {

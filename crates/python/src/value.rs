@@ -3,6 +3,7 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tubal::dense::Mat;
 use tubal::prelude::*;
 
 use crate::arrays::{Element, to_array};
@@ -65,10 +66,12 @@ impl<T: Scalar> Value<T> {
     }
 
     pub(crate) fn matrix(transform: &Transform<T>) -> Self {
-        let (matrix, n) = (transform.matrix(), transform.tube_len());
-        Self::complex(
-            &Tensor::from_fn([n, n, 1], |i, j, _| matrix[(i, j)]).expect("it is in memory"),
-        )
+        Self::of_matrix(&transform.matrix())
+    }
+
+    pub(crate) fn of_matrix(matrix: &Mat<Complex<T::Real>>) -> Self {
+        let shape = [matrix.nrows(), matrix.ncols(), 1];
+        Self::complex(&Tensor::from_fn(shape, |i, j, _| matrix[(i, j)]).expect("it is in memory"))
     }
 }
 

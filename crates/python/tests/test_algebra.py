@@ -5,6 +5,7 @@ import signal
 import threading
 from typing import Any
 
+import dask.array
 import numpy as np
 import pytest
 import tubal
@@ -50,6 +51,30 @@ def test_any_strides_and_any_numbers_go_in() -> None:
     for view in [x, x.tolist(), x > 0, x.astype(">f8"), floats.transpose(1, 0, 2), *views]:
         assert_close(tubal.tsvd(view).reconstruct(), np.array(view, float))
     assert tubal.product(np.ones((2, 3)), np.ones(3, "f4")).tolist() == [[[3.0]], [[3.0]]]
+
+
+def test_a_mask_marks_gaps_wherever_it_lies() -> None:
+    x = RNG.integers(1, 9, (4, 3, 2))
+    masked = np.ma.masked_equal(np.where(np.indices(x.shape).sum(axis=0) == 5, -999, x), -999)
+    lazy = dask.array.from_array(masked, 2)
+    nested = [[list(tube) for tube in row] for row in masked]
+    for given in [masked, list(masked), tuple(map(list, masked)), nested, lazy, list(lazy)]:
+        with pytest.raises(tubal.TubalError, match=r"entry \[3, 2, 0\] is NaN"):
+            tubal.tsvd(given)
+    assert_close(tubal.tsvd(list(np.ma.masked_array(x, False))).reconstruct(), x.astype(float))
+    with pytest.raises(tubal.TubalError, match="NaN"):
+        tubal.tsvd(x, transform=np.ma.masked_equal([[1, 9], [0, 1]], 9))
+
+
+def test_a_result_shares_nothing_with_its_arguments() -> None:
+    x, y = normal(6, 5, 3), normal(7, 5, 3)
+    for matrix in [normal(3, 3), normal(3, 3).tolist()]:
+        options = {"transform": matrix}
+        results = [tubal.tsvd(x, 2, **options), tubal.compress(x, 2, **options)]
+        results += tubal.cur_pair(x, y, 2, **options)
+        before = [result.reconstruct() for result in results]
+        matrix[0][0], x[:] = 9, x[::-1].copy()
+        assert all(map(np.array_equal, before, (result.reconstruct() for result in results)))
 
 
 def test_factorisations_multiply_out() -> None:

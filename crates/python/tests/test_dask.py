@@ -48,6 +48,24 @@ def test_a_gap_is_named_by_its_place_in_the_whole() -> None:
         tubal.dask.tsvd(dask.array.from_array(holed, (25, 25, 6)), rank=2)
 
 
+def test_a_masked_entry_is_a_gap() -> None:
+    masked = np.ma.masked_array(X.copy())
+    masked[41, 30, 2] = np.ma.masked
+    lazy = dask.array.from_array(masked, (25, 25, 2))
+    for given in [masked, list(masked), lazy]:
+        with pytest.raises(tubal.TubalError, match=r"\[41, 30, 2\]"):
+            tubal.dask.cur(given, rank=2)
+
+
+def test_a_random_transform_is_kept_as_its_matrix() -> None:
+    options = {"rank": 3, "transform": "random", "passes": 2, "seed": 5}
+    svd, wanted = tubal.dask.tsvd(dask.array.from_array(X, 25), **options), tubal.tsvd(X, **options)
+    assert np.array_equal(svd.transform, wanted.transform)
+    assert svd.relative_error(wanted.reconstruct()) < 1e-12
+    with pytest.warns(tubal.TubalWarning, match="oversampling"):
+        tubal.dask.cur(X, 2, passes=None, oversampling=3)
+
+
 def test_a_worker_may_end_midway(tmp_path: Path) -> None:
     marker, own = tmp_path / "ended", os.getpid()
 

@@ -4,7 +4,8 @@ A tensor is an array of shape (n1, n2, n3), and its tubes are `x[i, j, :]`. A tr
 every tube by one matrix. It is a name such as "dft" or "dct", that matrix, or `Callables`.
 
 Arrays may have any strides. They are computed on in float32, float64, complex64 or complex128, and
-other numbers are converted. Bad input raises `TubalError`, which is a `ValueError`.
+other numbers are converted. Bad input raises `TubalError`, which is a `ValueError`. A call that
+runs but is doubtful gives a `TubalWarning`, which is a `RuntimeWarning`.
 """
 
 from importlib import import_module
@@ -16,6 +17,7 @@ from ._algebra import (
     identity,
     inverse,
     least_squares,
+    nearest_unitary,
     pinv,
     product,
     singular_values,
@@ -32,17 +34,17 @@ from ._algebra import (
 )
 from ._calls import Callables, Transform
 from ._factorisations import compress, cur, cur_pair, cur_triplet, gtsvd, trsvd, tsvd
-from ._native import TubalError
+from ._native import TubalError, TubalWarning
 from ._research import Learned, Recovery, compare, compare_completion, complete, learn, robust_pca
 from ._results import Compact, Cur, Gtsvd, Trsvd, Tsvd, load, save
 
 __all__ = [
     "Callables", "Compact", "Cur", "Gtsvd", "Learned", "Recovery", "Transform", "Trsvd", "Tsvd",
-    "TubalError", "adjoint", "check_laws", "compare", "compare_completion", "complete", "compress",
-    "cur", "cur_pair", "cur_triplet", "gtsvd", "identity", "inverse", "learn", "least_squares",
-    "load", "pinv", "product", "robust_pca", "save", "singular_values", "solve", "tcholesky",
-    "teig", "teigh", "texp", "tlu", "tpolar", "tqr", "transform_matrix", "trsvd", "tsvd",
-    "tubal_rank",
+    "TubalError", "TubalWarning", "adjoint", "check_laws", "compare", "compare_completion",
+    "complete", "compress", "cur", "cur_pair", "cur_triplet", "gtsvd", "identity", "inverse",
+    "learn", "least_squares", "load", "nearest_unitary", "pinv", "product", "robust_pca", "save",
+    "singular_values", "solve", "tcholesky", "teig", "teigh", "texp", "tlu", "tpolar", "tqr",
+    "transform_matrix", "trsvd", "tsvd", "tubal_rank",
 ]  # fmt: skip
 
 if TYPE_CHECKING:

@@ -1,107 +1,144 @@
-"""The operations that return plain arrays."""
+"""The operations that return plain arrays.
+
+An array does not know its transform, so give the same one to every step of a calculation. The name
+"data" would be fitted anew in each: fit it once, with `transform_matrix`.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._calls import Array, Transform, python_transform, run
+from . import _native
+from ._arrays import Array, as_array, as_tensor, as_tensors
+from ._calls import Transform, check_counts, from_native, native
+from ._native import DEFAULT_TRANSFORM, TubalError
 
 
-def _array(operation: str, transform: Transform, *arrays: ArrayLike) -> Array:
-    result: Array = run(operation, arrays, [transform])
-    return result
+def _empty(n3: int, dtype: DTypeLike) -> Array:
+    """It tells the native module the type and the length of the tubes."""
+    check_counts(n3=n3)
+    return as_tensor(np.empty((0, 0, n3), dtype))
 
 
-def _two(operation: str, transform: Transform, a: ArrayLike) -> tuple[Array, Array]:
-    first, second = run(operation, [a], [transform])
-    return first, second
-
-
-def product(a: ArrayLike, b: ArrayLike, transform: Transform = "dft") -> Array:
+def product(a: ArrayLike, b: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """The t-product A∗B of an m×p×n3 and a p×n×n3 tensor."""
-    return _array("product", transform, a, b)
+    left, right = as_tensors(a, b)
+    return _native.product(left, right, native(transform))
 
 
-def adjoint(a: ArrayLike, transform: Transform = "dft") -> Array:
+def adjoint(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """Aᴴ, whose transformed slices are the conjugate transposes of A's."""
-    return _array("adjoint", transform, a)
+    return _native.adjoint(as_tensor(a), native(transform))
 
 
-def identity(n: int, n3: int, transform: Transform = "dft", dtype: DTypeLike = float) -> Array:
+def identity(
+    n: int, n3: int, transform: Transform = DEFAULT_TRANSFORM, dtype: DTypeLike = float
+) -> Array:
     """The n×n×n3 tensor I with I∗A = A."""
-    result: Array = run("identity", [np.empty((0, 0, n3), dtype)], [transform], rank=n)
-    return result
+    check_counts(n=n)
+    return _native.identity(n, _empty(n3, dtype), native(transform))
 
 
-def inverse(a: ArrayLike, transform: Transform = "dft") -> Array:
+def inverse(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """A⁻¹. A singular tensor is refused."""
-    return _array("inverse", transform, a)
+    return _native.inverse(as_tensor(a), native(transform))
 
 
-def pinv(a: ArrayLike, transform: Transform = "dft") -> Array:
+def pinv(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """The pseudoinverse A†."""
-    return _array("pinv", transform, a)
+    return _native.pinv(as_tensor(a), native(transform))
 
 
-def solve(a: ArrayLike, b: ArrayLike, transform: Transform = "dft") -> Array:
+def solve(a: ArrayLike, b: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """The X with A∗X = B. A singular A is refused."""
-    return _array("solve", transform, a, b)
+    left, right = as_tensors(a, b)
+    return _native.solve(left, right, native(transform))
 
 
-def least_squares(a: ArrayLike, b: ArrayLike, transform: Transform = "dft") -> Array:
+def least_squares(a: ArrayLike, b: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """A†∗B."""
-    return _array("least_squares", transform, a, b)
+    left, right = as_tensors(a, b)
+    return _native.least_squares(left, right, native(transform))
 
 
-def texp(a: ArrayLike, transform: Transform = "dft") -> Array:
+def texp(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """The exponential of a square tensor."""
-    return _array("texp", transform, a)
+    return _native.texp(as_tensor(a), native(transform))
 
 
-def tqr(a: ArrayLike, transform: Transform = "dft") -> tuple[Array, Array]:
+def tqr(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> tuple[Array, Array]:
     """(Q, R) with A = Q∗R."""
-    return _two("tqr", transform, a)
+    q, r = _native.tqr(as_tensor(a), native(transform))
+    return q, r
 
 
-def tlu(a: ArrayLike, transform: Transform = "dft") -> tuple[Array, Array, Array]:
+def tlu(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> tuple[Array, Array, Array]:
     """(P, L, U) with P∗A = L∗U."""
-    permutation, lower, upper = run("tlu", [a], [transform])
+    permutation, lower, upper = _native.tlu(as_tensor(a), native(transform))
     return permutation, lower, upper
 
 
-def tcholesky(a: ArrayLike, transform: Transform = "dft") -> Array:
+def tcholesky(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """The L with A = L∗Lᴴ, for a positive definite A."""
-    return _array("tcholesky", transform, a)
+    return _native.tcholesky(as_tensor(a), native(transform))
 
 
-def teigh(a: ArrayLike, transform: Transform = "dft") -> tuple[Array, Array]:
+def teigh(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> tuple[Array, Array]:
     """(V, D) with A = V∗D∗Vᴴ, for a Hermitian A. The eigenvalues descend."""
-    return _two("teigh", transform, a)
+    v, d = _native.teigh(as_tensor(a), native(transform))
+    return v, d
 
 
-def teig(a: ArrayLike, transform: Transform = "dft") -> tuple[Array, Array]:
+def teig(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> tuple[Array, Array]:
     """(V, D) with A∗V = V∗D. Both are complex128."""
-    return _two("teig", transform, a)
+    v, d = _native.teig(as_tensor(a), native(transform))
+    return v, d
 
 
-def tpolar(a: ArrayLike, transform: Transform = "dft") -> tuple[Array, Array]:
+def tpolar(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> tuple[Array, Array]:
     """(U, H) with A = U∗H, where U is orthonormal and H is Hermitian."""
-    return _two("tpolar", transform, a)
+    u, h = _native.tpolar(as_tensor(a), native(transform))
+    return u, h
 
 
-def singular_values(a: ArrayLike, transform: Transform = "dft") -> Array:
+def singular_values(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
     """The singular values, descending, with a row for each of the n3 transformed slices."""
-    return np.array(run("singular_values", [a], [transform]))
+    return np.array(_native.singular_values(as_tensor(a), native(transform)))
 
 
-def tubal_rank(a: ArrayLike, transform: Transform = "dft") -> int:
+def tubal_rank(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> int:
     """The largest numerical rank of a transformed slice."""
-    return int(run("tubal_rank", [a], [transform]))
+    return _native.tubal_rank(as_tensor(a), native(transform))
 
 
-def transform_matrix(transform: Transform, n3: int, seed: int = 0) -> Array:
-    """The n3×n3 matrix M by which the transform multiplies a real tube."""
-    found = run("transform_matrix", [np.empty((0, 0, n3))], [transform], seed=seed)
-    return np.asarray(python_transform(found))
+def transform_matrix(
+    transform: Transform, n3: int, seed: int | None = None, *, data: Sequence[ArrayLike] = ()
+) -> Array:
+    """The n3×n3 matrix M by which the transform multiplies a real tube.
+
+    "random" takes the `seed`, which is 0 by default. "data" is fitted to the tensors that are
+    listed in `data`, and is then a transform of tubes of their type.
+    """
+    check_counts(seed=seed)
+    if not isinstance(data, Sequence):
+        raise TubalError("data is a list of tensors; write data=[x]")
+    tensors = as_tensors(*data) if data else [_empty(n3, float)]
+    if tensors[0].shape[2] != n3:
+        raise TubalError(f"the data has tubes of length {tensors[0].shape[2]}, not {n3}")
+    return np.asarray(from_native(_native.transform_matrix(tensors, native(transform), seed)))
+
+
+def nearest_unitary(matrix: ArrayLike) -> Array:
+    """The multiple of a unitary matrix that is nearest to a transform's matrix.
+
+    It mends one that was rounded. Pairs of conjugate rows may come back in another order, which
+    changes no product.
+    """
+    given = np.asarray(as_array(matrix), np.complex128)
+    if given.ndim != 2:
+        raise TubalError(f"an array of shape {given.shape} is no matrix")
+    return np.asarray(from_native(_native.nearest_unitary(as_tensor(given))))
 
 
 def check_laws(
@@ -111,4 +148,5 @@ def check_laws(
 
     Raises `TubalError` with the law that fails, the smallest input and the residual.
     """
-    run("check_laws", [np.empty((0, 0, n3), dtype)], [transform], steps=cases, seed=seed)
+    check_counts(cases=cases, seed=seed)
+    _native.check_laws(_empty(n3, dtype), native(transform), cases, seed or 0)

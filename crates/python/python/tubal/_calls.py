@@ -1,15 +1,14 @@
-"""From Python's arguments to those of the native module."""
+"""From Python's transforms and keywords to the arguments of the native module."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _native
+from ._arrays import Array, as_array
 from ._native import TubalError
 
-Array = NDArray[Any]
 OnTubes = Callable[[Array], ArrayLike]
 
 
@@ -27,77 +26,114 @@ class Callables(NamedTuple):
 Transform = str | Array | Callables | tuple[OnTubes, OnTubes]
 """A name such as "dct", an n3×n3 matrix, or a pair of functions."""
 
-
-def scalar_of(types: Sequence[DTypeLike]) -> np.dtype[Any]:
-    """The type to compute in. It is single precision only if no input has more."""
-    given = [np.dtype(each) for each in types]
-    for each in given:
-        if each.kind not in "biufc":
-            raise TubalError(f"an array of {each} holds no numbers")
-    is_single = all(each.char in "efF" for each in given)
-    if any(each.kind == "c" for each in given):
-        return np.dtype(np.complex64 if is_single else np.complex128)
-    return np.dtype(np.float32 if is_single else np.float64)
+NativeTransform = str | Array | Callables
+"""The same, with a matrix as an n3×n3×1 array."""
 
 
-def three_axes(x: Any) -> Any:
-    if x.ndim > 3:
-        raise TubalError(f"an array of shape {x.shape} has more than three axes; reshape it")
-    return x[(..., *[None] * (3 - x.ndim))] if x.ndim < 3 else x
+def _is_functions(transform: Any) -> bool:
+    return isinstance(transform, tuple | list) and len(transform) > 0 and callable(transform[0])
 
 
-def as_tensors(arrays: Sequence[ArrayLike]) -> list[Array]:
-    """Arrays of three axes and one type. Those that are so already are not copied."""
-    given = [np.asanyarray(x) for x in arrays]
-    scalar = scalar_of([x.dtype for x in given])
-    # What a masked array hides is a gap, and must not pass for data.
-    filled = [
-        np.ma.filled(x.astype(scalar), np.nan) if np.ma.isMaskedArray(x) else x for x in given
-    ]
-    return [three_axes(np.asarray(x, scalar)) for x in filled]
-
-
-def native_transform(transform: Transform) -> Any:
+def native(transform: Any) -> NativeTransform:
     if isinstance(transform, str):
         return transform
-    if isinstance(transform, tuple | list) and transform and callable(transform[0]):
-        return tuple(Callables(*transform))
-    matrix = np.asarray(transform, dtype=np.complex128)
+    if _is_functions(transform):
+        return Callables(*transform)
+    matrix = np.asarray(as_array(transform), dtype=np.complex128)
     if matrix.ndim != 2:
         raise TubalError("a transform is a name, a square matrix or a pair of functions")
     return matrix[:, :, None]
 
 
-def python_transform(found: str | Array) -> str | Array:
+def from_native(found: str | Array) -> str | Array:
     if isinstance(found, str):
         return found
     return found[:, :, 0] if found.imag.any() else found[:, :, 0].real.copy()
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    for name, value in options.items():
+def kept(given: Any, found: str | Array | None) -> Transform:
+    """The transform that a result keeps. It shares nothing that the caller can change.
+
+    `found` is what the native module made of a name, and `None` for anything else.
+    """
+    if found is not None:
+        return from_native(found)
+    if _is_functions(given):
+        return given if isinstance(given, tuple) else Callables(*given)
+    return as_array(given).copy()
+
+
+def check_counts(**counts: int | None) -> None:
+    """The native module takes these as unsigned, and its own error would not name the keyword."""
+    for name, value in counts.items():
         if isinstance(value, int | np.integer) and value < 0:
             raise TubalError(f"{name} is {value}, but must not be negative")
-    return {"seed": 0} | {name: value for name, value in options.items() if value is not None}
 
 
-def run(
-    operation: str,
-    arrays: Sequence[ArrayLike],
-    transforms: Sequence[Transform],
-    tube_len: int | None = None,
-    **options: Any,
-) -> Any:
-    if not arrays:
-        raise TubalError("give at least one tensor")
-    tensors = as_tensors(arrays)
-    length = tensors[0].shape[2] if tube_len is None else tube_len
-    algebra = (tensors[0].dtype.name, length, [native_transform(each) for each in transforms])
-    return _native.run(operation, tensors, algebra, given(options))
+class Sketching(NamedTuple):
+    """The keywords of a sketch. There is one if `passes` is given."""
+
+    passes: int | None = None
+    oversampling: int | None = None
+    seed: int | None = None
+
+    def checked(self) -> "Sketching":
+        check_counts(passes=self.passes, oversampling=self.oversampling, seed=self.seed)
+        return self
 
 
-def settled(transform: Transform, arrays: Sequence[ArrayLike], seed: int = 0) -> Transform:
-    """The transform in a form that means the same later, without these arrays or this seed."""
-    if isinstance(transform, str) and transform in ("data", "random"):
-        return python_transform(run("transform_matrix", arrays, [transform], seed=seed))
-    return transform
+class Slices(NamedTuple):
+    """The keywords that say which slices a CUR takes."""
+
+    rank: int | None
+    tol: float | None
+    select: str | None
+    stable: bool
+
+    def checked(self) -> "Slices":
+        check_counts(rank=self.rank)
+        return self._replace(stable=bool(self.stable))
+
+
+class Learning(NamedTuple):
+    """The keywords of `learn`."""
+
+    ratio: float | None
+    tol: float | None
+    select: str | None
+    starts: Sequence[NativeTransform]
+    steps: int | None
+
+
+class Method(NamedTuple):
+    """The keywords that set up one run of the recovery's solver."""
+
+    penalty: str | None
+    transform: NativeTransform | None
+    noise: float | None
+    tol: float | None
+    steps: int | None
+
+
+class CurLayout(NamedTuple):
+    """What a CUR has beside its tensors."""
+
+    lateral: Sequence[int]
+    horizontal: Sequence[int]
+    is_stable: bool
+
+
+class CompactLayout(NamedTuple):
+    """What a compact t-SVD has beside its factors."""
+
+    shape: Sequence[int]
+    multi_rank: Sequence[int]
+
+
+class Algebra(NamedTuple):
+    """What every process of a streamed job needs to make the same transform."""
+
+    scalar: str
+    tube_len: int
+    transform: NativeTransform
+    seed: int

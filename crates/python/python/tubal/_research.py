@@ -1,6 +1,5 @@
 """Learning and ranking transforms, and recovering gaps and outliers."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,8 +7,19 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calls import Array, Transform, python_transform, run
-from ._native import TubalError
+from . import _native
+from ._arrays import Array, as_tensor, as_tensors
+from ._calls import (
+    Learning,
+    Method,
+    NativeTransform,
+    Slices,
+    Transform,
+    check_counts,
+    from_native,
+    native,
+)
+from ._native import DEFAULT_TRANSFORM, TubalError
 from ._results import Brief, Cur
 
 Penalty = Literal["nuclear", "log", "schatten"]
@@ -44,21 +54,41 @@ def learn(
     Without a `goal`, a `rank` means "tsvd", and a `ratio` or `tol` means "compress". It starts from
     "dct" and "data" unless `starts` has others, and never ends worse than they are.
     """
-    kind = goal or ("compress" if rank is None else "tsvd")
-    options = {"rank": rank, "ratio": ratio, "tol": tol, "select": select, "steps": steps}
-    found = run("learn", tensors, starts, None, kind=kind, **options)
-    transform = python_transform(found.pop("transform"))
-    curs = [Cur(**each, transform=transform) for each in found.pop("curs")]
-    return Learned(transform, curs=curs, **found)
-
-
-def _ranked(operation: str, x: ArrayLike, transforms: Transforms, **options: Any) -> Any:
-    if isinstance(transforms, Mapping):
-        names, transforms = list(transforms), list(transforms.values())
+    check_counts(rank=rank, steps=steps)
+    goal = goal or ("compress" if rank is None else "tsvd")
+    inputs = as_tensors(*tensors)
+    learning = Learning(ratio, tol, select, [native(start) for start in starts], steps)
+    if goal == "tsvd" and rank is not None:
+        found = _native.learn_for_rank(inputs, rank, learning)
+    elif goal == "compress" and rank is None:
+        found = _native.learn_for_compression(inputs, learning)
+    elif goal == "cur":
+        found = _native.learn_for_cur(inputs, Slices(rank, tol, select, stable=False), learning)
     else:
-        names = [it if isinstance(it, str) else str(at) for at, it in enumerate(transforms)]
-    lines = run(operation, [x], transforms, **options)
-    return [it | {"name": names[it["name"]]} if isinstance(it["name"], int) else it for it in lines]
+        raise TubalError("learn for 'tsvd' with a rank, for 'compress' without one, or for 'cur'")
+    transform = found.pop("transform")
+    curs = [Cur(**parts, transform=from_native(transform)) for parts in found.pop("curs")]
+    return Learned(from_native(transform), curs=curs, **found)
+
+
+class _Entrants:
+    """The transforms of a comparison, with their names."""
+
+    def __init__(self, transforms: Transforms) -> None:
+        if isinstance(transforms, Mapping):
+            self.names, given = list(transforms), list(transforms.values())
+        else:
+            given = list(transforms)
+            self.names = [it if isinstance(it, str) else str(at) for at, it in enumerate(given)]
+        self.transforms = [native(transform) for transform in given]
+
+    def native(self) -> list[tuple[str, NativeTransform]]:
+        return list(zip(map(str, self.names), self.transforms, strict=True))
+
+    def named(self, line: dict[str, Any]) -> dict[str, Any]:
+        """A line of the native module has a transform's position, or else a rival's name."""
+        is_position = isinstance(line["name"], int)
+        return line | {"name": self.names[line["name"]]} if is_position else line
 
 
 def compare(
@@ -69,7 +99,10 @@ def compare(
     Each line has `name`, `ratio`, `relative_error` and `stored_numbers`, ready for
     `pandas.DataFrame`. A mapping gives the transforms names of your own.
     """
-    lines = _ranked("compare_compression", x, transforms, ratios=np.atleast_1d(ratio).tolist())
+    entrants, ratios = _Entrants(transforms), np.atleast_1d(ratio).tolist()
+    lines = map(
+        entrants.named, _native.compare_compression(as_tensor(x), ratios, entrants.native())
+    )
     return sorted(lines, key=lambda line: (line["ratio"], line["relative_error"]))
 
 
@@ -78,13 +111,17 @@ def compare_completion(
     observed: float,
     transforms: Transforms = ("dft", "dct"),
     *,
-    penalty: Penalty = "nuclear",
-    seed: int = 0,
+    penalty: Penalty | None = None,
+    seed: int | None = None,
 ) -> list[dict[str, Any]]:
-    """Keeps the share `observed` of the entries, and ranks transforms by the error on the rest."""
-    return list(
-        _ranked("compare_completion", x, transforms, share=observed, kind=penalty, seed=seed)
-    )
+    """Keeps the share `observed` of the entries, and ranks transforms by the error on the rest.
+
+    The penalty is "nuclear" by default. "learned" is refitted to the estimate as it improves.
+    """
+    check_counts(seed=seed)
+    entrants = _Entrants(transforms)
+    lines = _native.compare_completion(as_tensor(x), observed, entrants.native(), penalty, seed)
+    return sorted(map(entrants.named, lines), key=lambda line: line["rmse"])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -101,17 +138,6 @@ class Recovery(Brief):
     history: list[float] | None = field(default=None, repr=False)
 
 
-def _recovery(found: dict[str, Any]) -> Recovery:
-    if found["stop"] != "converged":
-        warnings.warn(f"not converged: {found['stop']}", RuntimeWarning, stacklevel=3)
-    return Recovery(**found)
-
-
-def _solve(x: ArrayLike, transform: Transform, **options: Any) -> Any:
-    refit = isinstance(transform, str) and transform == "learned"
-    return run("recover", [x], ["dct" if refit else transform], None, refit=refit, **options)
-
-
 def complete(
     x: ArrayLike,
     *,
@@ -120,33 +146,36 @@ def complete(
     noise: float | None = None,
     tol: float | None = None,
     steps: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Recovery:
     """Fills the gaps of X, which are NaN or masked.
 
-    With no `penalty`, it tries several methods on entries that it holds back, blends the best, and
-    estimates its error. With one, it runs that: under "dft" for "nuclear", and otherwise under
-    "learned", which is refitted as it goes. `noise` is the deviation of the known entries.
+    With no option but the `seed`, it tries several methods on entries that it holds back, blends
+    the best, and estimates its error. With any other, it runs one method, by default with the "log"
+    penalty. Its transform is "dft" for "nuclear", and otherwise "learned", which is refitted as it
+    goes. `noise` is the deviation of the known entries.
     """
-    if penalty is None:
-        if any(option is not None for option in (transform, noise, tol, steps)):
-            raise TubalError("transform, noise, tol and steps need a penalty")
-        return _recovery(run("complete", [x], [], seed=seed))
-    if transform is None:
-        transform = "dft" if penalty == "nuclear" else "learned"
-    return _recovery(_solve(x, transform, kind=penalty, noise=noise, tol=tol, steps=steps))
+    check_counts(steps=steps, seed=seed)
+    method = Method(penalty, None if transform is None else native(transform), noise, tol, steps)
+    if all(option is None for option in method):
+        return Recovery(**_native.complete(as_tensor(x), seed))
+    return Recovery(**_native.complete_by_penalty(as_tensor(x), method, seed))
 
 
 def robust_pca(
     x: ArrayLike,
     *,
-    penalty: Penalty = "nuclear",
-    transform: Transform = "dft",
+    penalty: Penalty | None = None,
+    transform: Transform = DEFAULT_TRANSFORM,
     weight: float | None = None,
     noise: float | None = None,
     tol: float | None = None,
     steps: int | None = None,
 ) -> Recovery:
-    """Splits X, gaps or not, into `low_rank` and `sparse`. More `weight` finds fewer outliers."""
-    options = {"weight": weight, "noise": noise, "tol": tol, "steps": steps}
-    return _recovery(_solve(x, transform, kind=penalty, outliers=True, **options))
+    """Splits X, gaps or not, into `low_rank` and `sparse`. More `weight` finds fewer outliers.
+
+    The penalty is "nuclear" by default.
+    """
+    check_counts(steps=steps)
+    method = Method(penalty, native(transform), noise, tol, steps)
+    return Recovery(**_native.robust_pca(as_tensor(x), method, weight))

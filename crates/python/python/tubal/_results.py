@@ -1,15 +1,16 @@
 """Results that can be multiplied out, saved and loaded. They hold plain arrays, so they pickle."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._calls import Array, Transform, as_tensors, native_transform, python_transform, run
+from ._arrays import Array, as_array, as_tensor, as_tensors
+from ._calls import CompactLayout, CurLayout, Transform, from_native, native
 from ._native import TubalError
 
 Path = str | PathLike[str]
@@ -30,6 +31,13 @@ class Brief:
         return f"{type(self).__name__}({listed})"
 
 
+class Pixels(NamedTuple):
+    """The form of an image: its white, and the frontal slices of one frame."""
+
+    peak: int
+    channels: int
+
+
 @dataclass(frozen=True)
 class Origin:
     """How the command made a tensor of its input array."""
@@ -37,14 +45,40 @@ class Origin:
     lengths: list[int]
     axes: list[int]
     standardization: list[Array]
+    """The means and the divisors of the columns, or nothing."""
+    pixel_format: Pixels | None = None
 
     def restore(self, x: Array) -> Array:
+        """Gives a tensor the input's units and axes."""
         if self.standardization:
             means, divisors = self.standardization
             x = x * divisors + means
-        lengths = [*self.lengths, *[1] * (3 - len(self.lengths))]
-        order = [*self.axes, *(axis for axis in range(len(lengths)) if axis not in self.axes)]
+        return self.unfold(x)
+
+    def unfold(self, x: Array) -> Array:
+        """Gives a tensor with any number of lateral slices the input's axes."""
+        lengths, order = self._lengths(x.shape[1]), self._order()
         return x.reshape([lengths[axis] for axis in order]).transpose(np.argsort(order))
+
+    def fold(self, array: Array) -> Array | None:
+        """The inverse of `unfold`, or `None` if the array does not have the input's axes."""
+        order = self._order()
+        if array.ndim > len(order):
+            return None
+        array = array.reshape(array.shape + (1,) * (len(order) - array.ndim))
+        if list(array.shape) != self._lengths(array.shape[self.axes[1]]):
+            return None
+        turned = array.transpose(order)
+        return turned.reshape(*turned.shape[:2], int(np.prod(turned.shape[2:])))
+
+    def _lengths(self, columns: int) -> list[int]:
+        lengths = [*self.lengths, *[1] * (3 - len(self.lengths))]
+        lengths[self.axes[1]] = columns
+        return lengths
+
+    def _order(self) -> list[int]:
+        unnamed = (axis for axis in range(len(self.lengths)) if axis not in self.axes)
+        return [*self.axes, *unnamed]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -57,15 +91,22 @@ class Result(Brief):
     origins: Sequence[Origin] = field(default=(), repr=False)
     kind: ClassVar[str]
 
-    def _parts(self) -> tuple[list[Array], dict[str, Any]]:
+    def _factors(self) -> list[Array]:
         own = (getattr(self, each.name) for each in fields(self) if each.name != "transform")
-        return [value for value in own if isinstance(value, np.ndarray)], {}
+        return [value for value in own if isinstance(value, np.ndarray)]
+
+    def _write(self, path: Path) -> None:
+        factors, weights = as_tensors(*self._factors()), getattr(self, "weights", None)
+        _native.save_factors(
+            path, self.kind, factors, weights, native(self.transform), self.origins
+        )
 
     def _restored(self, x: Array, at: int = 0) -> Array:
         return self.origins[at].restore(x) if self.origins else x
 
     def _multiplied(self, at: int, *factors: Array) -> Array:
-        return self._restored(run("multiply_out", factors, [self.transform]), at)
+        left, middle, right = as_tensors(*factors)
+        return self._restored(_native.multiply_out(left, middle, right, native(self.transform)), at)
 
     def save(self, path: Path) -> None:
         """Writes a .npz or .mat file that the command and `load` can read."""
@@ -81,10 +122,11 @@ class OfOne(Result):
 
     def relative_error(self, x: ArrayLike) -> float:
         """‖X − approximation‖ / ‖X‖, in the Frobenius norm."""
-        near, x = self.reconstruct(), np.asanyarray(x)
+        near, x = self.reconstruct(), as_array(x)
         if near.ndim > 3 and near.shape == x.shape:
             near, x = near.ravel(), x.ravel()
-        return float(run("relative_distance", [near, x], []))
+        near, x = as_tensors(near, x)
+        return _native.relative_distance(near, x)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -112,9 +154,6 @@ class Gtsvd(Result):
     z: Array
     weights: list[float]
     kind = "gsvd"
-
-    def _parts(self) -> tuple[list[Array], dict[str, Any]]:
-        return super()._parts()[0], {"weights": self.weights}
 
     def reconstruct(self) -> tuple[Array, Array]:
         """Multiplies out X and Y."""
@@ -155,14 +194,19 @@ class Cur(OfOne):
     """The factors V and W, if the CUR is in the stable form. `reconstruct` then uses them."""
     kind = "cur"
 
-    def _parts(self) -> tuple[list[Array], dict[str, Any]]:
-        options = {"lists": [self.lateral, self.horizontal], "stable": bool(self.stable_form)}
-        return [self.c, self.u, self.r, *self.stable_form], options
+    def _factors(self) -> list[Array]:
+        return [self.c, self.u, self.r, *self.stable_form]
+
+    def _layout(self) -> CurLayout:
+        return CurLayout(self.lateral, self.horizontal, is_stable=bool(self.stable_form))
+
+    def _write(self, path: Path) -> None:
+        _write_curs(path, [self])
 
     def reconstruct(self) -> Array:
         """Multiplies out c∗u∗r."""
-        tensors, options = self._parts()
-        return self._restored(run("multiply_out_cur", tensors, [self.transform], **options))
+        factors, transform = as_tensors(*self._factors()), native(self.transform)
+        return self._restored(_native.multiply_out_cur(factors, self._layout(), transform))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -175,46 +219,75 @@ class Compact(OfOne):
     stored_numbers: int
     kind = "compact"
 
-    def _parts(self) -> tuple[list[Array], dict[str, Any]]:
-        return [self.factors], {"lists": [self.shape, self.multi_rank], "tube_len": self.shape[2]}
+    def _layout(self) -> CompactLayout:
+        return CompactLayout(self.shape, self.multi_rank)
+
+    def _write(self, path: Path) -> None:
+        factors, transform = as_tensor(self.factors), native(self.transform)
+        _native.save_compact(path, factors, self._layout(), transform, self.origins)
 
     def reconstruct(self) -> Array:
         """Multiplies out the approximation."""
-        tensors, options = self._parts()
-        return self._restored(run("multiply_out_compact", tensors, [self.transform], **options))
+        factors, transform = as_tensor(self.factors), native(self.transform)
+        return self._restored(_native.multiply_out_compact(factors, self._layout(), transform))
 
     def project(self, y: ArrayLike) -> Array:
-        """Projects new lateral slices on the left singular vectors that were kept."""
-        (factors,), options = self._parts()
-        (new,) = as_tensors([y])
-        if np.iscomplexobj(new) and not np.iscomplexobj(factors):
+        """Projects new lateral slices on the left singular vectors that were kept.
+
+        For a result of the command, Y has the axes and the units of its input. If that was centred
+        or standardised, so are Y's columns, by their own means and deviations.
+        """
+        array = as_array(y)
+        if np.iscomplexobj(array) and not np.iscomplexobj(self.factors):
             raise TubalError("a real compact t-SVD cannot project complex slices")
-        result: Array = run("project", [factors, new], [self.transform], **options)
-        return result
+        if not self.origins:
+            return self._project(array, [])
+        (origin,) = self.origins
+        tensor = origin.fold(array)
+        if tensor is None:  # It may be folded already.
+            return self._project(array, origin.standardization)
+        return origin.unfold(self._project(tensor, origin.standardization))
+
+    def _project(self, y: Array, columns: list[Array]) -> Array:
+        factors, y = as_tensors(self.factors, y)
+        return _native.project(factors, self._layout(), native(self.transform), columns, y)
 
 
 def save(path: Path, *results: Result) -> None:
     """Writes one result, or the CURs of a pair or triplet, as a .npz or .mat file."""
-    if len(results) != 1 and not (results and all(isinstance(each, Cur) for each in results)):
+    curs = [each for each in results if isinstance(each, Cur)]
+    if len(results) == 1:
+        results[0]._write(path)
+    elif curs and len(curs) == len(results):
+        _write_curs(path, curs)
+    else:
         raise TubalError("a file holds one result, or the CURs of a pair or triplet")
-    first, parts = results[0], [each._parts() for each in results]
-    for other, (_, options) in zip(results[1:], parts[1:], strict=True):
-        is_same = np.array_equal(*(native_transform(each.transform) for each in (first, other)))
-        if not is_same or options["stable"] != parts[0][1]["stable"]:
-            raise TubalError("the CURs differ in their transform or form; save each on its own")
-    options = parts[0][1] | {"lists": [each for _, it in parts for each in it.get("lists", [])]}
-    origins = [origin for each in results for origin in each.origins]
-    columns = [x for origin in origins for x in origin.standardization]
-    run(
-        "save",
-        [x for tensors, _ in parts for x in tensors] + columns,
-        [first.transform],
-        **options,
-        kind=first.kind,
-        foldings=[(origin.lengths, origin.axes) for origin in origins],
-        standardized=len(columns),
-        path=path,
-    )
+
+
+def _write_curs(path: Path, curs: list[Cur]) -> None:
+    transform = native(curs[0].transform)
+    if not all(np.array_equal(transform, native(cur.transform)) for cur in curs):
+        raise TubalError("the CURs differ in their transform; save each on its own")
+    factors = as_tensors(*(factor for cur in curs for factor in cur._factors()))
+    _native.save_curs(path, factors, [cur._layout() for cur in curs], transform, _origins(curs))
+
+
+def _origins(curs: list[Cur]) -> list[Origin]:
+    """One for each CUR. They go by position, so a CUR without one gets one that changes nothing."""
+    is_any_standardized = any(it.standardization for cur in curs for it in cur.origins)
+    origins = []
+    for cur in curs:
+        n1, (_, n2, n3) = len(cur.c), as_tensor(cur.r).shape
+        origin = cur.origins[0] if cur.origins else Origin([n1, n2, n3], [0, 1, 2], [])
+        if is_any_standardized and not origin.standardization:
+            origin = replace(origin, standardization=[np.zeros((1, n2, n3)), np.ones((1, n2, n3))])
+        origins.append(origin)
+    return origins
+
+
+def _origin(stored: dict[str, Any]) -> Origin:
+    pixels = stored.pop("pixel_format")
+    return Origin(**stored, pixel_format=None if pixels is None else Pixels(**pixels))
 
 
 def load(path: Path) -> Any:
@@ -224,8 +297,8 @@ def load(path: Path) -> Any:
     `reconstruct` gives the axes and the units of the command's input.
     """
     stored = _native.load(path)
-    origins = [Origin(**origin) for origin in stored["origins"]]
-    transform, parts = python_transform(stored["transform"]), stored["parts"]
+    origins = [_origin(origin) for origin in stored["origins"]]
+    transform, parts = from_native(stored["transform"]), stored["parts"]
     if stored["kind"] == "tensor":
         return origins[0].restore(parts[0]["result"])
     if len(parts) > 1:

@@ -13,18 +13,18 @@ import dask.array
 import numpy as np
 
 from . import _native
-from ._calls import Array, Transform, given, native_transform, scalar_of, settled, three_axes
-from ._native import TubalError
+from ._arrays import Array, as_array, scalar_of, three_axes
+from ._calls import Algebra, Sketching, Slices, Transform, check_counts, kept, native
+from ._native import DEFAULT_PASSES, DEFAULT_SELECTOR, DEFAULT_TRANSFORM, TubalError
 from ._results import Cur, Tsvd
 
 __all__ = ["cur", "cur_pair", "tsvd"]
 
 FAN_IN = 4
-Algebra = tuple[str, int, Any]
 
 
 def _fold(algebra: Algebra, goal: int, left: Any, right: Any, corner: Any, block: Array) -> Any:
-    return _native.fold(algebra, goal, (left, right), corner, np.asarray(block, algebra[0]))
+    return _native.fold(algebra, goal, (left, right), corner, np.asarray(block, algebra.scalar))
 
 
 def _merge(algebra: Algebra, *partials: Any) -> Any:
@@ -81,53 +81,84 @@ class _Blocks:
     def slices(self, axis: int, indices: list[int]) -> Array:
         order = np.argsort(indices)
         rising = dask.array.take(self.x, np.array(indices)[order], axis).compute()
-        return np.asarray(np.take(rising, np.argsort(order), axis), self.algebra[0])
+        return np.asarray(np.take(rising, np.argsort(order), axis), self.algebra.scalar)
 
 
-def _stream(
-    operation: str, arrays: Sequence[Any], transform: Transform, **options: Any
-) -> list[dict[str, Any]]:
-    tensors = [three_axes(dask.array.asarray(x)) for x in arrays]
-    if any(np.isnan(x.shape).any() for x in tensors):
+def _as_lazy_tensor(x: Any) -> Any:
+    """A Dask array of three axes, with NaN for whatever is masked."""
+    if isinstance(x, Sequence) and any(dask.is_dask_collection(item) for item in x):
+        return three_axes(dask.array.stack([_without_masks(item) for item in x]))
+    return three_axes(_without_masks(x))
+
+
+def _without_masks(x: Any) -> Any:
+    lazy = dask.array.asanyarray(as_array(x) if isinstance(x, Sequence) else x)
+    if np.isnan(lazy.shape).any():
         raise TubalError("the array's chunks are of unknown size; call compute_chunk_sizes()")
-    if isinstance(transform, str) and transform == "data":
-        raise TubalError("the transform 'data' needs the whole tensor; fit it to a part")
+    # Only a block itself can tell whether it has a mask: that of a NetCDF variable comes with one.
+    scalar = scalar_of([lazy.dtype])
+    return lazy.map_blocks(_plain_block, scalar, meta=np.empty((0,) * lazy.ndim, scalar))
+
+
+def _plain_block(block: Any, scalar: Any) -> Array:
+    return np.asarray(as_array(block), scalar)
+
+
+def _remote(
+    arrays: Sequence[Any], transform: Transform, seed: int | None
+) -> tuple[list[Any], Algebra]:
+    """Each array as the native driver takes it, and their algebra."""
+    tensors = [_as_lazy_tensor(x) for x in arrays]
     scalar, n3 = scalar_of([x.dtype for x in tensors]), tensors[0].shape[2]
-    transform = settled(transform, [np.empty((0, 0, n3), scalar)], options.get("seed", 0))
-    algebra = (scalar.name, n3, native_transform(transform))
-    remotes = [(_Blocks(x, algebra), x.shape) for x in tensors]
-    found = _native.stream(operation, remotes, algebra, given(options))
-    return [it["parts"] | {"transform": transform, "measured_error": it["error"]} for it in found]
+    algebra = Algebra(scalar.name, n3, native(transform), seed or 0)
+    return [(_Blocks(x, algebra), x.shape) for x in tensors], algebra
+
+
+def _fields(found: dict[str, Any], transform: Transform) -> list[dict[str, Any]]:
+    own = kept(transform, found["transform"])
+    return [
+        it["parts"] | {"transform": own, "measured_error": it["error"]} for it in found["results"]
+    ]
 
 
 def tsvd(
     x: Any,
     rank: int,
     *,
-    transform: Transform = "dft",
-    passes: int = 6,
+    transform: Transform = DEFAULT_TRANSFORM,
+    passes: int = DEFAULT_PASSES,
     oversampling: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Tsvd:
     """The randomized t-SVD, which `tubal.tsvd` gives with the same options."""
-    options = {"rank": rank, "passes": passes, "oversampling": oversampling, "seed": seed}
-    return Tsvd(**_stream("tsvd", [x], transform, **options)[0])
+    check_counts(rank=rank)
+    sketching = Sketching(passes, oversampling, seed).checked()
+    (remote,), algebra = _remote([x], transform, seed)
+    return Tsvd(**_fields(_native.streamed_tsvd(remote, algebra, rank, sketching), transform)[0])
+
+
+def _curs(
+    arrays: Sequence[Any], slices: Slices, transform: Transform, sketching: Sketching
+) -> list[Cur]:
+    remotes, algebra = _remote(arrays, transform, sketching.checked().seed)
+    found = _native.streamed_cur(remotes, algebra, slices.checked(), sketching)
+    return [Cur(**each) for each in _fields(found, transform)]
 
 
 def cur(
     x: Any,
     rank: int,
     *,
-    transform: Transform = "dft",
-    select: str = "tdeim",
+    transform: Transform = DEFAULT_TRANSFORM,
+    select: str = DEFAULT_SELECTOR,
     stable: bool = False,
-    passes: int | None = 6,
+    passes: int | None = DEFAULT_PASSES,
     oversampling: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Cur:
     """The CUR from a sketch. With `passes=None` it is exact, which suits a tall tensor."""
-    options = {"rank": rank, "passes": passes, "oversampling": oversampling, "seed": seed}
-    return Cur(**_stream("cur", [x], transform, select=select, stable=stable, **options)[0])
+    slices, sketching = Slices(rank, None, select, stable), Sketching(passes, oversampling, seed)
+    return _curs([x], slices, transform, sketching)[0]
 
 
 def cur_pair(
@@ -135,10 +166,10 @@ def cur_pair(
     y: Any,
     rank: int,
     *,
-    transform: Transform = "dft",
-    select: str = "tdeim",
+    transform: Transform = DEFAULT_TRANSFORM,
+    select: str = DEFAULT_SELECTOR,
     stable: bool = False,
 ) -> tuple[Cur, Cur]:
     """The exact CURs of a tall pair. Each task holds an n2×n2×n3 triangle."""
-    of_x, of_y = _stream("cur", [x, y], transform, rank=rank, select=select, stable=stable)
-    return Cur(**of_x), Cur(**of_y)
+    of_x, of_y = _curs([x, y], Slices(rank, None, select, stable), transform, Sketching())
+    return of_x, of_y

@@ -1,0 +1,58 @@
+"""From anything that holds numbers to arrays of three axes and one type."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._native import TubalError
+
+Array = NDArray[Any]
+NUMBERS = (int, float, complex, np.number, np.bool_)
+
+
+def scalar_of(types: Sequence[DTypeLike]) -> np.dtype[Any]:
+    """The type to compute in. It is single precision only if no input has more."""
+    given = [np.dtype(each) for each in types]
+    for each in given:
+        if each.kind not in "biufc":
+            raise TubalError(f"an array of {each} holds no numbers")
+    is_single = all(each.char in "efF" for each in given)
+    if any(each.kind == "c" for each in given):
+        return np.dtype(np.complex64 if is_single else np.complex128)
+    return np.dtype(np.float32 if is_single else np.float64)
+
+
+def as_array(x: Any) -> Array:
+    """A plain array, with NaN for whatever is masked. An array without a mask is not copied.
+
+    NumPy's own conversions drop a mask that lies inside a sequence or a Dask array, and the fill
+    values would then pass for data.
+    """
+    if hasattr(x, "__dask_graph__"):
+        x = x.compute()
+    if isinstance(x, Sequence) and not isinstance(x, str | bytes | memoryview):
+        if not all(isinstance(item, NUMBERS) for item in x):
+            x = [as_array(item) for item in x]
+    array = np.asanyarray(x)
+    if np.ma.isMaskedArray(array):
+        return np.ma.filled(array.astype(scalar_of([array.dtype])), np.nan)
+    return np.asarray(array)
+
+
+def three_axes(x: Any) -> Any:
+    if x.ndim > 3:
+        raise TubalError(f"an array of shape {x.shape} has more than three axes; reshape it")
+    return x[(..., *[None] * (3 - x.ndim))] if x.ndim < 3 else x
+
+
+def as_tensors(*arrays: ArrayLike) -> list[Array]:
+    """Arrays of three axes and one type. Those that are so already are not copied."""
+    given = [as_array(x) for x in arrays]
+    scalar = scalar_of([x.dtype for x in given])
+    return [three_axes(np.asarray(x, scalar)) for x in given]
+
+
+def as_tensor(x: ArrayLike) -> Array:
+    return as_tensors(x)[0]
