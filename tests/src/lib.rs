@@ -20,6 +20,7 @@ pages! {
     numerics: "docs/numerics.md",
     recovery: "docs/recovery.md",
     transforms: "docs/transforms.md",
+    warnings: "docs/warnings.md",
     cur: "crates/cur/README.md",
     decomp: "crates/decomp/README.md",
     learn: "crates/learn/README.md",
