@@ -203,3 +203,21 @@ fn a_comparison_knows_a_transform_that_has_seen_the_hidden_entries() -> Outcome 
     );
     Ok(())
 }
+
+#[test]
+fn a_cur_that_could_fit_anything_is_doubted() -> Outcome {
+    let t = Transform::<f64>::dft(4)?;
+    let noise = hide(random::<f64>([20, 20, 4], 1), 0.5, 0)?;
+    for rank in [6, 10, 14, 19] {
+        let options = RecoverOptions::new().cur(CurOptions::rank(rank)).tolerance(1e-3);
+        match options.solve(&noise, &t)?.warnings()[..] {
+            [.., RecoverWarning::PoorFit { .. }] => {}
+            [.., RecoverWarning::Underdetermined { share_free, .. }] => {
+                let free = 1.0 - ((20 - rank) as f64 / 20.0).powi(2);
+                assert!((share_free - free).abs() <= 4.0 * f64::EPSILON, "{rank}");
+            }
+            ref other => panic!("rank {rank}: {other:?}"),
+        }
+    }
+    Ok(())
+}

@@ -42,38 +42,40 @@
 //! - A **sketch** is an approximation of low rank, found from products with a random matrix.
 //! - ε is the machine epsilon: 2.2e-16 in `f64`, and 1.2e-7 in `f32`.
 
-mod analysis;
-mod approximation;
-mod compare;
-mod comparison;
-mod cross;
-mod error;
-mod interpolation;
-mod measure;
+// The paper's algorithms.
 mod middle;
-mod options;
-mod pipeline;
-mod rank_search;
-pub mod select;
-mod sides;
-mod streamed;
-mod warning;
-mod workings;
+mod pair;
+mod single;
+mod tdeim;
+mod triplet;
 
-pub use analysis::ErrorAnalysis;
-pub use approximation::{Cur, psnr};
-pub use compare::{CompareOptions, compare};
-pub use comparison::Comparison;
-pub use cross::Cross;
+// What they stand on, and what is built on them.
+mod beyond_memory;
+mod compare;
+mod error;
+mod options;
+mod result;
+pub mod select;
+mod steps;
+mod warning;
+
+pub use beyond_memory::cross::Cross;
+pub use compare::{CompareOptions, Comparison, compare};
 pub use error::CurError;
-pub use interpolation::{interpolatory_projector, tdeim};
 pub use middle::StableForm;
-pub use options::{CurOptions, cur, cur_pair, cur_triplet};
+pub use options::CurOptions;
+pub use pair::cur_pair;
+pub use result::analysis::ErrorAnalysis;
+pub use result::cur::{Cur, psnr};
+pub use result::workings::Workings;
+pub use single::cur;
+pub use tdeim::projector::interpolatory_projector;
+pub use tdeim::tdeim;
+pub use triplet::cur_triplet;
 pub use tubal_decomp::{
     Complex, DecompError, Scalar, Sketch, Spectrum, Tensor, TensorRef, Transform, Warning,
 };
 pub use warning::CurWarning;
-pub use workings::Workings;
 
 /// This crate's fallbacks.
 #[doc(hidden)]

@@ -3,76 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use tubal_decomp::stream::{Passes, Streamed};
 use tubal_decomp::{DecompError, Sketch};
-use tubal_dense::precompiled;
-use tubal_tensor_core::TensorSource;
-use tubal_tensor_core::{AsView, Scalar, TensorRef};
-use tubal_transform::{Setting, Spectrum, Transform};
+use tubal_tensor_core::Scalar;
+use tubal_transform::Setting;
 
+use crate::Cur;
 use crate::middle::Form;
-use crate::pipeline::{Pipeline, sources, spectra};
-use crate::rank_search::smallest_within;
 use crate::select::{Given, Selector, Tdeim};
-use crate::sides::Counts;
-use crate::{Cross, Cur, CurError, Workings};
-
-/// `X ≈ C∗U∗R` with `rank` lateral and `rank` horizontal slices, which [`Tdeim`] chooses from the
-/// leading singular vectors of the t-SVD.
-///
-/// It costs O(n1·n2·min(n1, n2)·n3). A rank above X's tubal rank is allowed, and then reproduces X
-/// up to round-off.
-///
-/// ```
-/// use tubal_cur::cur;
-/// # use tubal_tensor_core::Tensor;
-/// # use tubal_transform::Transform;
-///
-/// let x = Tensor::from_fn([12, 9, 5], |i, j, k| (i + j * k) as f64)?;
-/// let approximation = cur(&x, 2, &Transform::dft(5)?)?;
-/// assert_eq!(approximation.c().lateral(0), x.lateral(approximation.lateral()[0]));
-/// assert!(approximation.relative_error(&x)? < 1e-13);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-///
-/// # Errors
-/// If the rank is out of range, the tubes do not fit the transform, or an entry is not finite.
-pub fn cur<T: Scalar>(
-    x: impl AsView<T>,
-    rank: usize,
-    transform: &Transform<T>,
-) -> Result<Cur<T>, CurError> {
-    CurOptions::rank(rank).single(x, transform)
-}
-
-/// CURs of X and Y with the same lateral indices. TDEIM chooses them from the generalized t-SVD, so
-/// it finds the slices that are large in X relative to Y.
-///
-/// # Errors
-/// As [`cur`], or if X and Y have different numbers of lateral slices.
-pub fn cur_pair<T: Scalar>(
-    x: impl AsView<T>,
-    y: impl AsView<T>,
-    rank: usize,
-    transform: &Transform<T>,
-) -> Result<[Cur<T>; 2], CurError> {
-    CurOptions::rank(rank).pair(x, y, transform)
-}
-
-/// CURs of X, Y and Z, chosen by TDEIM from the restricted t-SVD. X shares its horizontal indices
-/// with Y and its lateral ones with Z.
-///
-/// # Errors
-/// As [`cur`], or unless Y has X's number of horizontal slices and Z its number of lateral ones.
-pub fn cur_triplet<T: Scalar>(
-    x: impl AsView<T>,
-    y: impl AsView<T>,
-    z: impl AsView<T>,
-    rank: usize,
-    transform: &Transform<T>,
-) -> Result<[Cur<T>; 3], CurError> {
-    CurOptions::rank(rank).triplet(x, y, z, transform)
-}
+use crate::steps::sides::Counts;
 
 #[derive(Debug, Clone, Copy)]
 enum Size {
@@ -186,185 +124,18 @@ impl<T: Scalar> CurOptions<T> {
     }
 
     /// The same options with the slices of these CURs, which are those of one tensor, a pair or a
-    /// triplet.
-    #[doc(hidden)]
+    /// triplet. They give the CURs of other tensors, or under another transform, without a new selection.
     pub fn with_slices_of(&self, curs: &[Cur<T>]) -> Self {
-        let [lateral, horizontal] = [curs[0].lateral(), curs[0].horizontal()].map(<[_]>::len);
-        let (size, given) = (Size::Counts(Counts { lateral, horizontal }), Given::of(curs));
-        let form = if curs[0].stable_form().is_some() { Form::Stable } else { self.form };
-        Self { size, form, ..self.clone().selector(given) }
+        let Some(of_x) = curs.first() else { return self.with_slices(Vec::new(), Vec::new()) };
+        let counts = Counts { lateral: of_x.lateral().len(), horizontal: of_x.horizontal().len() };
+        let form = if of_x.stable_form().is_some() { Form::Stable } else { self.form };
+        Self { size: Size::Counts(counts), form, ..self.clone().selector(Given::of(curs)) }
     }
 
     /// The same options for one tensor, with these slices.
-    #[doc(hidden)]
     pub fn with_slices(&self, lateral: Vec<usize>, horizontal: Vec<usize>) -> Self {
         let size = Size::Counts(Counts { lateral: lateral.len(), horizontal: horizontal.len() });
         Self { size, ..self.clone().selector(Given::new(lateral, horizontal)) }
-    }
-
-    /// See [`cur`].
-    pub fn single(&self, x: impl AsView<T>, transform: &Transform<T>) -> Result<Cur<T>, CurError> {
-        self.fixed([x.as_view()], transform).map(|[cur]| cur)
-    }
-
-    /// See [`cur_pair`].
-    pub fn pair(
-        &self,
-        x: impl AsView<T>,
-        y: impl AsView<T>,
-        transform: &Transform<T>,
-    ) -> Result<[Cur<T>; 2], CurError> {
-        self.fixed([x.as_view(), y.as_view()], transform)
-    }
-
-    /// See [`cur_triplet`].
-    pub fn triplet(
-        &self,
-        x: impl AsView<T>,
-        y: impl AsView<T>,
-        z: impl AsView<T>,
-        transform: &Transform<T>,
-    ) -> Result<[Cur<T>; 3], CurError> {
-        self.fixed([x.as_view(), y.as_view(), z.as_view()], transform)
-    }
-
-    fn fixed<const N: usize>(
-        &self,
-        tensors: [TensorRef<'_, T>; N],
-        transform: &Transform<T>,
-    ) -> Result<[Cur<T>; N], CurError> {
-        Ok(self.compute(&tensors, transform)?.try_into().expect("there is one CUR for each tensor"))
-    }
-
-    /// One CUR for each of one, two or three tensors.
-    ///
-    /// # Errors
-    /// As [`cur_triplet`], or if the selector fails, or no rank meets
-    /// [`max_error`](Self::max_error).
-    pub fn compute(
-        &self,
-        tensors: &[TensorRef<'_, T>],
-        transform: &Transform<T>,
-    ) -> Result<Vec<Cur<T>>, CurError> {
-        type Compute<T> =
-            fn(&CurOptions<T>, &[TensorRef<'_, T>], &Transform<T>) -> Result<Vec<Cur<T>>, CurError>;
-        precompiled!(CurOptions::approximate, for<T> Compute<T>)(self, tensors, transform)
-    }
-
-    fn approximate(
-        &self,
-        tensors: &[TensorRef<'_, T>],
-        transform: &Transform<T>,
-    ) -> Result<Vec<Cur<T>>, CurError> {
-        if self.counts_to_check().is_none() {
-            self.checked_error_limit()?;
-        }
-        let spectra = spectra(self, tensors, transform, self.counts_to_check().as_slice())?;
-        Ok(self.solve(&sources(tensors), spectra)?.curs)
-    }
-
-    /// As [`compute`](Self::compute), from the tensors' spectra. It keeps what it has worked out, so that
-    /// the error and the bound then cost little.
-    ///
-    /// Only C and R are read from the tensors themselves. So where those are files, and were transformed in
-    /// their own memory, a CUR needs little more memory than its input.
-    ///
-    /// ```
-    /// # use tubal_cur::{CurOptions, Tensor, Transform};
-    /// let x = Tensor::from_fn([30, 20, 4], |i, j, k| 1.0 / (1 + i + j + k) as f64)?;
-    /// let (spectra, sources) = (vec![Transform::dft(4)?.forward(&x)?], [&x as _]);
-    /// let workings = CurOptions::rank(3).work_out(&sources, spectra)?;
-    /// assert!(workings.analyze(0)?.bound() >= Some(workings.relative_error(0)?));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As `compute`, or if the spectra have other shapes than the tensors.
-    pub fn work_out<'a>(
-        &self,
-        tensors: &'a [&'a dyn TensorSource<T>],
-        spectra: Vec<Spectrum<T>>,
-    ) -> Result<Workings<'a, T>, CurError> {
-        type Solve<T> = for<'a> fn(
-            &CurOptions<T>,
-            &'a [&'a dyn TensorSource<T>],
-            Vec<Spectrum<T>>,
-        ) -> Result<Workings<'a, T>, CurError>;
-        precompiled!(CurOptions::solve, for<T> Solve<T>)(self, tensors, spectra)
-    }
-
-    fn solve<'a>(
-        &self,
-        tensors: &'a [&'a dyn TensorSource<T>],
-        spectra: Vec<Spectrum<T>>,
-    ) -> Result<Workings<'a, T>, CurError> {
-        let counts = self.counts_to_check();
-        let pipeline = Pipeline::new(self, tensors, spectra, counts.as_slice())?;
-        let (curs, own_bases, triangles) = match counts {
-            Some(counts) => {
-                let bases = pipeline.bases(counts)?;
-                let indices = pipeline.select(counts, bases.as_ref())?;
-                let is_own =
-                    tensors.len() == 1 && self.sketch.is_none() && self.rank_cutoff.is_none();
-                let triangles = bases.as_ref().map_or(Vec::new(), |it| it.triangles().to_vec());
-                let bases = bases.filter(|_| is_own && triangles.is_empty());
-                (pipeline.assemble(&indices, &triangles, self.form)?, bases, triangles)
-            }
-            None => (smallest_within(&pipeline, self.checked_error_limit()?)?, None, Vec::new()),
-        };
-        Ok(Workings { curs, tensors, spectra: pipeline.spectra, triangles, own_bases })
-    }
-
-    /// The CURs of tensors that are [read in blocks](tubal_decomp::stream), with their measured errors.
-    ///
-    /// With a [sketch](Self::randomized) it takes one tensor, and two passes beyond the sketch's: one for U,
-    /// which a sketch of one pass does without, and one for the error. Selectors see the sketch in place of
-    /// the tensor. Without a sketch it takes one tensor or a pair, and has the indices of
-    /// [`compute`](Self::compute) in three passes. That holds n2×n2×n3 triangles, so it suits tall tensors.
-    ///
-    /// # Errors
-    /// As `compute`, or if a block cannot be read, or [`DecompError::NotStreamable`].
-    pub fn streamed(
-        &self,
-        tensors: &[&dyn Passes<T>],
-        transform: &Transform<T>,
-    ) -> Result<Vec<Streamed<Cur<T>>>, CurError> {
-        type Found<T> = Result<Vec<Streamed<Cur<T>>>, CurError>;
-        type Stream<T> = fn(&CurOptions<T>, &[&dyn Passes<T>], &Transform<T>) -> Found<T>;
-        precompiled!(crate::streamed::compute, for<T> Stream<T>)(self, tensors, transform)
-    }
-
-    /// A [cross approximation](Cross): a CUR that reads only a few slices of X, starting from random ones.
-    ///
-    /// A [`rank`](Self::rank) is the number of lateral slices, and twice as many horizontal ones are taken.
-    /// [`counts`](Self::counts) are kept as they are, though noise is magnified unless the horizontal ones are more.
-    /// With [`max_error`](Self::max_error), the rank grows until the estimated error is half of that.
-    ///
-    /// ```
-    /// use tubal_cur::{CurOptions, Transform};
-    /// use tubal_tensor_core::Formula;
-    ///
-    /// let x = Formula::new([3000, 3000, 4], |i, j, k| 1.0 / (3000 + i + j + k) as f64);
-    /// let cross = CurOptions::max_error(1e-9).cross(&x, 0, &Transform::dft(4)?)?;
-    /// assert!(cross.estimated_error() <= 1e-9 && cross.entries_read() < 1_000_000);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`compute`](Self::compute), or if a slice cannot be read.
-    pub fn cross(
-        &self,
-        x: &dyn TensorSource<T>,
-        seed: u64,
-        transform: &Transform<T>,
-    ) -> Result<Cross<T>, CurError> {
-        type Find<T> = fn(
-            &CurOptions<T>,
-            &dyn TensorSource<T>,
-            u64,
-            &Transform<T>,
-        ) -> Result<Cross<T>, CurError>;
-        precompiled!(crate::cross::compute, for<T> Find<T>)(self, x, seed, transform)
     }
 
     pub(crate) fn fixed_counts(&self) -> Option<Counts> {
@@ -380,7 +151,7 @@ impl<T: Scalar> CurOptions<T> {
     }
 
     /// The counts that selectors are asked for, unless a search is to find them.
-    fn counts_to_check(&self) -> Option<Counts> {
+    pub(crate) fn counts_to_check(&self) -> Option<Counts> {
         match self.size {
             Size::Columns(lateral) => Some(Counts { lateral, horizontal: 1 }),
             _ => self.fixed_counts(),

@@ -55,68 +55,54 @@
 //!   matrix. The randomized methods factorise it in place of X, and take a [`Sketch`] of settings.
 //! - ε is the machine epsilon: 2.2e-16 in `f64`, and 1.2e-7 in `f32`.
 
-mod cholesky;
-mod compact;
-mod cutoff;
-mod eigen;
-mod error;
-mod exponential;
-mod factors;
-mod generalized;
-mod grouping;
+// The paper's factorisations.
 mod gtsvd;
-mod hermitian;
-mod kernel;
-mod leading;
-mod lu;
+mod pinv;
+mod trsvd;
+mod tsvd;
+
+mod bases;
+mod common;
+mod compact;
+mod error;
 pub mod matrix;
-mod polar;
-mod shrinkage;
-mod sketch;
+mod others;
 mod solve;
 pub mod stream;
-mod tcam;
-mod tqr;
-mod trsvd;
-mod truncation;
-mod tsvd;
-mod values;
 mod warning;
 
-pub use cholesky::{Tcholesky, tcholesky};
+pub use bases::{Bases, BasesOptions};
+pub use common::cutoff::{default_rank_cutoff, rank_cutoff_or_default};
+pub use common::grouping::{Grouping, IndexSet, LETTERS, check_related};
+pub use common::sketch::Sketch;
 pub use compact::{Allocation, CompactTsvd, CompressOptions, allocate, compress};
-pub use cutoff::{default_rank_cutoff, rank_cutoff_or_default};
-pub use eigen::{Teig, teig};
 pub use error::DecompError;
-pub use exponential::texp;
-pub use grouping::check_related;
 pub use gtsvd::{GsvdOptions, Gtsvd, gtsvd};
-pub use hermitian::{Teigh, teigh};
-pub use leading::{Bases, BasesOptions};
-pub use lu::{Tlu, tlu};
-pub use polar::{Tpolar, tpolar};
-pub use shrinkage::{map_singular_values, threshold_singular_values};
-pub use sketch::Sketch;
-pub use solve::{Solution, SolveOptions, inverse, least_squares, pinv, solve};
-pub use tcam::{Components, Tcam};
-pub use tqr::{Tqr, tqr};
+pub use others::eigen::{Teig, teig};
+pub use others::exponential::texp;
+pub use others::hermitian::{Teigh, teigh};
+pub use others::polar::{Tpolar, tpolar};
+pub use others::qr::{Tqr, tqr};
+pub use others::tcam::{Components, Tcam};
+pub use pinv::pinv;
+pub use solve::cholesky::{Tcholesky, tcholesky};
+pub use solve::lu::{Tlu, tlu};
+pub use solve::{Solution, SolveOptions, inverse, least_squares, solve};
 pub use trsvd::{RsvdOptions, Trsvd, trsvd};
+pub use tsvd::shrinkage::{map_singular_values, threshold_singular_values};
+pub use tsvd::values::{SingularValues, singular_values};
 pub use tsvd::{SvdOptions, Tsvd, tsvd};
 pub use tubal_transform::{
     Complex, Mat, MatRef, Scalar, Spectrum, Tensor, TensorRef, Transform, Warning,
 };
-pub use values::{SingularValues, singular_values};
 pub use warning::DecompWarning;
-// For tubal's own crates, which ask for this exact version. Any release may change these.
-#[doc(hidden)]
-pub use grouping::{Grouping, IndexSet, LETTERS};
 
 /// This crate's fallbacks.
 #[doc(hidden)]
 pub static FALLBACKS: &[&tubal_dense::Fallback] = &[
-    &leading::SHORTCUT,
-    &kernel::division::BY_LU,
-    &kernel::division::BY_QR,
-    &kernel::compress::BY_QR,
-    &kernel::triplet::FIRST_ROUTE,
+    &bases::SHORTCUT,
+    &solve::division::BY_LU,
+    &solve::division::BY_QR,
+    &common::compress::BY_QR,
+    &trsvd::triplet::FIRST_ROUTE,
 ];

@@ -44,40 +44,33 @@ mod tests;
 pub use eigen::Eigen;
 pub use eigen::general::eigen;
 pub use eigen::hermitian::hermitian_eigen;
+pub use eigen::leading::{eigenpairs_above, leading_eigenpairs};
 pub use exponential::exponential;
 pub use faer::{Mat, MatMut, MatRef};
 pub use matrix::build::{
     beside, convert, diagonal, difference, identity, pick_columns, pick_rows, scale_columns,
     scaled, stacked, sum, to_owned, zeros,
 };
-pub use matrix::multiply::{gram, mul, mul_into, project_out, subtract_product};
-pub use matrix::norms::{column_norms, distance, norm, normalize_columns};
-pub use matrix::operand::{AsMatrix, Operand, adjoint};
-pub use matrix::random::gaussian;
+pub use matrix::multiply::{gram, mul, mul_into, project_out, residual_norm, subtract_product};
+pub use matrix::norms::{column_norms, distance, largest_part, norm, normalize_columns};
+pub use matrix::operand::{AsMatrix, Operand, adjoint, column, column_mut};
+pub use matrix::random::{fill_gaussian, gaussian};
+pub use parallel::{join, parallel_map};
+pub use qr::triangle::triangle;
 pub use qr::{Qr, complete, thin_qr};
-pub use solve::cholesky;
 pub use solve::lu::Lu;
+pub use solve::pseudoinverse::Pseudoinverse;
 pub use solve::triangular::{solve_lower, solve_upper};
+pub use solve::{cholesky, has_values_above, inverse_norm};
+pub use svd::krylov::{leading_svd, suits_krylov};
 pub use svd::low_rank::low_rank;
 pub use svd::{Svd, Vectors, svd};
 pub use tubal_tensor_core::{Complex, Real, Scalar};
 // For tubal's own crates, which ask for this exact version. Any release may change these.
 #[doc(hidden)]
 pub use {
-    eigen::leading::{eigenpairs_above, leading_eigenpairs},
-    fallback::Fallback,
-    matrix::multiply::residual_norm,
-    matrix::norms::largest_part,
-    matrix::operand::{column, column_mut},
-    matrix::random::fill_gaussian,
-    parallel::{join, parallel_map},
-    precompiled::instance,
-    qr::triangle::triangle,
-    simd::split_complex::SplitComplex,
-    simd::vectorized,
-    solve::{has_values_above, inverse_norm},
+    fallback::Fallback, precompiled::instance, simd::split_complex::SplitComplex, simd::vectorized,
     svd::from_gram::refine_singular_vectors,
-    svd::krylov::{leading_svd, suits_krylov},
 };
 
 /// This crate's fallbacks.

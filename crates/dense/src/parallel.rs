@@ -50,7 +50,7 @@ fn for_each_index(count: usize, grain: usize, work: &(dyn Fn(usize) + Sync)) {
     });
 }
 
-/// `rayon::join`.
+/// Runs both, in parallel if a thread is free, as `rayon::join` does.
 pub fn join<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,

@@ -39,10 +39,8 @@ mod write;
 pub use array::{ArrayInfo, BitDepth, ElementType, PixelFormat};
 pub use assumption::TableAssumption;
 pub use error::{FileError, FileErrorKind};
-#[doc(hidden)]
 pub use read::has_image_ending;
 pub use read::{ArchiveReader, FileTensor, Reader, Source, read};
-#[doc(hidden)]
 pub use results::stores_matrix_of;
 pub use results::{
     RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,
@@ -53,7 +51,6 @@ pub use warning::FileWarning;
 pub use write::{
     ArchiveWriter, encode_png, write_npy, write_npy_in_blocks, write_npy_unfolded, write_png,
 };
-#[doc(hidden)]
 pub use write::{check_writable, write_atomic};
 
 /// The examples of the README and the manual.

@@ -1,8 +1,8 @@
 //! The squared error of one transformed slice, and its gradient with respect to that slice.
 
 use tubal_dense::{
-    DenseError, Mat, MatMut, Scalar, Vectors, adjoint, low_rank, mul, norm, pick_columns,
-    scale_columns, subtract_product, svd,
+    DenseError, MatMut, Pseudoinverse, Scalar, adjoint, low_rank, mul, norm, pick_columns,
+    subtract_product,
 };
 
 /// The ranks or indices that stay fixed while the transform turns.
@@ -50,19 +50,14 @@ fn pull_cur<E: Scalar<Real = f64>>(
     horizontal: &[usize],
     floor: f64,
 ) -> Result<f64, DenseError> {
-    // An orthonormal basis q, and the w for which the pseudoinverse is w·qᴴ.
-    let invert = |columns: Mat<E>| {
-        let (q, values, mut w) = svd(&columns, Vectors::Thin)?.above(floor).into_parts();
-        scale_columns(&mut w, &values.iter().map(|value| value.recip()).collect::<Vec<_>>());
-        Ok::<_, DenseError>((q, w))
-    };
-    let (left, of_c) = invert(pick_columns(a.as_ref(), lateral))?;
-    let (right, of_r) = invert(pick_columns(adjoint(a.as_ref()), horizontal))?;
-    let core = mul(adjoint(&left), &mul(a.as_ref(), &right));
-    subtract_product(a.as_mut(), &mul(&left, &core), adjoint(&right));
+    let of_c = Pseudoinverse::new(&pick_columns(a.as_ref(), lateral), floor)?;
+    let of_r = Pseudoinverse::new(&pick_columns(adjoint(a.as_ref()), horizontal), floor)?;
+    let (left, right) = (of_c.range(), of_r.range());
+    let core = mul(adjoint(left), &mul(a.as_ref(), right));
+    subtract_product(a.as_mut(), &mul(left, &core), adjoint(right));
     let error = norm(a.as_ref()).powi(2);
-    let in_columns = mul(&mul(a.as_ref(), &right), adjoint(&mul(&of_c, &core)));
-    let in_rows = mul(&mul(&of_r, adjoint(&core)), &mul(adjoint(&left), a.as_ref()));
+    let in_columns = mul(&mul(a.as_ref(), right), adjoint(&of_c.times_coordinates(&core)));
+    let in_rows = mul(&of_r.times_coordinates(adjoint(&core)), &mul(adjoint(left), a.as_ref()));
     for (at, &j) in lateral.iter().enumerate() {
         (0..a.nrows()).for_each(|i| a[(i, j)] -= in_columns[(i, at)]);
     }

@@ -1,14 +1,15 @@
 //! The streamed methods, over blocks that Python holds: the driver, one block's task, and the merging.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
 use tubal::decomp::DecompError;
-use tubal::decomp::stream::{Partial, Pass, Passes};
+use tubal::decomp::stream::{Goal, Partial, PartialParts, Pass, Passes};
 use tubal::prelude::*;
 use tubal::tensor::{Shape, TensorError};
 
-use crate::arrays::{Element, Input, to_array, to_tensor, with_scalar};
+use crate::arrays::{Array, Element, Input, to_array, to_tensor, with_scalar};
 use crate::call::{Call, Reply};
 use crate::factorisations::{Sketching, Slices};
 use crate::failure::{Failure, Outcome};
@@ -41,8 +42,20 @@ impl Algebra {
     }
 }
 
-/// A [`Partial`] as arrays, which can be pickled.
-type Sent<'py> = ([Vec<(usize, Bound<'py, PyAny>)>; 3], [f64; 2]);
+/// A [`Partial`] as a dictionary of arrays, which can be pickled.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Sent<'py> {
+    times_right: BTreeMap<usize, Array<'py>>,
+    adjoint_times_left: BTreeMap<usize, Array<'py>>,
+    triangle: Option<Array<'py>>,
+    norm: f64,
+    distance: f64,
+}
+
+/// The names by which a goal travels.
+const GOALS: [(Goal, &str); 3] =
+    [(Goal::Products, "products"), (Goal::Triangle, "triangle"), (Goal::Distance, "distance")];
 
 fn spectrum<T: Element>(
     transform: &Transform<T>,
@@ -52,35 +65,50 @@ fn spectrum<T: Element>(
 }
 
 fn send<T: Element>(py: Python<'_>, partial: Partial<T>) -> Sent<'_> {
-    let (bands, norms) = partial.into_parts();
-    let band = |(first, band): (usize, Spectrum<T>)| (first, to_array(py, band.into_packed()));
-    (bands.map(|bands| bands.into_iter().map(band).collect()), norms)
-}
-
-fn receive<T: Element>(transform: &Transform<T>, (sent, norms): Sent<'_>) -> PyResult<Partial<T>> {
-    let mut bands: [Vec<_>; 3] = Default::default();
-    for (bands, sent) in bands.iter_mut().zip(sent) {
-        for (first, band) in sent {
-            bands.push((first, spectrum(transform, &band)?));
-        }
+    let array = |spectrum: Spectrum<T>| to_array(py, spectrum.into_packed());
+    let arrays = |bands: BTreeMap<usize, _>| {
+        bands.into_iter().map(|(row, band)| (row, array(band))).collect()
+    };
+    let parts = partial.into_parts();
+    Sent {
+        times_right: arrays(parts.times_right),
+        adjoint_times_left: arrays(parts.adjoint_times_left),
+        triangle: parts.triangle.map(array),
+        norm: parts.norm,
+        distance: parts.distance,
     }
-    Ok(Partial::from_parts(bands, norms))
 }
 
-/// The task of one block. `factors` are the bands that its rows and its columns need.
+fn receive<T: Element>(transform: &Transform<T>, sent: Sent<'_>) -> PyResult<Partial<T>> {
+    let spectra = |bands: BTreeMap<usize, Array<'_>>| -> PyResult<_> {
+        bands.into_iter().map(|(row, band)| Ok((row, spectrum(transform, &band)?))).collect()
+    };
+    let mut parts = PartialParts::default();
+    parts.times_right = spectra(sent.times_right)?;
+    parts.adjoint_times_left = spectra(sent.adjoint_times_left)?;
+    parts.triangle = sent.triangle.map(|triangle| spectrum(transform, &triangle)).transpose()?;
+    parts.norm = sent.norm;
+    parts.distance = sent.distance;
+    Ok(Partial::from_parts(parts))
+}
+
+/// The task of one block. `left` and `right` are the bands of the factors that its rows and its columns need.
 #[pyfunction]
 pub(crate) fn fold<'py>(
     py: Python<'py>,
     algebra: Algebra,
-    goal: u8,
-    factors: [Option<Bound<'py, PyAny>>; 2],
+    goal: &str,
+    left: Option<Array<'py>>,
+    right: Option<Array<'py>>,
     corner: [usize; 2],
-    block: Bound<'py, PyAny>,
+    block: Array<'py>,
 ) -> PyResult<Sent<'py>> {
+    let known = GOALS.into_iter().find(|&(_, name)| name == goal);
+    let (goal, _) = known.ok_or_else(|| Failure::from("there is no such goal of a pass"))?;
     with_scalar!(&*algebra.scalar, T => {
         let (transform, block) = (algebra.make::<T>()?, Input::<T>::new(&block)?);
-        let [left, right] = factors.map(|it| it.map(|it| spectrum(&transform, &it)).transpose());
-        let (pass, block) = (Pass::from_parts(goal, [left?, right?], transform), block.view());
+        let factor = |band: Option<Array<'_>>| band.map(|band| spectrum(&transform, &band)).transpose();
+        let (pass, block) = (Pass::new(goal, factor(left)?, factor(right)?, &transform), block.view());
         let partial = py.detach(|| pass.over_own(corner, block));
         algebra.raise_own_error()?;
         Ok(send(py, partial.map_err(Failure::from)?))
@@ -125,26 +153,35 @@ impl<T: Element> Passes<T> for Remote<'_> {
 
     fn run(&self, pass: &Pass<T>) -> Result<Partial<T>, DecompError> {
         self.ask(|object| {
-            let ((goal, factors), whole_rows) = (pass.to_parts(), pass.needs_whole_rows());
-            let edges: [Vec<usize>; 2] = object.call_method1("grid", (whole_rows,))?.extract()?;
-            let cut = |side: usize| {
-                let band = |edges: &[usize]| {
-                    let band =
-                        factors[side].as_ref().map(|it| it.rows(edges[0]..edges[1])).transpose()?;
-                    Ok(band.map(|band| to_array(object.py(), band.into_packed())))
-                };
-                edges[side].windows(2).map(band).collect::<Outcome<Vec<_>>>()
-            };
-            receive(
-                pass.transform(),
-                object.call_method1("run", (whole_rows, goal, cut(0)?, cut(1)?))?.extract()?,
-            )
+            let known = GOALS.into_iter().find(|&(goal, _)| goal == pass.goal());
+            let (_, goal) = known.ok_or_else(|| Failure::from("this pass cannot be sent"))?;
+            let whole_rows = pass.needs_whole_rows();
+            let [row_edges, column_edges]: [Vec<usize>; 2] =
+                object.call_method1("grid", (whole_rows,))?.extract()?;
+            let lefts = bands(object.py(), pass.left(), &row_edges)?;
+            let rights = bands(object.py(), pass.right(), &column_edges)?;
+            let total = object.call_method1("run", (whole_rows, goal, lefts, rights))?;
+            receive(pass.transform(), total.extract()?)
         })
     }
 
     fn slices(&self, axis: Axis, indices: &[usize]) -> Result<Tensor<T>, DecompError> {
         self.ask(|object| to_tensor(&object.call_method1("slices", (axis.index(), indices))?))
     }
+}
+
+/// A factor, cut at these edges. Without one, each band is `None`.
+fn bands<'py, T: Element>(
+    py: Python<'py>,
+    factor: Option<&Spectrum<T>>,
+    edges: &[usize],
+) -> Outcome<Vec<Option<Array<'py>>>> {
+    let mut bands = Vec::new();
+    for pair in edges.windows(2) {
+        let band = factor.map(|factor| factor.rows(pair[0]..pair[1])).transpose()?;
+        bands.push(band.map(|band| to_array(py, band.into_packed())));
+    }
+    Ok(bands)
 }
 
 #[pyfunction]

@@ -26,19 +26,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod blend;
-mod by_cur;
 mod compare;
 mod completion;
 mod defaults;
 mod error;
-mod fit;
 mod gaps;
 mod options;
 mod penalty;
 mod recovery;
 mod samples;
-mod shrink;
 mod solver;
 mod spread;
 mod warning;
@@ -48,10 +44,11 @@ pub use completion::{CompleteOptions, Completion, Member, complete};
 pub use defaults::{PenaltyName, RecoverTask, TransformPlan};
 pub use error::RecoverError;
 pub use gaps::{Gaps, hide, mask};
-pub use options::{RecoverOptions, robust_pca};
+pub use options::RecoverOptions;
 pub use penalty::{Log, Nuclear, Penalty, Schatten};
 pub use recovery::{Recovery, Step};
 pub use samples::complete_samples;
+pub use solver::robust_pca;
 pub use tubal_transform::{
     Cancellation, Complex, Scalar, Stop, Tensor, TensorRef, Transform, Warning,
 };

@@ -5,37 +5,11 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use tubal_cur::CurOptions;
-use tubal_dense::precompiled;
-use tubal_tensor_core::{AsView, Scalar, Tensor, TensorRef};
+use tubal_tensor_core::{Scalar, Tensor};
 use tubal_transform::{Setting, Transform};
 
 use crate::error::check_parameter;
-use crate::solver::Solver;
-use crate::{Nuclear, Penalty, RecoverError, Recovery, Step};
-
-/// The robust PCA of Lu and others: `X = L + S`, where the nuclear norm of L plus a weight times the sum
-/// of S's moduli is least. X may have gaps.
-///
-/// ```
-/// use tubal_recover::{Transform, robust_pca};
-///
-/// let dft = Transform::dft(4)?;
-/// let clean = tubal_transform::random::low_rank::<f64>([30, 30], 2, 1, &dft)?;
-/// let mut x = clean.clone();
-/// x[[3, 4, 1]] += 100.0;
-/// let parts = robust_pca(&x, &dft)?;
-/// assert!(parts.low_rank().relative_distance(&clean)? < 1e-5);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-///
-/// # Errors
-/// As [`RecoverOptions::solve`].
-pub fn robust_pca<T: Scalar>(
-    x: impl AsView<T>,
-    transform: &Transform<T>,
-) -> Result<Recovery<T>, RecoverError> {
-    RecoverOptions::new().outliers().solve(x, transform)
-}
+use crate::{Nuclear, Penalty, RecoverError, Step};
 
 pub(crate) type Observer = dyn Fn(&Step) -> ControlFlow<()> + Send + Sync;
 
@@ -134,7 +108,7 @@ impl<T: Scalar> RecoverOptions<T> {
         Self { max_steps, ..self }
     }
 
-    /// Starts from this guess, such as the [part of low rank](Recovery::low_rank) of an earlier result. The
+    /// Starts from this guess, such as the [part of low rank](crate::Recovery::low_rank) of an earlier result. The
     /// nearer it is to the known entries, the more of the first steps are left out.
     pub fn warm_start(self, guess: Tensor<T>) -> Self {
         Self { warm_start: Some(Arc::new(guess)), ..self }
@@ -156,24 +130,6 @@ impl<T: Scalar> RecoverOptions<T> {
             used.extend(cur.settings_used());
         }
         used
-    }
-
-    /// Recovers `x`, whose gaps are NaN. Running out of steps is no error: see [`Recovery::warnings`].
-    ///
-    /// # Errors
-    /// If no entry is known or one is infinite, the transform does not fit or is not unitary, or an option
-    /// is out of range.
-    pub fn solve(
-        &self,
-        x: impl AsView<T>,
-        transform: &Transform<T>,
-    ) -> Result<Recovery<T>, RecoverError> {
-        type Solve<T> = fn(
-            &RecoverOptions<T>,
-            TensorRef<'_, T>,
-            &Transform<T>,
-        ) -> Result<Recovery<T>, RecoverError>;
-        precompiled!(solve, for<T> Solve<T>)(self, x.as_view(), transform)
     }
 
     pub(crate) fn check(&self, transform: &Transform<T>) -> Result<(), RecoverError> {
@@ -198,16 +154,6 @@ impl<T: Scalar> RecoverOptions<T> {
             _ => Err(RecoverError::NotUnitary { transform: transform.name().into() }),
         }
     }
-}
-
-fn solve<T: Scalar>(
-    options: &RecoverOptions<T>,
-    x: TensorRef<'_, T>,
-    transform: &Transform<T>,
-) -> Result<Recovery<T>, RecoverError> {
-    let mut solver = Solver::new(options, x.to_tensor(), transform)?;
-    let stop = solver.run(&mut |_| ControlFlow::Continue(()))?;
-    solver.finish(stop)
 }
 
 impl<T: Scalar> fmt::Debug for RecoverOptions<T> {

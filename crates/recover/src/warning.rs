@@ -37,6 +37,14 @@ pub enum RecoverWarning {
         /// Its root mean square error on them, allowing for its rank, over their standard deviation.
         share_of_deviation: f64,
     },
+    /// A CUR has so high a rank that many tensors of that rank fit the known entries.
+    #[non_exhaustive]
+    Underdetermined {
+        /// The numbers that the rank leaves free, as a share of all entries.
+        share_free: f64,
+        /// The share of the entries that is known, which is no larger.
+        share_known: f64,
+    },
     /// The entries held back were predicted hardly better than by the mean of all entries.
     #[non_exhaustive]
     PoorPrediction {
@@ -84,6 +92,13 @@ impl Warning for RecoverWarning {
                 "a poor fit: allowing for its rank, the CUR leaves {:.0}% of the known entries' standard \
                  deviation unexplained; choose another {}, or use a penalty",
                 100.0 * share_of_deviation,
+                spell(Setting::Rank),
+            ),
+            Self::Underdetermined { share_free, share_known } => format!(
+                "a CUR of this rank can fit any {:.0}% of the entries and only {:.0}% are known, so a close \
+                 fit says nothing of the gaps; lower {}",
+                100.0 * share_free,
+                100.0 * share_known,
                 spell(Setting::Rank),
             ),
             Self::PoorPrediction { share_of_deviation } => format!(

@@ -74,7 +74,6 @@ pub use num_complex::Complex;
 pub use num_traits::Float;
 pub use scalar::{Real, Scalar};
 pub use source::{Formula, TensorSource};
-#[doc(hidden)]
 pub use source::{shape_of_block, shape_of_slices};
 pub use standardize::Standardization;
 pub use tensor::Tensor;

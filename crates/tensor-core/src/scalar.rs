@@ -38,8 +38,7 @@ pub trait Scalar:
 {
     /// The real type of the same precision.
     type Real: Real;
-    /// The type of the same kind in double precision. For tubal's own crates.
-    #[doc(hidden)]
+    /// The type of the same kind in double precision.
     type Widened: Scalar<Real = f64>;
     /// Whether the type has an imaginary part.
     const IS_COMPLEX: bool;

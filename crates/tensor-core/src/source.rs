@@ -57,8 +57,10 @@ pub trait TensorSource<T: Scalar>: Sync {
     }
 }
 
-/// The shape of [`TensorSource::read_slices`], if those slices exist.
-#[doc(hidden)]
+/// The shape of [`TensorSource::read_slices`], for a source of your own.
+///
+/// # Errors
+/// If those slices do not exist.
 pub fn shape_of_slices(shape: Shape, axis: Axis, indices: &[usize]) -> Result<Shape, TensorError> {
     if axis == Axis::Frontal {
         let problem = "a piece has whole tubes, so it is not made of frontal slices".into();
@@ -72,8 +74,10 @@ pub fn shape_of_slices(shape: Shape, axis: Axis, indices: &[usize]) -> Result<Sh
     }
 }
 
-/// The shape of [`TensorSource::read_block`], if that block exists.
-#[doc(hidden)]
+/// The shape of [`TensorSource::read_block`], for a source of your own.
+///
+/// # Errors
+/// If that block does not exist.
 pub fn shape_of_block(
     shape: Shape,
     rows: &Range<usize>,

@@ -26,7 +26,9 @@ pub trait AsView<T> {
     fn as_view(&self) -> TensorRef<'_, T>;
 
     /// The tensor itself, if this is one, so that an operator can reuse its memory.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// Anything else is given back as it is.
     fn into_owned_tensor(self) -> Result<Tensor<T>, Self>
     where
         Self: Sized,

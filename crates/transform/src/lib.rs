@@ -39,44 +39,25 @@
 //! - Work runs on the caller's rayon pool, and results do not depend on its size.
 
 mod algebra;
-mod arithmetic;
-mod bands;
+mod apply;
 mod builtin;
-mod cancellation;
-mod complex;
-mod driver;
+mod definition;
 mod error;
-mod long_tubes;
-mod name;
-mod operand;
-mod planar;
-mod planes;
-mod probe;
-mod progress;
+mod hooks;
 pub mod random;
-mod shelf;
-mod slice;
 mod spectrum;
-mod tensors;
-mod tiles;
-mod transform;
-mod tube;
 mod warning;
-mod writer;
 
-#[doc(hidden)]
-pub use builtin::Rows;
-pub use builtin::STANDARD_TRANSFORMS;
-pub use cancellation::Cancellation;
+pub use builtin::{Rows, STANDARD_TRANSFORMS};
+pub use definition::name::{DEFAULT_TRANSFORM, TransformName};
+pub use definition::transform::Transform;
+pub use definition::tube_transform::{SliceKind, TubeTransform};
 pub use error::TransformError;
-pub use name::{DEFAULT_TRANSFORM, TransformName};
-pub use operand::IntoSpectrum;
-pub use progress::{Progress, Stop};
-pub use slice::{Slice, SliceRef};
+pub use hooks::{Cancellation, Progress, Stop};
 pub use spectrum::Spectrum;
-pub use transform::Transform;
+pub use spectrum::operand::IntoSpectrum;
+pub use spectrum::slice::{Slice, SliceRef};
+pub use spectrum::writer::SliceWriter;
 pub use tubal_dense::{Mat, MatRef};
 pub use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
-pub use tube::{SliceKind, TubeTransform};
 pub use warning::{NoEffect, Setting, Spelling, TransformWarning, Warning};
-pub use writer::SliceWriter;

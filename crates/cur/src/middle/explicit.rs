@@ -10,18 +10,19 @@ use tubal_dense::{
     solve_upper, to_owned,
 };
 
-use super::projection::{Projection, Scaling};
-use crate::sides::Sides;
+use super::projection::Projection;
+use super::scaling::{Scaling, Scalings};
+use crate::steps::sides::Sides;
 
 pub(crate) static TRIANGULAR: Fallback = Fallback::new("middle tensor: triangular solves to SVD");
 
-/// One slice of U, and the ranks of C and R.
-pub(super) fn solve<E: Scalar>(
+/// One slice of U, and the ranks of C and R. This is the one place that chooses the route: two triangular
+/// solves where they are safe, and otherwise the SVDs of the triangles.
+pub(super) fn divide<E: Scalar>(
     projection: &Projection<E>,
-    uniform: &Scaling<E::Real>,
-    equilibrated: &Scaling<E::Real>,
+    scalings: &Scalings<E::Real>,
 ) -> Result<(Mat<E>, Sides<usize>), DenseError> {
-    let mut scaling = uniform;
+    let mut scaling = &scalings.uniform;
     let mut found = match TRIANGULAR.count(by_triangles(projection, scaling)) {
         Some(found) => found,
         None => filtered(projection, scaling)?,
@@ -29,7 +30,7 @@ pub(super) fn solve<E: Scalar>(
     // Ill-conditioning that comes only from the lengths of the chosen slices does no harm. So if
     // anything was left out, solve again with those slices scaled to equal lengths.
     if found.is_damped {
-        scaling = equilibrated;
+        scaling = &scalings.equilibrated;
         found = filtered(projection, scaling)?;
     }
     let relative: Vec<_> = scaling.factors.lateral.iter().map(|&it| it / projection.unit).collect();

@@ -1,73 +1,12 @@
 //! One transformed slice of X, projected on its chosen columns and rows.
 
 use tubal_dense::{
-    DenseError, Mat, MatRef, Real, Scalar, Vectors, adjoint, mul, pick_columns, scale_columns,
-    scaled, svd, thin_qr,
+    DenseError, Mat, MatRef, Real, Scalar, Vectors, adjoint, mul, scale_columns, scaled, svd,
+    thin_qr,
 };
-use tubal_transform::Spectrum;
 
-use crate::sides::Sides;
-
-/// One slice of C and of Rᴴ.
-pub(super) fn chosen_columns<E: Scalar>(
-    [columns, rows]: [MatRef<'_, E>; 2],
-    indices: Sides<&[usize]>,
-) -> Sides<Mat<E>> {
-    Sides {
-        lateral: pick_columns(columns, indices.lateral),
-        horizontal: pick_columns(adjoint(rows), indices.horizontal),
-    }
-}
-
-/// Powers of two for the columns of C and of Rᴴ, the same in every slice, and what is negligible
-/// once they are applied.
-pub(super) struct Scaling<R> {
-    pub(super) factors: Sides<Vec<R>>,
-    pub(super) floors: Sides<f64>,
-    /// A part of U is kept only if its singular values of C and of R have a product above this.
-    /// Below it, the part adds more round-off than it removes error.
-    pub(super) least_product: f64,
-}
-
-impl<R: Real> Scaling<R> {
-    /// If `is_equilibrated`, each column gets a factor of its own; otherwise all columns of C get
-    /// one, and all of Rᴴ another. `lengths` holds the columns' lengths in each slice.
-    pub(super) fn new<T: Scalar<Real = R>>(
-        x: &Spectrum<T>,
-        lengths: &[Sides<Vec<f64>>],
-        rank_cutoff: f64,
-        is_equilibrated: bool,
-    ) -> Self {
-        let factors = Sides::from_fn(|axis| {
-            let longest =
-                |j: usize| lengths.iter().map(|slice| slice.along(axis)[j]).fold(0.0, f64::max);
-            let own: Vec<f64> = (0..lengths[0].along(axis).len()).map(longest).collect();
-            let overall = own.iter().copied().fold(0.0, f64::max);
-            // A column of round-off is not blown up to full size.
-            let size = |&own: &f64| {
-                if is_equilibrated && own > rank_cutoff * overall { own } else { overall }
-            };
-            own.iter().map(|own| R::of(size(own)).normalizer()).collect::<Vec<_>>()
-        });
-        let scaled_norms = |slice: &Sides<Vec<f64>>| {
-            Sides::from_fn(|axis| {
-                let columns = slice.along(axis).iter().zip(factors.along(axis));
-                columns
-                    .map(|(length, factor)| (length * factor.as_f64()).powi(2))
-                    .sum::<f64>()
-                    .sqrt()
-            })
-        };
-        let norms: Vec<_> = lengths.iter().map(scaled_norms).collect();
-        let floors = Sides::from_fn(|axis| {
-            rank_cutoff * norms.iter().map(|slice| *slice.along(axis)).fold(0.0, f64::max)
-        });
-        // Round-off spreads evenly over U's entries and over the slices.
-        let entries = factors.lateral.len() * factors.horizontal.len() * x.shape()[2];
-        let gain = x.transform().weighted_norm(norms.iter().map(|it| it.lateral * it.horizontal));
-        Self { least_product: T::PRECISION * gain / (entries as f64).sqrt(), factors, floors }
-    }
-}
+use super::scaling::Scaling;
+use crate::steps::sides::Sides;
 
 /// The triangular factors T of the thin QRs `C = Q₁·T₁` and `Rᴴ = Q₂·T₂`, and the core
 /// `unit·Q₁ᴴ·X·Q₂`.

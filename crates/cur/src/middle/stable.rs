@@ -7,8 +7,9 @@ use tubal_dense::{
 use tubal_tensor_core::Tensor;
 use tubal_transform::{Spectrum, TransformError, slicewise};
 
-use super::projection::{Projection, Scaling};
-use crate::sides::Sides;
+use super::projection::Projection;
+use super::scaling::Scaling;
+use crate::steps::sides::Sides;
 
 /// A second way to store a CUR, which suffers less from round-off: `X ≈ Q∗(W∗R)`. Only the small
 /// factors V and W are stored. Q is `C∗V` with each column of each transformed slice scaled to

@@ -7,7 +7,7 @@ use tubal_dense::{
 use tubal_tensor_core::Axis;
 
 use super::gains::{Gains, Source};
-use super::pivoting::{Scorer, Weighted, choose_pivots, per_slice};
+use super::pivoting::{Scorer, Scorers, Weighted, per_slice};
 use super::swaps::{self, Projection, Swappable};
 use super::{Candidates, Choose, Selector};
 use crate::CurError;
@@ -83,7 +83,7 @@ impl Greedy {
         let (len, count, first) = (candidates.available(), candidates.count, candidates.tensors[0]);
         let scorers =
             per_source!(candidates, dyn Scorer + '_, |source| Downdating::new(source, count));
-        let chosen = choose_pivots(scorers, first, len, count)?.chosen;
+        let chosen = Scorers::new(scorers, first, len).choose_pivots(count)?;
         if self.swap_passes == 0 {
             return Ok(chosen);
         }

@@ -8,7 +8,7 @@ use tubal_transform::{Slice, slicewise};
 
 use super::leverage::{orthonormal, squared_lengths, sum_over_slices};
 use super::pivoting::best;
-use super::{Candidates, Choose, Selector, eliminate};
+use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
 /// The maxvol algorithm of Goreinov and others. From TDEIM's choice, it swaps one slice at a time
@@ -62,7 +62,7 @@ impl Maxvol {
             }
             .into());
         }
-        let mut chosen = eliminate(basis, count)?.chosen;
+        let mut chosen = crate::tdeim::algorithm(basis, count)?.indices;
         let spans =
             slicewise!("maxvol", [basis], |_, [a]| Ok::<_, CurError>(Slice::from(orthonormal(a))))?;
         let has_volume = |span: &Slice<T::Real>| vec![f64::from(span.view().shape().1 > 0)];

@@ -19,13 +19,13 @@
 //! conjugate pair counts twice. Scores within a relative √ε of each other are tied, and a tie goes
 //! to the lowest index.
 
-mod deim;
 mod gains;
 mod given;
 mod greedy;
+mod ldeim;
 mod leverage;
 mod maxvol;
-mod pivoting;
+pub(crate) mod pivoting;
 mod qdeim;
 mod sample;
 mod swaps;
@@ -35,19 +35,20 @@ use std::sync::Arc;
 use tubal_tensor_core::{Axis, Scalar};
 use tubal_transform::Spectrum;
 
-pub(crate) use self::deim::eliminate;
-pub use self::deim::{Ldeim, Tdeim};
 pub use self::given::Given;
 pub use self::greedy::Greedy;
+pub use self::ldeim::Ldeim;
 pub use self::leverage::Leverage;
 pub(crate) use self::leverage::without_zeros;
 pub use self::maxvol::Maxvol;
 pub use self::qdeim::Qdeim;
 pub use self::sample::Sample;
 use crate::CurError;
+use crate::error::check_indices;
+pub use crate::tdeim::Tdeim;
 
 /// A built-in selector's own method, which is [precompiled](tubal_dense::precompiled).
-type Choose<S, T> = fn(&S, &Candidates<'_, T>) -> Result<Vec<usize>, CurError>;
+pub(crate) type Choose<S, T> = fn(&S, &Candidates<'_, T>) -> Result<Vec<usize>, CurError>;
 
 /// A rule that chooses one index set. It is called once for each set of a CUR, perhaps in parallel.
 ///
@@ -173,6 +174,21 @@ impl<'a, T: Scalar> Candidates<'a, T> {
     pub fn rank_cutoff(&self) -> f64 {
         self.rank_cutoff
     }
+}
+
+/// Asks a selector, and checks its answer. The basis may have more columns than the selector wants.
+pub(crate) fn ask<T: Scalar>(
+    selector: &dyn Selector<T>,
+    candidates: Candidates<'_, T>,
+) -> Result<Vec<usize>, CurError> {
+    let width = selector.basis_width(candidates.count);
+    let is_too_wide = width < candidates.basis.shape()[1];
+    let narrowed = is_too_wide.then(|| candidates.basis.first_columns(width)).transpose()?;
+    let candidates =
+        Candidates { basis: narrowed.as_ref().unwrap_or(candidates.basis), ..candidates };
+    let indices = selector.select(&candidates)?;
+    check_indices(candidates.axis, &indices, candidates.count, candidates.available())?;
+    Ok(indices)
 }
 
 /// The name of the selector that a CUR takes unless it is told another.

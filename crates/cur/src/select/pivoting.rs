@@ -8,13 +8,13 @@ use tubal_transform::Spectrum;
 use crate::CurError;
 
 /// The state of one transformed slice during a selection.
-pub(super) trait Scorer: Send {
+pub(crate) trait Scorer: Send {
     /// Prepares the next scores, once `chosen` has become the last pivot.
     fn advance(&mut self, chosen: Option<usize>);
     fn scores(&self) -> &[f64];
 }
 
-pub(super) type Weighted<V> = Vec<(f64, Box<V>)>;
+pub(crate) type Weighted<V> = Vec<(f64, Box<V>)>;
 
 /// Builds `$make` for the real or complex matrix of each stored slice, with the slice's weight.
 macro_rules! per_slice {
@@ -35,38 +35,55 @@ macro_rules! per_slice {
         .collect::<Result<Vec<_>, $crate::CurError>>()?
     }};
 }
-pub(super) use per_slice;
+pub(crate) use per_slice;
 
 /// How many slices make a job that is worth handing to another thread.
-pub(super) fn grain<T: Scalar>(spectrum: &Spectrum<T>) -> usize {
+pub(crate) fn grain<T: Scalar>(spectrum: &Spectrum<T>) -> usize {
     (1 << 17) / (spectrum.shape()[0] * spectrum.shape()[1]).max(1) + 1
 }
 
-pub(crate) struct Pivots {
-    pub(crate) chosen: Vec<usize>,
-    /// Each candidate's scores, summed over the steps.
-    pub(super) totals: Vec<f64>,
+/// The scorers of all slices, which move in step.
+pub(crate) struct Scorers<'a, T: Scalar> {
+    each: Weighted<dyn Scorer + 'a>,
+    /// They were made from slices like this one's.
+    spectrum: &'a Spectrum<T>,
+    candidates: usize,
 }
 
-/// Chooses `count` pivots among `len` candidates, with scorers made from slices like `spectrum`'s.
-pub(super) fn choose_pivots<T: Scalar>(
-    mut scorers: Weighted<dyn Scorer + '_>,
-    spectrum: &Spectrum<T>,
-    len: usize,
-    count: usize,
-) -> Result<Pivots, CurError> {
-    let (mut chosen, mut totals) = (Vec::new(), vec![0.0; len]);
-    for _ in 0..count {
-        spectrum.transform().check_cancelled()?;
-        let last = chosen.last().copied();
-        parallel_map(&mut scorers, grain(spectrum), &|_, (_, scorer)| scorer.advance(last));
-        let scores =
-            weighted_sum(len, scorers.iter().map(|(weight, scorer)| (*weight, scorer.scores())));
-        totals.iter_mut().zip(&scores).for_each(|(total, score)| *total += score);
-        take_best::<T>(scores, 1, &mut chosen);
-        spectrum.transform().report_progress("selection", chosen.len(), count);
+impl<'a, T: Scalar> Scorers<'a, T> {
+    pub(crate) fn new(
+        each: Weighted<dyn Scorer + 'a>,
+        spectrum: &'a Spectrum<T>,
+        candidates: usize,
+    ) -> Self {
+        Self { each, spectrum, candidates }
     }
-    Ok(Pivots { chosen, totals })
+
+    /// See [`Scorer::advance`].
+    pub(crate) fn advance(&mut self, chosen: Option<usize>) -> Result<(), CurError> {
+        self.spectrum.transform().check_cancelled()?;
+        parallel_map(&mut self.each, grain(self.spectrum), &|_, (_, scorer)| {
+            scorer.advance(chosen)
+        });
+        Ok(())
+    }
+
+    /// Each candidate's score over all slices.
+    pub(crate) fn summed(&self) -> Vec<f64> {
+        let scores = self.each.iter().map(|(weight, scorer)| (*weight, scorer.scores()));
+        weighted_sum(self.candidates, scores)
+    }
+
+    /// Takes the candidate with the best score, `count` times.
+    pub(super) fn choose_pivots(mut self, count: usize) -> Result<Vec<usize>, CurError> {
+        let mut chosen = Vec::new();
+        for _ in 0..count {
+            self.advance(chosen.last().copied())?;
+            take_best::<T>(self.summed(), 1, &mut chosen);
+            self.spectrum.transform().report_progress("selection", chosen.len(), count);
+        }
+        Ok(chosen)
+    }
 }
 
 /// Summed in the order given, so that the totals do not depend on the threads.
@@ -89,7 +106,7 @@ pub(super) fn best<T: Scalar>(scores: &[f64]) -> usize {
 }
 
 /// Adds the `count` best candidates that are not yet in `chosen`.
-pub(super) fn take_best<T: Scalar>(mut scores: Vec<f64>, count: usize, chosen: &mut Vec<usize>) {
+pub(crate) fn take_best<T: Scalar>(mut scores: Vec<f64>, count: usize, chosen: &mut Vec<usize>) {
     chosen.iter().for_each(|&index| scores[index] = f64::NEG_INFINITY);
     for _ in 0..count {
         let index = best::<T>(&scores);

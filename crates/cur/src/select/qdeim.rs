@@ -6,7 +6,7 @@ use tubal_dense::{
 };
 
 use super::leverage::{orthonormal, squared_lengths};
-use super::pivoting::{Scorer, choose_pivots, per_slice};
+use super::pivoting::{Scorer, Scorers, per_slice};
 use super::{Candidates, Choose, Selector};
 use crate::CurError;
 
@@ -28,8 +28,8 @@ impl<T: Scalar> Selector<T> for Qdeim {
 impl Qdeim {
     fn choose<T: Scalar>(&self, candidates: &Candidates<'_, T>) -> Result<Vec<usize>, CurError> {
         let scorers = per_slice!(candidates.basis, dyn Scorer, |a| PivotedQr::new(a));
-        Ok(choose_pivots(scorers, candidates.basis, candidates.available(), candidates.count)?
-            .chosen)
+        Scorers::new(scorers, candidates.basis, candidates.available())
+            .choose_pivots(candidates.count)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The compact t-SVD, in which each transformed slice has a rank of its own.
 
+mod allocation;
+mod goal;
 mod knapsack;
 mod options;
 mod planner;
@@ -20,10 +22,11 @@ use tubal_tensor_core::{
 };
 use tubal_transform::{SliceKind, Spectrum, Transform, TransformError, slicewise};
 
-pub use self::options::{Allocation, CompressOptions, allocate, compress};
+pub use self::allocation::Allocation;
+pub use self::options::{CompressOptions, allocate, compress};
 use self::prices::{Prices, entries};
+use crate::common::factors::input;
 use crate::error::{check_finite, check_shared};
-use crate::factors::input;
 use crate::{DecompError, default_rank_cutoff};
 
 /// A t-SVD in which each transformed slice keeps its own rank, and nothing else is stored. Made by

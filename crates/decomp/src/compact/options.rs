@@ -1,15 +1,15 @@
 //! The ways to ask for a compact t-SVD.
 
 use tubal_dense::precompiled;
-use tubal_tensor_core::{AsView, Scalar, Shape, TensorRef};
+use tubal_tensor_core::{AsView, Scalar, TensorRef};
 use tubal_transform::{Setting, Transform};
 
+use super::goal::Goal;
 use super::planner::Planner;
-use super::{CompactTsvd, Prices};
-use crate::error::{check_parameter, check_rank};
-use crate::factors::input;
+use super::{Allocation, CompactTsvd, streamed};
+use crate::common::factors::input;
 use crate::stream::{Passes, Streamed};
-use crate::{DecompError, Sketch, default_rank_cutoff};
+use crate::{DecompError, Sketch};
 
 /// The [compact t-SVD](CompactTsvd) that has the least error in at most `1/ratio` of X's numbers.
 ///
@@ -33,12 +33,6 @@ pub fn compress<T: Scalar>(
     transform: &Transform<T>,
 ) -> Result<CompactTsvd<T>, DecompError> {
     CompressOptions::ratio(ratio).compute(x, transform)
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Goal {
-    Ratio(f64),
-    MaxError(f64),
 }
 
 /// How far to compress.
@@ -100,44 +94,8 @@ impl CompressOptions {
         transform: &Transform<T>,
     ) -> Result<Streamed<CompactTsvd<T>>, DecompError> {
         type Found<T> = Result<Streamed<CompactTsvd<T>>, DecompError>;
-        type Compute<T> = fn(Goal, &dyn Passes<T>, (Sketch, usize), &Transform<T>) -> Found<T>;
-        precompiled!(super::streamed::compute, for<T> Compute<T>)(
-            self.0,
-            x,
-            (sketch, most),
-            transform,
-        )
-    }
-}
-
-/// What a compact t-SVD would keep. Made by [`allocate`].
-#[derive(Debug, Clone, PartialEq)]
-pub struct Allocation {
-    pub(super) multi_rank: Vec<usize>,
-    pub(super) energies: Vec<f64>,
-    pub(super) stored_numbers: usize,
-    pub(super) relative_error: f64,
-}
-
-impl Allocation {
-    /// See [`CompactTsvd::multi_rank`].
-    pub fn multi_rank(&self) -> &[usize] {
-        &self.multi_rank
-    }
-
-    /// Each stored slice's share of the squared norm.
-    pub fn energies(&self) -> &[f64] {
-        &self.energies
-    }
-
-    /// See [`CompactTsvd::stored_numbers`].
-    pub fn stored_numbers(&self) -> usize {
-        self.stored_numbers
-    }
-
-    /// The relative error: from the singular values under a unitary transform, and otherwise measured.
-    pub fn relative_error(&self) -> f64 {
-        self.relative_error
+        type Compute<T> = fn(Goal, &dyn Passes<T>, Sketch, usize, &Transform<T>) -> Found<T>;
+        precompiled!(streamed::compute, for<T> Compute<T>)(self.0, x, sketch, most, transform)
     }
 }
 
@@ -187,81 +145,4 @@ fn compute<T: Scalar>(
     let spectrum = input('X', x, transform)?;
     let (plan, compact) = goal.meet(x, &mut Planner::new(&spectrum, x.shape())?)?;
     goal.check_room(&plan, x.shape(), transform).map(|()| compact)
-}
-
-impl Goal {
-    /// Refuses a ratio at which nothing is kept.
-    pub(super) fn check_room<T: Scalar>(
-        self,
-        plan: &Allocation,
-        shape: Shape,
-        transform: &Transform<T>,
-    ) -> Result<(), DecompError> {
-        match self {
-            Self::Ratio(ratio) if plan.stored_numbers == 0 && plan.relative_error > 0.0 => {
-                let prices = Prices::new(shape, transform);
-                let cheapest =
-                    transform.slices().iter().map(|&kind| prices.of_slice(kind, 1)).min();
-                let most = prices.of_tensor() as f64 / cheapest.unwrap_or(1) as f64;
-                Err(DecompError::RatioTooHigh { ratio, most })
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub(super) fn check(self, shape: Shape) -> Result<(), DecompError> {
-        check_rank(1, shape)?;
-        match self {
-            Self::Ratio(q) => check_parameter("ratio", q, q >= 1.0 && q.is_finite(), "at least 1"),
-            Self::MaxError(e) => check_parameter("largest error", e, e > 0.0, "above 0"),
-        }
-    }
-
-    fn plan<T: Scalar>(
-        self,
-        x: TensorRef<'_, T>,
-        planner: &mut Planner<'_, T>,
-    ) -> Result<Allocation, DecompError> {
-        match self {
-            Self::Ratio(ratio) => {
-                let budget = planner.prices.of_tensor() as f64 / ratio;
-                planner.plan(budget as usize, default_rank_cutoff::<T>(x.shape()))
-            }
-            Self::MaxError(error) => planner.plan(usize::MAX, error),
-        }
-    }
-
-    /// The singular values foretell the error, but for round-off and for a transform that is not
-    /// unitary. So it is measured, and the aim is corrected until it is met without much to spare.
-    fn meet<T: Scalar>(
-        self,
-        x: TensorRef<'_, T>,
-        planner: &mut Planner<'_, T>,
-    ) -> Result<(Allocation, CompactTsvd<T>), DecompError> {
-        const ATTEMPTS: i32 = 8;
-        let build = |goal: Self, planner: &mut Planner<'_, T>| {
-            let plan = goal.plan(x, planner)?;
-            CompactTsvd::truncate(planner.x, plan.multi_rank.clone()).map(|it| (plan, it))
-        };
-        let Self::MaxError(target) = self else { return build(self, planner) };
-        let (mut aim, mut least) = (target, f64::INFINITY);
-        let mut best: Option<(Allocation, CompactTsvd<T>)> = None;
-        for attempt in 0..=ATTEMPTS {
-            let found = build(Self::MaxError(if attempt < ATTEMPTS { aim } else { 0.0 }), planner)?;
-            let (error, size) = (found.1.relative_error(x)?, found.0.stored_numbers);
-            let (keeps_all, is_exact) = (found.0.relative_error == 0.0, error == 0.0);
-            if error <= target && best.as_ref().is_none_or(|best| size < best.0.stored_numbers) {
-                best = Some(found);
-            }
-            let is_unitary = planner.x.transform().unitary_gain().is_some();
-            let is_close = is_unitary || is_exact || attempt >= 3 || error >= 0.97 * target;
-            least = least.min(error);
-            if keeps_all || (is_close && best.is_some()) {
-                break;
-            }
-            aim *= target / error * 0.99_f64.powi(1 + attempt * attempt);
-        }
-        let rank = x.shape()[0].min(x.shape()[1]);
-        best.ok_or(DecompError::ErrorNotReached { target, least, rank })
-    }
 }

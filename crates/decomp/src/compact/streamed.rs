@@ -5,7 +5,7 @@ use tubal_dense::{DenseError, Mat, MatRef, Vectors, adjoint, mul, scale_columns,
 use tubal_tensor_core::{Scalar, Shape};
 use tubal_transform::{Spectrum, Transform, slicewise};
 
-use super::options::Goal;
+use super::goal::Goal;
 use super::planner::Planner;
 use super::{CompactTsvd, entries};
 use crate::stream::{LowRank, Passes, Reading, Streamed};
@@ -17,7 +17,8 @@ const FIRST_RANK: usize = 32;
 pub(super) fn compute<T: Scalar>(
     goal: Goal,
     x: &dyn Passes<T>,
-    (sketch, most): (Sketch, usize),
+    sketch: Sketch,
+    most: usize,
     transform: &Transform<T>,
 ) -> Result<Streamed<CompactTsvd<T>>, DecompError> {
     let (x, shape @ [n1, n2, _]) = (Reading::new(x, 'X', transform)?, x.shape());

@@ -51,8 +51,8 @@ impl<'a, T: Scalar> Stream<'a, T> {
             rows.flat_map(|i| (0..n2).step_by(width).map(move |j| [i, j])).collect();
         let (source, mut total) = (self.source, Partial::empty());
         for (wave, some) in corners.chunks(AT_ONCE).enumerate() {
-            pass.transform.check_cancelled()?;
-            pass.transform.report_progress("pass", wave * AT_ONCE, corners.len());
+            pass.transform().check_cancelled()?;
+            pass.transform().report_progress("pass", wave * AT_ONCE, corners.len());
             let partials = parallel_map(some, 1, &|_, &[i, j]: &[usize; 2]| {
                 pass.over([i, j], source.read_block(i..n1.min(i + height), j..n2.min(j + width))?)
             });

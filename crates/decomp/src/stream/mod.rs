@@ -3,7 +3,8 @@
 //! A block of whole tubes can be transformed alone, and products, triangular factors and norms add up over
 //! blocks. So each reading of the tensor, a **pass**, is a fold: [`Pass::over`] turns a block into a
 //! [`Partial`] result, and those are [merged](Partial::merge). A [`Stream`] folds a file or a formula on this
-//! machine. Implement [`Passes`] to fold blocks that lie elsewhere.
+//! machine. Implement [`Passes`] to fold blocks that lie elsewhere, and write a streamed method of your own on a
+//! [`Reading`].
 //!
 //! ```
 //! use tubal_decomp::stream::Stream;
@@ -19,6 +20,7 @@
 
 mod local;
 mod low_rank;
+mod partial;
 mod pass;
 mod reading;
 
@@ -27,8 +29,8 @@ use tubal_tensor_core::{Axis, Scalar, Shape, Tensor};
 pub use self::local::Stream;
 pub use self::low_rank::LowRank;
 pub(crate) use self::low_rank::unreadable;
-pub use self::pass::{Partial, Pass};
-#[doc(hidden)]
+pub use self::partial::{Partial, PartialParts};
+pub use self::pass::{Goal, Pass};
 pub use self::reading::{Reading, range};
 use crate::DecompError;
 

@@ -1,33 +1,33 @@
-//! What a pass works out of one block, and how two such results are merged.
+//! What a pass works out of one block.
 
 use std::ops::Range;
 
-use tubal_dense::{
-    Mat, MatRef, Real, Scalar, adjoint, convert, largest_part, mul, precompiled, stacked, triangle,
-};
-use tubal_tensor_core::{Axis, Tensor, TensorError, TensorRef};
+use tubal_dense::{Real, Scalar, adjoint, mul, precompiled};
+use tubal_tensor_core::{Axis, Tensor, TensorRef};
 use tubal_transform::{IntoSpectrum, Spectrum, Transform, TransformError, slicewise};
 
+use super::partial::{Partial, PartialParts, triangle_of};
 use crate::DecompError;
 
-/// What a pass works out beside X's norm. The numbers are those of [`Pass::to_parts`].
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Goal {
+/// What a pass works out beside X's norm.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
     /// `X∗right` and `Xᴴ∗left`, as far as there are such factors.
-    Products = 0,
+    Products,
     /// The triangular factor of X's QR.
-    Triangle = 1,
+    Triangle,
     /// The distance from `left∗rightᴴ`.
-    Distance = 2,
+    Distance,
 }
 
 /// One reading of a tensor: what to work out, and the thin factors that it takes.
 #[derive(Debug, Clone)]
 pub struct Pass<T: Scalar> {
-    pub(super) goal: Goal,
-    pub(super) transform: Transform<T>,
-    /// The left factor has a row for each of X's rows, and the right one for each of its columns.
-    pub(super) factors: [Option<Spectrum<T>>; 2],
+    goal: Goal,
+    transform: Transform<T>,
+    left: Option<Spectrum<T>>,
+    right: Option<Spectrum<T>>,
 }
 
 /// One that is owned is transformed in its own memory.
@@ -36,19 +36,48 @@ enum Block<'a, T> {
     Borrowed(TensorRef<'a, T>),
 }
 
-/// Bands of rows, each with its first row.
-pub(super) type Bands<T> = Vec<(usize, Spectrum<T>)>;
+/// Where a block lies.
+#[derive(Clone, Copy)]
+struct Place {
+    /// Its first row and column in X.
+    corner: [usize; 2],
+    /// The first rows of the left and the right factor that go with it.
+    in_factors: [usize; 2],
+}
 
-/// What some blocks add to a [`Pass`].
-#[derive(Debug, Clone)]
-pub struct Partial<T: Scalar> {
-    /// Those of `X∗right`, of `Xᴴ∗left` and of the triangle.
-    pub(super) bands: [Bands<T>; 3],
-    /// The norm of the blocks, and their distance from the approximation.
-    pub(super) norms: [f64; 2],
+/// What a factor is multiplied by.
+#[derive(Clone, Copy, PartialEq)]
+enum Operator {
+    Block,
+    Adjoint,
 }
 
 impl<T: Scalar> Pass<T> {
+    /// A pass from its parts, as in another process than the one that asked for it.
+    pub fn new(
+        goal: Goal,
+        left: Option<Spectrum<T>>,
+        right: Option<Spectrum<T>>,
+        transform: &Transform<T>,
+    ) -> Self {
+        Self { goal, transform: transform.clone(), left, right }
+    }
+
+    /// What it works out.
+    pub fn goal(&self) -> Goal {
+        self.goal
+    }
+
+    /// The factor with a row for each of X's rows, if there is one.
+    pub fn left(&self) -> Option<&Spectrum<T>> {
+        self.left.as_ref()
+    }
+
+    /// The factor with a row for each of X's columns, if there is one.
+    pub fn right(&self) -> Option<&Spectrum<T>> {
+        self.right.as_ref()
+    }
+
     /// Whether each block must have all of X's columns.
     pub fn needs_whole_rows(&self) -> bool {
         self.goal == Goal::Triangle
@@ -64,165 +93,114 @@ impl<T: Scalar> Pass<T> {
     /// # Errors
     /// If the block does not fit the tensor, or an entry is not finite.
     pub fn over(&self, corner: [usize; 2], block: Tensor<T>) -> Result<Partial<T>, DecompError> {
-        self.run([corner; 2], Block::Owned(block))
+        self.run(Place { corner, in_factors: corner }, Block::Owned(block))
     }
 
-    /// As [`over`](Self::over), for a pass that holds only the rows of its factors that this block needs.
-    #[doc(hidden)]
+    /// As [`over`](Self::over), for a pass that holds only those [rows](Spectrum::rows) of its factors that
+    /// this block needs. That is all that a distant worker must be sent.
+    ///
+    /// # Errors
+    /// As `over`.
     pub fn over_own(
         &self,
         corner: [usize; 2],
         block: TensorRef<'_, T>,
     ) -> Result<Partial<T>, DecompError> {
-        self.run([corner, [0; 2]], Block::Borrowed(block))
+        self.run(Place { corner, in_factors: [0; 2] }, Block::Borrowed(block))
     }
 
-    fn run(&self, places: [[usize; 2]; 2], block: Block<'_, T>) -> Result<Partial<T>, DecompError> {
-        type Work<T> =
-            fn(&Pass<T>, [[usize; 2]; 2], Block<'_, T>) -> Result<Partial<T>, DecompError>;
-        precompiled!(Pass::work, for<T> Work<T>)(self, places, block)
+    fn run(&self, place: Place, block: Block<'_, T>) -> Result<Partial<T>, DecompError> {
+        type Work<T> = fn(&Pass<T>, Place, Block<'_, T>) -> Result<PartialParts<T>, DecompError>;
+        precompiled!(Pass::work, for<T> Work<T>)(self, place, block).map(Partial)
     }
 
-    fn work(
-        &self,
-        [corner, first_rows]: [[usize; 2]; 2],
-        held: Block<'_, T>,
-    ) -> Result<Partial<T>, DecompError> {
-        let block = match &held {
-            Block::Owned(block) => block.view(),
-            Block::Borrowed(block) => *block,
-        };
-        // A block in NumPy's order is summed in the order of its memory.
-        let turned = Some(block.swap_axes(Axis::Horizontal, Axis::Frontal))
-            .filter(|it| it.as_slice().is_some());
-        let (shape, norm) = (block.shape(), turned.unwrap_or(block).norm().as_f64());
-        if !norm.is_finite() {
-            let cause = block.find_non_finite().map_or(TransformError::Overflow, |[i, j, k]| {
-                TransformError::NonFinite { index: [corner[0] + i, corner[1] + j, k] }
-            });
-            return Err(DecompError::Input { name: 'X', cause });
-        }
-        let rows = |side: usize| first_rows[side]..first_rows[side] + shape[side];
-        let mut partial = Partial { bands: Default::default(), norms: [norm, 0.0] };
-        if let (Goal::Distance, [Some(left), Some(right)]) = (self.goal, &self.factors) {
-            let near = left.rows(rows(0))?.product_adjoint(&right.rows(rows(1))?)?.into_tensor()?;
-            partial.norms[1] = (near - block)?.norm().as_f64();
-            return Ok(partial);
-        }
-        // Progress is told by blocks, so the slices within them keep quiet.
-        let quiet = self.transform.without_progress();
-        let block = match held {
-            Block::Owned(block) => block.into_spectrum(&quiet)?.into_owned(),
-            Block::Borrowed(block) => quiet.forward(block)?,
-        };
-        if self.goal == Goal::Triangle {
-            partial.bands[2].push((0, triangle_of(&block, None)?));
-        }
-        for (side, factor) in [1, 0].into_iter().map(|side| &self.factors[side]).enumerate() {
-            if let Some(factor) = factor {
-                partial.bands[side]
-                    .push((corner[side], image(&block, side, factor, rows(1 - side))?));
+    fn work(&self, place: Place, block: Block<'_, T>) -> Result<PartialParts<T>, DecompError> {
+        let [first_row, first_column] = place.corner;
+        let [height, width, _] = block.view().shape();
+        let of_left = place.in_factors[0]..place.in_factors[0] + height;
+        let of_right = place.in_factors[1]..place.in_factors[1] + width;
+        let mut parts =
+            PartialParts { norm: finite_norm(block.view(), place.corner)?, ..Default::default() };
+        match self.goal {
+            Goal::Distance => {
+                let (Some(left), Some(right)) = (&self.left, &self.right) else {
+                    return Err(DecompError::NotStreamable {
+                        why: "a distance needs both factors",
+                    });
+                };
+                let near = left.rows(of_left)?.product_adjoint(&right.rows(of_right)?)?;
+                parts.distance = (near.into_tensor()? - block.view())?.norm().as_f64();
+            }
+            Goal::Triangle => parts.triangle = Some(triangle_of(&self.spectrum(block)?, None)?),
+            Goal::Products => {
+                let block = self.spectrum(block)?;
+                if let Some(right) = &self.right {
+                    let band = image(Operator::Block, &block, right, of_right)?;
+                    parts.times_right.insert(first_row, band);
+                }
+                if let Some(left) = &self.left {
+                    let band = image(Operator::Adjoint, &block, left, of_left)?;
+                    parts.adjoint_times_left.insert(first_column, band);
+                }
             }
         }
-        Ok(partial)
+        Ok(parts)
     }
 
-    /// The goal's number, and the factors, to be sent to another process.
-    #[doc(hidden)]
-    pub fn to_parts(&self) -> (u8, &[Option<Spectrum<T>>; 2]) {
-        (self.goal as u8, &self.factors)
-    }
-
-    #[doc(hidden)]
-    pub fn from_parts(
-        goal: u8,
-        factors: [Option<Spectrum<T>>; 2],
-        transform: Transform<T>,
-    ) -> Self {
-        let goal = [Goal::Products, Goal::Triangle, Goal::Distance][usize::from(goal.min(2))];
-        Self { goal, transform, factors }
+    fn spectrum(&self, block: Block<'_, T>) -> Result<Spectrum<T>, TransformError> {
+        // Progress is told by blocks, so the slices within them keep quiet.
+        let quiet = self.transform.without_progress();
+        match block {
+            Block::Owned(block) => Ok(block.into_spectrum(&quiet)?.into_owned()),
+            Block::Borrowed(block) => quiet.forward(block),
+        }
     }
 }
 
-/// The block, or for the side 1 its adjoint, times these rows of a factor.
+impl<T> Block<'_, T> {
+    fn view(&self) -> TensorRef<'_, T> {
+        match self {
+            Self::Owned(block) => block.view(),
+            Self::Borrowed(block) => *block,
+        }
+    }
+}
+
+/// An entry that is not finite is named by its place in X.
+fn finite_norm<T: Scalar>(block: TensorRef<'_, T>, corner: [usize; 2]) -> Result<f64, DecompError> {
+    // A block in NumPy's order is summed in the order of its memory.
+    let turned = block.swap_axes(Axis::Horizontal, Axis::Frontal);
+    let norm = if turned.as_slice().is_some() { turned.norm() } else { block.norm() }.as_f64();
+    if norm.is_finite() {
+        return Ok(norm);
+    }
+    let cause = match block.find_non_finite() {
+        Some([i, j, k]) => TransformError::NonFinite { index: [corner[0] + i, corner[1] + j, k] },
+        None => TransformError::Overflow,
+    };
+    Err(DecompError::Input { name: 'X', cause })
+}
+
+/// The block or its adjoint, times these rows of a factor.
 fn image<T: Scalar>(
+    operator: Operator,
     block: &Spectrum<T>,
-    side: usize,
     factor: &Spectrum<T>,
     rows: Range<usize>,
 ) -> Result<Spectrum<T>, TransformError> {
     if rows.end > factor.shape()[0] {
         return Err(TransformError::NotConformable { left: block.shape(), right: factor.shape() });
     }
-    let mut image = Spectrum::zeros(block.transform(), block.shape()[side], factor.shape()[1])?;
+    let [block_rows, block_columns, _] = block.shape();
+    let height = if operator == Operator::Block { block_rows } else { block_columns };
+    let mut image = Spectrum::zeros(block.transform(), height, factor.shape()[1])?;
     let writer = image.writer();
     slicewise!("block", [block, factor], |k, [a, factor]| {
         let factor = factor.subrows(rows.start, rows.len());
-        writer.write(k, if side == 0 { mul(a, factor) } else { mul(adjoint(a), factor) })
+        match operator {
+            Operator::Block => writer.write(k, mul(a, factor)),
+            Operator::Adjoint => writer.write(k, mul(adjoint(a), factor)),
+        }
     })?;
     Ok(image)
-}
-
-/// The square triangular factor of `top`, with `bottom` beneath it if there is one.
-fn triangle_of<T: Scalar>(
-    top: &Spectrum<T>,
-    bottom: Option<&Spectrum<T>>,
-) -> Result<Spectrum<T>, TransformError> {
-    fn square<E: Scalar>(a: MatRef<'_, E>) -> Mat<E> {
-        let unit = largest_part(a).normalizer().as_f64();
-        let mut r: Mat<E> = convert(triangle(a, unit).as_ref(), unit.recip());
-        r.resize_with(a.ncols(), a.ncols(), |_, _| E::ZERO);
-        r
-    }
-    let n = top.shape()[1];
-    if let Some(bottom) = bottom.filter(|bottom| bottom.shape()[1] != n) {
-        return Err(TensorError::ShapeMismatch { left: top.shape(), right: bottom.shape() }.into());
-    }
-    let mut result = Spectrum::zeros(top.transform(), n, n)?;
-    let writer = result.writer();
-    slicewise!("triangle", [top, bottom.unwrap_or(top)], |k, [a, b]| {
-        writer.write(k, if bottom.is_some() { square(stacked(a, b).as_ref()) } else { square(a) })
-    })?;
-    Ok(result)
-}
-
-impl<T: Scalar> Partial<T> {
-    /// The result of no block.
-    pub fn empty() -> Self {
-        Self { bands: Default::default(), norms: [0.0; 2] }
-    }
-
-    /// The result of the blocks of both. The order changes only the round-off.
-    ///
-    /// # Errors
-    /// If they belong to different passes, or their blocks lie in no grid.
-    pub fn merge(self, other: Self) -> Result<Self, DecompError> {
-        type Merge<T> = fn(Partial<T>, Partial<T>) -> Result<Partial<T>, DecompError>;
-        precompiled!(Partial::add, for<T> Merge<T>)(self, other)
-    }
-
-    fn add(mut self, other: Self) -> Result<Self, DecompError> {
-        for (kind, (own, others)) in self.bands.iter_mut().zip(other.bands).enumerate() {
-            for (first, band) in others {
-                match own.binary_search_by_key(&first, |(first, _)| *first) {
-                    Ok(at) if kind == 2 => own[at].1 = triangle_of(&own[at].1, Some(&band))?,
-                    Ok(at) => own[at].1 = (band + &own[at].1)?,
-                    Err(at) => own.insert(at, (first, band)),
-                }
-            }
-        }
-        self.norms = [0, 1].map(|at| self.norms[at].hypot(other.norms[at]));
-        Ok(self)
-    }
-
-    /// The bands of each kind and the norms, to be sent to another process.
-    #[doc(hidden)]
-    pub fn into_parts(self) -> ([Bands<T>; 3], [f64; 2]) {
-        (self.bands, self.norms)
-    }
-
-    #[doc(hidden)]
-    pub fn from_parts(bands: [Bands<T>; 3], norms: [f64; 2]) -> Self {
-        Self { bands, norms }
-    }
 }

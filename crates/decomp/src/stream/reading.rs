@@ -1,6 +1,8 @@
 //! The passes that the streamed methods are made of.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::fmt;
 
 use tubal_dense::{
     Mat, Scalar, Vectors, adjoint, mul, scale_columns, solve_upper, svd, thin_qr, to_owned,
@@ -8,15 +10,15 @@ use tubal_dense::{
 use tubal_tensor_core::{Shape, TensorError};
 use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
 
-use super::pass::Goal;
-use super::{LowRank, Partial, Pass, Passes, Streamed};
+use super::{Goal, LowRank, PartialParts, Pass, Passes, Streamed};
+use crate::bases::tall;
 use crate::error::check_rank;
-use crate::leading::tall;
 use crate::{DecompError, Sketch};
 
 type Found<V> = Result<V, DecompError>;
 
-/// One tensor, and the passes made over it so far.
+/// One tensor, and the passes made over it so far. Its methods are the steps of the streamed algorithms. Each
+/// fails if a block cannot be read, an entry is not finite, or the tensor changes between two passes.
 pub struct Reading<'a, T: Scalar> {
     x: &'a dyn Passes<T>,
     name: char,
@@ -27,6 +29,9 @@ pub struct Reading<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Reading<'a, T> {
     /// `name` is the tensor's letter in errors.
+    ///
+    /// # Errors
+    /// If the tensor is empty, or its tubes do not fit the transform.
     pub fn new(x: &'a dyn Passes<T>, name: char, transform: &'a Transform<T>) -> Found<Self> {
         let (shape, tube_len) = (x.shape(), transform.tube_len());
         if shape[2] != tube_len {
@@ -49,49 +54,73 @@ impl<'a, T: Scalar> Reading<'a, T> {
         self.norm.get().unwrap_or(0.0)
     }
 
-    fn pass(&self, goal: Goal, factors: [Option<Spectrum<T>>; 2]) -> Found<Partial<T>> {
-        let pass = Pass { goal, transform: self.transform.clone(), factors };
-        let total = self.x.run(&pass).map_err(|error| match error {
-            DecompError::Input { cause, .. } => DecompError::Input { name: self.name, cause },
-            other => other,
-        })?;
+    fn pass(
+        &self,
+        goal: Goal,
+        left: Option<Spectrum<T>>,
+        right: Option<Spectrum<T>>,
+    ) -> Found<PartialParts<T>> {
+        let total = match self.x.run(&Pass::new(goal, left, right, self.transform)) {
+            Err(DecompError::Input { cause, .. }) => {
+                return Err(DecompError::Input { name: self.name, cause });
+            }
+            other => other?.into_parts(),
+        };
         self.count.set(self.count.get() + 1);
-        let (norm, before) = (total.norms[0], self.norm.replace(Some(total.norms[0])));
-        if before.is_some_and(|before| (norm - before).abs() > 256.0 * T::PRECISION * before) {
+        let before = self.norm.replace(Some(total.norm));
+        if before.is_some_and(|before| (total.norm - before).abs() > 256.0 * T::PRECISION * before)
+        {
             let problem = "the tensor changed between two passes over it".into();
             return Err(TensorError::Unreadable { problem }.into());
         }
         Ok(total)
     }
 
-    /// The bands of one kind, which must cover these rows once.
-    fn joined(&self, bands: Vec<(usize, Spectrum<T>)>, rows: usize) -> Found<Spectrum<T>> {
-        let follows = |next: usize, (first, band): &(usize, Spectrum<T>)| {
-            (*first == next).then(|| next + band.shape()[0])
-        };
-        if bands.iter().try_fold(0, follows) != Some(rows) {
-            let problem = "the blocks of a pass do not cover the tensor in a grid".into();
-            return Err(TensorError::Unreadable { problem }.into());
+    /// Bands that must cover so many rows once.
+    fn joined(&self, bands: BTreeMap<usize, Spectrum<T>>, rows: usize) -> Found<Spectrum<T>> {
+        let mut next_row = 0;
+        for (&first_row, band) in &bands {
+            if first_row != next_row {
+                return Err(no_grid());
+            }
+            next_row += band.shape()[0];
         }
-        Ok(Spectrum::stack(self.transform, bands.into_iter().map(|(_, band)| band).collect())?)
+        if next_row != rows {
+            return Err(no_grid());
+        }
+        Ok(Spectrum::stack(self.transform, bands.into_values().collect())?)
     }
 
-    /// `X∗factor`, or for the side 1 `Xᴴ∗factor`.
-    pub fn times(&self, side: usize, factor: Spectrum<T>) -> Found<Spectrum<T>> {
-        let factors = if side == 0 { [None, Some(factor)] } else { [Some(factor), None] };
-        let bands = std::mem::take(&mut self.pass(Goal::Products, factors)?.bands[side]);
-        self.joined(bands, self.shape()[side])
+    /// `X∗right`, in one pass.
+    pub fn times(&self, right: Spectrum<T>) -> Found<Spectrum<T>> {
+        self.joined(self.pass(Goal::Products, None, Some(right))?.times_right, self.shape()[0])
     }
 
-    /// The square triangular factor of X's QR.
+    /// `Xᴴ∗left`, in one pass.
+    pub fn adjoint_times(&self, left: Spectrum<T>) -> Found<Spectrum<T>> {
+        self.joined(
+            self.pass(Goal::Products, Some(left), None)?.adjoint_times_left,
+            self.shape()[1],
+        )
+    }
+
+    /// The square triangular factor of X's QR, in one pass.
     pub fn triangle(&self) -> Found<Spectrum<T>> {
-        let [.., bands] = self.pass(Goal::Triangle, [None, None])?.bands;
-        self.joined(bands, self.shape()[1])
+        let triangle = self.pass(Goal::Triangle, None, None)?.triangle.ok_or_else(no_grid)?;
+        self.joined(BTreeMap::from([(0, triangle)]), self.shape()[1])
     }
 
     /// X's horizontal basis, from that of its triangle. The columns have the length 1 or 0.
     pub fn lift(&self, triangle: &Spectrum<T>, basis: &Spectrum<T>) -> Found<Spectrum<T>> {
-        tall::lift(triangle, basis, &|weights| self.times(0, weights))
+        let [_, n2, n3] = self.shape();
+        if triangle.shape() != [n2, n2, n3] || basis.shape()[0] != n2 {
+            return Err(TransformError::NotConformable {
+                left: triangle.shape(),
+                right: basis.shape(),
+            }
+            .into());
+        }
+        tall::lift(triangle, basis, &|weights| self.times(weights))
     }
 
     /// `(q, rows)` with `X ≈ q∗rows` and orthonormal `q`. The steps and the random matrices are those of
@@ -100,18 +129,22 @@ impl<'a, T: Scalar> Reading<'a, T> {
         sketch.check()?;
         let (sides @ [n1, n2], transform) = ([self.shape()[0], self.shape()[1]], self.transform);
         let (width, products) = (sketch.width(rank, (n1, n2)), sketch.products());
-        let mut basis = gaussian(transform, [sides[products % 2], width], sketch.seed, false)?;
+        let mut basis =
+            gaussian(transform, [sides[products % 2], width], sketch.seed, Drawn::AsItIs)?;
         if sketch.passes > 1 {
-            for left in (1..=products).rev() {
-                basis = orthonormal(&self.times(1 - left % 2, basis)?)?;
+            // The products alternate, and the last one is with X itself.
+            for to_come in (0..products).rev() {
+                let image =
+                    if to_come % 2 == 0 { self.times(basis)? } else { self.adjoint_times(basis)? };
+                basis = orthonormal(&image)?;
             }
-            let rows = self.times(1, basis.clone())?.adjoint()?;
+            let rows = self.adjoint_times(basis.clone())?.adjoint()?;
             return Ok((basis, rows));
         }
-        let mixer = gaussian(transform, [n1, 2 * width + 1], !sketch.seed, true)?;
-        let [images, mixed, _] =
-            self.pass(Goal::Products, [Some(mixer.clone()), Some(basis)])?.bands;
-        let (q, mixed) = (orthonormal(&self.joined(images, n1)?)?, self.joined(mixed, n2)?);
+        let mixer = gaussian(transform, [n1, 2 * width + 1], !sketch.seed, Drawn::AsAdjoint)?;
+        let both = self.pass(Goal::Products, Some(mixer.clone()), Some(basis))?;
+        let q = orthonormal(&self.joined(both.times_right, n1)?)?;
+        let mixed = self.joined(both.adjoint_times_left, n2)?;
         let mut rows = Spectrum::zeros(transform, width, n2)?;
         let writer = rows.writer();
         slicewise!("sketch", [&q, &mixer, &mixed], |k, [q, mixer, mixed]| {
@@ -125,7 +158,8 @@ impl<'a, T: Scalar> Reading<'a, T> {
 
     /// The relative error of an approximation, by one more pass.
     pub fn error(&self, LowRank { left, right }: LowRank<T>) -> Found<f64> {
-        let [norm, distance] = self.pass(Goal::Distance, [Some(left), Some(right)])?.norms;
+        let PartialParts { norm, distance, .. } =
+            self.pass(Goal::Distance, Some(left), Some(right))?;
         Ok(if distance == 0.0 { 0.0 } else { distance / norm })
     }
 
@@ -142,22 +176,40 @@ impl<'a, T: Scalar> Reading<'a, T> {
     }
 }
 
-/// The same Gaussian matrix in every slice of a kind. It is drawn as its adjoint if `is_turned`.
+impl<T: Scalar> fmt::Debug for Reading<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Reading({}, {:?}, after {} passes)", self.name, self.shape(), self.count.get())
+    }
+}
+
+fn no_grid() -> DecompError {
+    let problem = "the blocks of a pass do not cover the tensor in a grid".into();
+    TensorError::Unreadable { problem }.into()
+}
+
+/// The order in which a matrix takes its random numbers, which must be that of the sketch in memory.
+#[derive(Clone, Copy)]
+enum Drawn {
+    AsItIs,
+    AsAdjoint,
+}
+
+/// The same Gaussian matrix in every slice of a kind.
 fn gaussian<T: Scalar>(
     transform: &Transform<T>,
     [rows, columns]: [usize; 2],
     seed: u64,
-    is_turned: bool,
+    drawn: Drawn,
 ) -> Result<Spectrum<T>, TransformError> {
-    fn draw<E: Scalar>([rows, columns]: [usize; 2], seed: u64, is_turned: bool) -> Mat<E> {
-        match is_turned {
-            true => to_owned(adjoint(&tubal_dense::gaussian::<E>(columns, rows, seed))),
-            false => tubal_dense::gaussian(rows, columns, seed),
+    fn draw<E: Scalar>([rows, columns]: [usize; 2], seed: u64, drawn: Drawn) -> Mat<E> {
+        match drawn {
+            Drawn::AsAdjoint => to_owned(adjoint(&tubal_dense::gaussian::<E>(columns, rows, seed))),
+            Drawn::AsItIs => tubal_dense::gaussian(rows, columns, seed),
         }
     }
     let mut result = Spectrum::zeros(transform, rows, columns)?;
     let sides = [rows, columns];
-    let (real, complex) = (draw::<T::Real>(sides, seed, is_turned), draw(sides, seed, is_turned));
+    let (real, complex) = (draw::<T::Real>(sides, seed, drawn), draw(sides, seed, drawn));
     let (writer, blank) = (result.writer(), Spectrum::zeros(transform, 0, 0)?);
     let complex: Mat<tubal_dense::Complex<T::Real>> = complex;
     Spectrum::map_slices(
@@ -178,6 +230,9 @@ fn orthonormal<T: Scalar>(x: &Spectrum<T>) -> Result<Spectrum<T>, TransformError
 
 /// `(q, t)` with `x = q∗t`. The columns of `q` are the left singular vectors whose values exceed `floor`,
 /// and then zeros.
+///
+/// # Errors
+/// If there is no memory, or the SVD of a slice fails.
 pub fn range<T: Scalar>(x: &Spectrum<T>, floor: f64) -> Found<(Spectrum<T>, Spectrum<T>)> {
     let ([m, n, _], transform) = (x.shape(), x.transform());
     let width = m.min(n);

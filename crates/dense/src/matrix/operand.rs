@@ -66,13 +66,13 @@ impl<'a, E> AsMatrix<'a, E> for &'a Mat<E> {
     }
 }
 
-/// Column `j` of a column-major view.
+/// Column `j` of a view whose columns each lie together, as a [`Mat`](crate::Mat)'s do. Panics otherwise.
 #[inline(always)]
 pub fn column<E>(a: MatRef<'_, E>, j: usize) -> &[E] {
     a.col(j).try_as_col_major().expect("the view is column-major").as_slice()
 }
 
-/// Column `j` of a column-major view, to change.
+/// As [`column()`], to change.
 #[inline(always)]
 pub fn column_mut<'a, E>(a: &'a mut MatMut<'_, E>, j: usize) -> &'a mut [E] {
     let column = a.as_mut().col_mut(j).try_as_col_major_mut();

@@ -1,6 +1,7 @@
 //! Cholesky's factorisation, which does not judge conditioning, and bounds on singular values.
 
 pub(crate) mod lu;
+pub(crate) mod pseudoinverse;
 pub(crate) mod triangular;
 
 use faer::Mat;

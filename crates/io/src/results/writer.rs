@@ -61,8 +61,8 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         }
     }
 
-    /// A result that is nothing but these tensors, for the bindings.
-    #[doc(hidden)]
+    /// A result from its factors, by the names that [`ResultKind`] lists. A GTSVD needs its `weights`. CURs
+    /// and compact t-SVDs have more than tensors, so saving refuses those kinds.
     pub fn from_factors(
         kind: ResultKind,
         transform: &'a Transform<T>,
@@ -223,6 +223,15 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         let transform = transform
             .ok_or_else(|| format!("a file holds one to three CURs, not {}", self.curs.len()))?;
         let tube_len = transform.tube_len();
+        let lacks_parts = match self.kind {
+            ResultKind::Cur => self.curs.is_empty(),
+            ResultKind::Compact => self.compact.is_none(),
+            ResultKind::Gsvd => self.weights.is_none(),
+            _ => false,
+        };
+        if lacks_parts {
+            return Err(format!("a result of the kind '{}' has more than its factors", self.kind));
+        }
         if !self.curs.iter().skip(1).all(|cur| transform::are_same(transform, cur.transform())) {
             return Err("the CURs have different transforms; save each on its own".into());
         }

@@ -23,8 +23,8 @@ __all__ = ["cur", "cur_pair", "tsvd"]
 FAN_IN = 4
 
 
-def _fold(algebra: Algebra, goal: int, left: Any, right: Any, corner: Any, block: Array) -> Any:
-    return _native.fold(algebra, goal, (left, right), corner, np.asarray(block, algebra.scalar))
+def _fold(algebra: Algebra, goal: str, left: Any, right: Any, corner: Any, block: Array) -> Any:
+    return _native.fold(algebra, goal, left, right, corner, np.asarray(block, algebra.scalar))
 
 
 def _merge(algebra: Algebra, *partials: Any) -> Any:
@@ -54,7 +54,7 @@ class _Blocks:
         """The edges of the blocks along the rows and the columns, without empty ones."""
         return [sorted({0, *accumulate(sides)}) for sides in self._chunked(whole_rows).chunks[:2]]
 
-    def run(self, whole_rows: bool, goal: int, lefts: list[Any], rights: list[Any]) -> Any:
+    def run(self, whole_rows: bool, goal: str, lefts: list[Any], rights: list[Any]) -> Any:
         edges = self.grid(whole_rows)
         sides = tuple(tuple(np.diff(each).tolist()) for each in edges)
         blocks = self._chunked(whole_rows).rechunk((*sides, -1)).to_delayed()

@@ -7,8 +7,8 @@ use tubal_tensor_core::{Complex, Real, Scalar};
 
 use super::plans::{self, ComplexPlans};
 use super::{Made, fastest, tubes_as_batches};
-use crate::transform::check_len;
-use crate::tube::for_each_tube;
+use crate::definition::transform::check_len;
+use crate::definition::tube_transform::for_each_tube;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
 impl<T: Scalar> Transform<T> {

@@ -7,7 +7,7 @@ use tubal_tensor_core::{Real, Scalar, TensorRef};
 
 use super::Made;
 use super::matrix::{Dense, check_square_len};
-use crate::warning::Origin;
+use crate::definition::transform::Origin;
 use crate::{Transform, TransformError};
 
 impl<T: Scalar> Transform<T> {

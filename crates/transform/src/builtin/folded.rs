@@ -5,7 +5,8 @@
 use tubal_dense::{Mat, MatMut, MatRef, mul_into, vectorized};
 use tubal_tensor_core::Scalar;
 
-use super::{tabulate, tubes_as_batches};
+use super::tubes_as_batches;
+use crate::definition::matrix::tabulate;
 use crate::{SliceKind, TubeTransform};
 
 #[derive(Clone, Copy)]

@@ -5,8 +5,8 @@ use tubal_tensor_core::{Complex, Real, Scalar};
 
 use super::plans::{self, ComplexPlans, RealPlans};
 use super::tubes_as_batches;
-use crate::shelf::Shelf;
-use crate::tube::for_each_tube;
+use crate::apply::buffer_pool::BufferPool;
+use crate::definition::tube_transform::for_each_tube;
 use crate::{SliceKind, TubeTransform};
 
 const FITS: &str = "the buffers come from the plan, and the DC and Nyquist terms are real";
@@ -65,7 +65,7 @@ pub(super) struct RealFourier<R> {
     len: usize,
     plans: RealPlans<R>,
     /// Each holds a half spectrum, and then the scratch space of either plan.
-    buffers: Shelf<Vec<Complex<R>>>,
+    buffers: BufferPool<Vec<Complex<R>>>,
 }
 
 impl<R: Real> RealFourier<R> {
@@ -74,7 +74,7 @@ impl<R: Real> RealFourier<R> {
             kind,
             len,
             plans: plans::real(if kind == Fourier::Kernfeld { 2 * len } else { len }),
-            buffers: Shelf::new(),
+            buffers: BufferPool::new(),
         }
     }
 

@@ -4,7 +4,8 @@ use tubal_dense::{Mat, MatRef, adjoint, distance, hermitian_eigen, largest_part,
 use tubal_tensor_core::{Real, Scalar};
 
 use super::data::from_vectors;
-use super::matrix::{check_matrix, round_off};
+use super::matrix::check_matrix;
+use crate::definition::matrix::round_off;
 use crate::{Transform, TransformError};
 
 impl<T: Scalar> Transform<T> {

@@ -4,7 +4,7 @@ use tubal_dense::precompiled;
 use tubal_tensor_core::Scalar;
 
 use super::{Made, tubes_as_batches};
-use crate::transform::check_len;
+use crate::definition::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
 /// What stands between the factors in a product's name.

@@ -10,25 +10,10 @@ use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
 
 use super::conjugates::{real_form, weigh_pairs};
 use super::{Made, real, tubes_as_batches};
-use crate::transform::check_len;
-use crate::warning::Origin;
+use crate::definition::matrix::{condition_number, round_off, tabulate};
+use crate::definition::transform::Origin;
+use crate::definition::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
-
-/// The matrix of a batch method, found by applying it to the unit vectors.
-pub(crate) fn tabulate<T: Scalar>(n: usize, batch: impl Fn(&[T], &mut [T])) -> Mat<T> {
-    let units: Vec<T> =
-        (0..n * n).map(|at| if at % (n + 1) == 0 { T::ONE } else { T::ZERO }).collect();
-    let mut images = units.clone();
-    batch(&units, &mut images);
-    to_owned(MatRef::from_row_major_slice(&images, n, n))
-}
-
-pub(crate) fn condition_number<R: Real>(singular_values: &[R]) -> f64 {
-    match singular_values.last() {
-        Some(&smallest) if smallest > R::ZERO => singular_values[0].as_f64() / smallest.as_f64(),
-        _ => f64::INFINITY,
-    }
-}
 
 /// The matrices that take a tube to its coefficients and back.
 pub(super) struct Dense<T> {
@@ -73,11 +58,6 @@ pub(super) fn of_rows<T: Scalar>(rows: Mat<T>, slices: Vec<SliceKind>) -> Made<T
     let (map, condition_number) = Dense::inverting(rows, slices)?;
     let transform = Transform::plan("matrix".into(), false, Box::new(map))?;
     Ok(transform.with_origin(Origin::Matrix { condition_number }))
-}
-
-/// The round-off in the singular values of a matrix of order n, relative to the largest.
-pub(crate) fn round_off<T: Scalar>(n: usize) -> f64 {
-    4.0 * n as f64 * T::PRECISION
 }
 
 fn check_invertible<T: Scalar>(condition_number: f64, n: usize) -> Result<f64, TransformError> {

@@ -27,10 +27,9 @@ use self::folded::Mirror::{AboutFirst, AboutMiddle};
 use self::folded::{Folded, Mirror};
 use self::fourier::{ComplexDft, Fourier, RealFourier};
 use self::matrix::Dense;
-pub(crate) use self::matrix::{condition_number, round_off, tabulate};
 pub use self::rows::Rows;
 use self::trigonometric::{Trigonometric, Wave};
-use crate::transform::check_len;
+use crate::definition::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
 /// The names that [`Transform::named`] knows, with two of the wavelets `db2` to `db10`.

@@ -5,7 +5,7 @@ use tubal_tensor_core::Real;
 use super::plans::{self, TrigonometricPlan};
 use super::tubes_as_batches;
 use crate::TubeTransform;
-use crate::tube::for_each_tube;
+use crate::definition::tube_transform::for_each_tube;
 
 #[derive(Clone, Copy)]
 pub(super) enum Wave {

@@ -6,7 +6,6 @@ mod transform;
 use std::fmt;
 
 pub use self::setting::{NoEffect, Setting};
-pub(crate) use self::transform::Origin;
 pub use self::transform::TransformWarning;
 
 /// How a program spells an option, such as `--steps` for [`Setting::Steps`].

@@ -6,7 +6,8 @@ use tubal_tensor_core::{Float, Real, Scalar};
 
 use super::{Setting, Spelling, Warning};
 use crate::Transform;
-use crate::builtin::round_off;
+use crate::definition::matrix::round_off;
+use crate::definition::transform::Origin;
 
 /// Up to this condition number, a matrix was probably meant to be unitary.
 const NEARLY_UNITARY: f64 = 1.01;
@@ -86,15 +87,6 @@ impl fmt::Display for TransformWarning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message(Setting::name))
     }
-}
-
-/// What was found out about a transform while it was made.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Origin {
-    Other,
-    Matrix { condition_number: f64 },
-    NearestUnitary { given_condition_number: f64 },
-    EmptyData,
 }
 
 impl<T: Scalar> Transform<T> {

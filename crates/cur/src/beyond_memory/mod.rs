@@ -1,0 +1,4 @@
+//! CURs of tensors that are never held whole.
+
+pub(crate) mod cross;
+mod streamed;

@@ -1,0 +1,8 @@
+//! What a transform is: the trait that defines one, and the handle that operations take.
+
+mod checked;
+mod complex;
+pub(crate) mod matrix;
+pub(crate) mod name;
+pub(crate) mod transform;
+pub(crate) mod tube_transform;
