@@ -112,4 +112,12 @@ laws! {
     Exponential = "exponential",
     /// `[X]`: cubing the singular values gives `X∗Xᴴ∗X`.
     SingularValueMap = "map of the singular values",
+    /// `[X]`, a pair `[X, Y]` or a triplet `[X, Y, Z]`: the product, the pseudoinverse, the truncated
+    /// t-SVD, a pair's GTSVD and the CURs are those of the [`reference`](mod@crate::reference), at
+    /// two thirds of the largest rank, rounded up.
+    ///
+    /// Indices may differ from a step on at which round-off could reverse TDEIM's choice. They are
+    /// not compared if a companion lacks full rank or a pivot vanishes, as the paper then defines
+    /// none. Nothing is claimed where the [tolerance](crate::Laws::tolerance) has reached its cap.
+    Reference = "agreement with the reference",
 }

@@ -32,6 +32,8 @@
 //!
 //! [`Law`] lists the laws. [`Laws`] checks them one by one, on generated inputs or on your own, and
 //! a [`Violation`] says what failed. The module [`strategy`] makes tensors for your own proptests.
+//! The module [`reference`](mod@reference) has the algorithms of the CUR paper written plainly, to
+//! read, copy and test against.
 //!
 //! The laws use the terms of `tubal-transform`, `tubal-decomp` and `tubal-cur`, whose front pages
 //! define them. A law's **residual** is the relative difference between its two sides, which may be
@@ -40,6 +42,7 @@
 mod checks;
 mod judge;
 mod law;
+pub mod reference;
 mod runner;
 mod slices;
 pub mod strategy;

@@ -14,7 +14,7 @@ use crate::violation::Fault;
 use crate::{Law, Violation, checks, strategy};
 
 /// Past this, a wrong answer would pass for round-off.
-const LARGEST_TOLERANCE: f64 = 0.05;
+pub(crate) const LARGEST_TOLERANCE: f64 = 0.05;
 
 /// Checks every [`Law`] with the defaults of [`Laws`].
 ///

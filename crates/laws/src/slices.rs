@@ -2,7 +2,10 @@
 
 use std::ops::{Add, Mul};
 
-use tubal_dense::{Mat, adjoint, convert, distance, identity, mul, norm, scaled, sum, to_owned};
+use tubal_dense::{
+    DenseError, Mat, Vectors, adjoint, convert, distance, identity, mul, norm, scaled, sum, svd,
+    to_owned,
+};
 use tubal_tensor_core::{Complex, Scalar, Tensor};
 use tubal_transform::{Slice, SliceKind, SliceRef, Spectrum, Transform, TransformError};
 
@@ -18,6 +21,11 @@ pub(crate) fn is_real<T: Scalar>(kind: SliceKind) -> bool {
 /// The largest value: 0 if there is none, NaN if one is NaN.
 pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |a, b| if a.is_nan() || a >= b { a } else { b })
+}
+
+/// The reciprocal of the least singular value, and 0 for an empty matrix.
+pub(crate) fn inverse_norm(a: &Matrix) -> Result<f64, DenseError> {
+    Ok(svd(a, Vectors::None)?.values().last().map_or(0.0, |least| least.recip()))
 }
 
 impl Slices {
@@ -67,6 +75,16 @@ impl Slices {
     /// The largest norm of a slice.
     pub(crate) fn size(&self) -> f64 {
         largest(self.0.iter().map(norm))
+    }
+
+    /// The singular values of each slice.
+    pub(crate) fn singular_values(&self) -> Result<Vec<Vec<f64>>, DenseError> {
+        self.0.iter().map(|a| Ok(svd(a, Vectors::None)?.into_parts().1)).collect()
+    }
+
+    /// The reciprocal of the least singular value of any slice.
+    pub(crate) fn inverse_norm(&self) -> Result<f64, DenseError> {
+        self.0.iter().try_fold(0.0, |most, a| Ok(inverse_norm(a)?.max(most)))
     }
 
     /// The multiple of size 1, or zero.

@@ -1,10 +1,12 @@
 //! Each law on given inputs.
 
+pub(crate) mod agreement;
 mod algebra;
 mod approximation;
 mod factors;
 mod square;
 mod theorems;
+mod ties;
 mod tubes;
 
 use tubal_tensor_core::{Scalar, Tensor};
@@ -51,6 +53,7 @@ pub(crate) fn check<T: Scalar>(law: Law, judge: &Judge<'_, T>, inputs: &[&Tensor
         (Law::Tpolar, [x]) => factors::tpolar(judge, x),
         (Law::Exponential, [x]) => square::exponential(judge, x),
         (Law::SingularValueMap, [x]) => factors::singular_value_map(judge, x),
+        (Law::Reference, [_] | [_, _] | [_, _, _]) => agreement::reference(judge, inputs),
         _ => Err(Fault::new(format!("it does not take {} inputs", inputs.len()))),
     }
 }

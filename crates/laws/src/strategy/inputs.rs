@@ -74,6 +74,7 @@ fn build<T: Scalar>(
         }
         Law::PairWithPseudoinverse => pair_on(t, entries, [m, n, n + p]),
         Law::TripletWithOneIdentity => pair_on(t, entries, [m, n, n + p - 1]),
+        Law::Reference => unplanted(t, entries, [m, n, p], 1 + q % 3),
     };
     spectra.iter().map(|slices| slices.to_tensor(t)).collect()
 }
@@ -97,4 +98,26 @@ fn pair_on<T: Scalar>(
     let (w, v) = (entries.planted(t, n, n), entries.planted(t, rows, n).orthonormalized());
     let leading = w.map(|w| tubal_dense::to_owned(w.subcols(0, m.min(n))));
     vec![&left_half(t, entries, m, n) * &leading.adjoint(), &v * &w.adjoint()]
+}
+
+/// One tensor, a pair or a triplet, by `count`. The companions are well conditioned and the values
+/// well apart, so the bases are sharply defined. No pivots are planted, so each step of TDEIM matters.
+fn unplanted<T: Scalar>(
+    t: &Transform<T>,
+    entries: &mut Entries<'_>,
+    [m, n, p]: [usize; 3],
+    count: usize,
+) -> Vec<Slices> {
+    if count == 1 {
+        return vec![entries.with_values(t, [m + p, n], &separated(n))];
+    }
+    let quotient = entries.with_values(t, [m, n], &separated(n));
+    let [left, right] =
+        [m, n].map(|n| entries.with_values(t, [n, n], &separated(2 * LONGEST_SIDE)));
+    let z = &entries.orthonormal(t, n + p - 1, n) * &right;
+    if count == 2 {
+        return vec![&quotient * &right, z];
+    }
+    let y = &left * &entries.orthonormal(t, m.max(p), m).adjoint();
+    vec![&(&left * &quotient) * &right, y, z]
 }

@@ -1,2 +1,3 @@
+mod agreement;
 mod broken;
 mod strategies;
