@@ -18,6 +18,7 @@ pages! {
     large: "docs/large.md",
     learning: "docs/learning.md",
     numerics: "docs/numerics.md",
+    paper: "docs/paper.md",
     recovery: "docs/recovery.md",
     transforms: "docs/transforms.md",
     cur: "crates/cur/README.md",

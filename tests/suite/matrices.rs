@@ -6,14 +6,20 @@ use tubal::dense::{
     svd, to_owned,
 };
 use tubal::prelude::*;
+use tubal_laws::reference::matrix_pinv;
 
-use crate::support::oracle::{self, Matrix, pseudoinverse};
+use crate::support::oracle::{self, Matrix};
 use crate::support::{Outcome, first_slice, indices, random, tolerance, with_rank};
 
 for_each_scalar!(the_curs_are_deim_on_the_quotient, the_values_are_those_of_the_quotient);
 
 fn matrix<T: Scalar>(x: &Tensor<T>) -> Matrix {
     convert(first_slice(x), 1.0)
+}
+
+/// For a matrix of full rank.
+fn pseudoinverse(a: &Matrix) -> Matrix {
+    matrix_pinv(a.as_ref(), 0.0).unwrap()
 }
 
 /// The DEIM of Chaturantabut and Sorensen.

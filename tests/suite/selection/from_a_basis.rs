@@ -3,10 +3,11 @@
 use tubal::cur::select::{Ldeim, Leverage, Maxvol, Qdeim};
 use tubal::dense::pick_columns;
 use tubal::prelude::*;
+use tubal_laws::reference::Selection;
 
 use super::{for_each_set, swaps};
 use crate::support::Outcome;
-use crate::support::oracle::{self, printed_tdeim, remainder, squared_lengths, take_best};
+use crate::support::oracle::{self, remainder, squared_lengths, take_best};
 
 for_each_scalar!(
     qdeim_is_a_pivoted_qr,
@@ -33,7 +34,9 @@ fn ldeim_is_tdeim_and_then_the_longest_residuals<T: Scalar>() -> Outcome {
     let with = |vectors| Ldeim::new().vectors(vectors);
     for (selector, vectors) in [(Ldeim::new(), 3), (with(0), 1), (with(99), RANK)] {
         for_each_set(&CurOptions::<T>::rank(RANK).selector(selector), |t, set, found| {
-            let (mut expected, scores) = printed_tdeim(&set.factor, vectors, t)?;
+            let Selection { indices: mut expected, lengths } = set.tdeim(t, vectors)?;
+            let score = |i: usize| lengths.iter().map(|step| step[i].powi(2)).sum();
+            let scores: Vec<f64> = (0..set.available()).map(score).collect();
             take_best::<T>(&scores, RANK - vectors, &mut expected);
             assert_eq!(found, expected, "{vectors} vectors, {t:?}");
             Ok(())
@@ -60,7 +63,7 @@ fn no_swap_raises_the_volume_of_maxvol<T: Scalar>() -> Outcome {
                 values.map(f64::ln).sum::<f64>() / span.len() as f64
             };
             let (reached, tie) = (log_volume(&found), T::PRECISION.sqrt());
-            assert_at_most!(log_volume(&printed_tdeim(&set.factor, RANK, t)?.0), reached + tie, "");
+            assert_at_most!(log_volume(&set.tdeim(t, RANK)?.indices), reached + tie, "");
             for other in swaps(&found, set.available()) {
                 assert_at_most!(
                     log_volume(&other),

@@ -1,10 +1,11 @@
-//! Definitions on all n3 slices in complex double precision, with no weights and no shortcuts.
+//! Definitions on all n3 slices in complex double precision, with no weights and no shortcuts. The
+//! paper's own algorithms are in `tubal_laws::reference`.
 
 use tubal::dense::{
-    Mat, Vectors, adjoint, column_norms, convert, mul, norm, pick_columns, project_out,
-    scale_columns, svd, to_owned,
+    Mat, Vectors, adjoint, column_norms, convert, norm, pick_columns, project_out, svd, to_owned,
 };
 use tubal::prelude::*;
+use tubal_laws::reference::{self, Selection};
 
 use super::{C64, Outcome};
 
@@ -23,13 +24,6 @@ pub(crate) fn slices<T: Scalar>(t: &Transform<T>, x: &Tensor<T>) -> Vec<Matrix> 
 
 pub(crate) fn values(a: &Matrix) -> Vec<f64> {
     svd(a, Vectors::None).unwrap().into_parts().1
-}
-
-/// For a matrix of full rank.
-pub(crate) fn pseudoinverse(a: &Matrix) -> Matrix {
-    let (u, values, mut v) = svd(a, Vectors::Thin).unwrap().into_parts();
-    scale_columns(&mut v, &values.iter().map(|value| value.recip()).collect::<Vec<_>>());
-    mul(&v, adjoint(&u))
 }
 
 /// What is left of each column of `a` outside the span of the chosen, independent ones.
@@ -99,6 +93,11 @@ impl<T: Scalar> IndexSet<T> {
         of(self.sharers[0]).clone()
     }
 
+    /// The reference's TDEIM on the leading vectors.
+    pub(crate) fn tdeim(&self, t: &Transform<T>, rank: usize) -> Outcome<Selection> {
+        Ok(reference::tdeim(&reference::leading_basis(&self.factor, rank, t)?, t)?)
+    }
+
     /// An orthonormal basis of the leading vectors in each slice, with a column for each candidate.
     pub(crate) fn span(&self, t: &Transform<T>, rank: usize) -> Vec<Matrix> {
         let leading = |a: &Matrix| to_owned(adjoint(&tubal::dense::thin_qr(a.subcols(0, rank)).0));
@@ -123,35 +122,4 @@ fn shares<T: Scalar>(t: &Transform<T>, x: &Tensor<T>, axis: Axis) -> Vec<Matrix>
         tubal::dense::scaled(candidates, whole.recip())
     };
     slices.iter().map(share).collect()
-}
-
-/// The paper's TDEIM as printed, on the first `rank` columns scaled to length 1 in each slice. Also
-/// returns the squared lengths of the residuals' tubes, summed over the steps.
-pub(crate) fn printed_tdeim<T: Scalar>(
-    factor: &Tensor<T>,
-    rank: usize,
-    t: &Transform<T>,
-) -> Outcome<(Vec<usize>, Vec<f64>)> {
-    let reciprocals =
-        |a: &Matrix| column_norms(a)[..rank].iter().map(|l| Scalar::of(1.0 / l)).collect();
-    let stored: Vec<_> = slices(t, factor)[..t.slices().len()].iter().map(reciprocals).collect();
-    let u = t.product(factor.subtensor(.., ..rank, ..), t.f_diagonal(rank, rank, &stored)?)?;
-    let (mut s, mut sums) = (Vec::new(), vec![0.0; u.shape()[0]]);
-    for j in 0..rank {
-        let (before, mut residual) = (u.subtensor(.., ..j, ..), u.lateral(j).to_tensor());
-        if j > 0 {
-            let pivots = inverse(before.gather(Axis::Horizontal, &s)?, t)?;
-            let c = t.product(pivots, residual.gather(Axis::Horizontal, &s)?)?;
-            residual = (&residual - t.product(before, c)?)?;
-        }
-        // Under any but a unitary transform, only the transformed tube has a meaningful length.
-        let length = |i| match t.unitary_gain() {
-            Some(_) => residual.tube(i, 0).norm().as_f64(),
-            None => t.forward(residual.tube(i, 0)).unwrap().norm().unwrap(),
-        };
-        let squares: Vec<f64> = (0..sums.len()).map(|i| length(i).powi(2)).collect();
-        sums.iter_mut().zip(&squares).for_each(|(sum, square)| *sum += square);
-        take_best::<T>(&squares, 1, &mut s);
-    }
-    Ok((s, sums))
 }
