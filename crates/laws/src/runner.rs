@@ -6,10 +6,11 @@ use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
+use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, Shape, Tensor};
 use tubal_transform::Transform;
 
-use crate::judge::Judge;
+use crate::judge::{Judge, Verdict};
 use crate::violation::Fault;
 use crate::{Law, Violation, checks, strategy};
 
@@ -141,7 +142,9 @@ impl<T: Scalar> Laws<T> {
     fn judge(&self, law: Law, inputs: &[impl Borrow<Tensor<T>>]) -> Result<(), Fault> {
         let inputs: Vec<&Tensor<T>> = inputs.iter().map(Borrow::borrow).collect();
         let tolerance = inputs.iter().map(|x| self.tolerance(x.shape())).fold(0.0, f64::max);
-        checks::check(law, &Judge { transform: &self.transform, tolerance }, &inputs)
+        type Check<T> = fn(Law, &Judge<'_, T>, &[&Tensor<T>]) -> Verdict;
+        let judge = Judge { transform: &self.transform, tolerance };
+        precompiled!(checks::check, for<T> Check<T>)(law, &judge, &inputs)
     }
 
     fn violation(&self, law: Law, inputs: &[impl Borrow<Tensor<T>>], fault: Fault) -> Violation<T> {
