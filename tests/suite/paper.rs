@@ -115,9 +115,10 @@ fn under_the_dft_the_reference_measures_tubes_as_the_paper_does() -> Outcome {
     let (t, basis) = (Transform::<f64>::dft(4)?, random([6, 2, 4], 1));
     let gain = t.unitary_gain().ok_or("the DFT is unitary")?;
     let first_step = &reference::tdeim(&basis, &t)?.lengths[0];
-    for i in 0..6 {
+    assert_eq!(first_step.len(), 6);
+    for (i, length) in first_step.iter().enumerate() {
         let expected = gain * basis.tube(i, 0).norm();
-        assert_at_most!((first_step[i] - expected).abs(), tolerance(&t, &basis) * expected, "{i}");
+        assert_at_most!((length - expected).abs(), tolerance(&t, &basis) * expected, "{i}");
     }
     Ok(())
 }
