@@ -57,7 +57,7 @@ pub use matrix::operand::{AsMatrix, Operand, adjoint, column, column_mut};
 pub use matrix::random::{fill_gaussian, gaussian};
 pub use parallel::{join, parallel_map};
 pub use qr::triangle::triangle;
-pub use qr::{Qr, complete, thin_qr};
+pub use qr::{Qr, complete, orthonormal_basis, thin_qr};
 pub use solve::lu::Lu;
 pub use solve::pseudoinverse::Pseudoinverse;
 pub use solve::triangular::{solve_lower, solve_upper};

@@ -79,7 +79,7 @@ impl Slices {
 
     /// The singular values of each slice.
     pub(crate) fn singular_values(&self) -> Result<Vec<Vec<f64>>, DenseError> {
-        self.0.iter().map(|a| Ok(svd(a, Vectors::None)?.into_parts().1)).collect()
+        self.0.iter().map(|a| Ok(svd(a, Vectors::None)?.into_values())).collect()
     }
 
     /// The reciprocal of the least singular value of any slice.

@@ -9,7 +9,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use tubal_dense::{adjoint, fill_gaussian, thin_qr, to_owned};
+use tubal_dense::{adjoint, fill_gaussian, orthonormal_basis, to_owned};
 use tubal_tensor_core::{Scalar, Shape, Tensor, TensorError};
 
 use crate::{Spectrum, Transform, TransformError, slicewise};
@@ -40,8 +40,8 @@ pub fn orthogonal<T: Scalar>(
     let mut q = Spectrum::zeros(transform, rows, columns)?;
     let writer = q.writer();
     slicewise!("t-QR", [&noise], |k, [a]| match rows >= columns {
-        true => writer.write(k, thin_qr(a).0),
-        false => writer.write(k, to_owned(adjoint(&thin_qr(adjoint(a)).0))),
+        true => writer.write(k, orthonormal_basis(a)),
+        false => writer.write(k, to_owned(adjoint(&orthonormal_basis(adjoint(a))))),
     })?;
     q.into_tensor()
 }

@@ -1,8 +1,8 @@
 //! Greedy selection by downdating, after Farahat, Ghodsi and Kamel.
 
 use tubal_dense::{
-    Mat, MatMut, MatRef, Scalar, adjoint, column, mul, mul_into, pick_columns, precompiled,
-    project_out, subtract_product, thin_qr, zeros,
+    Mat, MatMut, MatRef, Scalar, adjoint, column, mul, mul_into, orthonormal_basis, pick_columns,
+    precompiled, project_out, subtract_product, zeros,
 };
 use tubal_tensor_core::Axis;
 
@@ -131,7 +131,7 @@ impl<'a, E: Scalar<Widened = F>, F: Scalar<Real = f64>> Downdating<'a, E, F> {
     fn refresh(&mut self) {
         let mut e = self.source.load();
         if !self.pivots.is_empty() {
-            let span = thin_qr(&pick_columns(&e, &self.pivots)).0;
+            let span = orthonormal_basis(&pick_columns(&e, &self.pivots));
             project_out(&mut e, &span);
             project_out(&mut e, &span);
         }

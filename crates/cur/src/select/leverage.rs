@@ -1,6 +1,8 @@
 //! Leverage scores.
 
-use tubal_dense::{Mat, MatRef, Real, Scalar, column, pick_columns, precompiled, thin_qr};
+use tubal_dense::{
+    Mat, MatRef, Real, Scalar, column, orthonormal_basis, pick_columns, precompiled,
+};
 use tubal_transform::{Spectrum, slicewise};
 
 use super::pivoting::{take_best, weighted_sum};
@@ -48,7 +50,7 @@ pub(super) fn sum_over_slices<T: Scalar>(spectrum: &Spectrum<T>, scores: &[Vec<f
 
 /// Orthonormal columns with the span of those of a basis that are not zero.
 pub(super) fn orthonormal<E: Scalar>(basis: MatRef<'_, E>) -> Mat<E> {
-    thin_qr(&without_zeros(basis)).0
+    orthonormal_basis(&without_zeros(basis))
 }
 
 pub(crate) fn without_zeros<E: Scalar>(basis: MatRef<'_, E>) -> Mat<E> {

@@ -1,7 +1,7 @@
 //! What is asked of one slice, and how finely its ranks are judged.
 
 use tubal_dense::{
-    Mat, MatRef, Real, Scalar, adjoint, gaussian, has_values_above, mul, norm, thin_qr,
+    Mat, MatRef, Real, Scalar, adjoint, gaussian, has_values_above, mul, norm, orthonormal_basis,
 };
 
 use crate::common::cutoff::Cutoff;
@@ -56,7 +56,7 @@ impl Request {
         let ((m, n), count) = (a.shape(), self.count.min(a.nrows()).min(a.ncols()));
         let largest_of_noise = ((m as f64).sqrt() + (n as f64).sqrt()) * self.round_off;
         let sample = mul(a, &gaussian(n, count, 0));
-        let range = thin_qr(&sample).0;
+        let range = orthonormal_basis(&sample);
         has_values_above(&mul(adjoint(a), &range), 8.0 * largest_of_noise)
     }
 }

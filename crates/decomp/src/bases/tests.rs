@@ -2,7 +2,7 @@
 
 use tubal_dense::{
     Complex, Mat, MatRef, Real, Scalar, adjoint, distance, gaussian, identity, mul,
-    normalize_columns, scale_columns, thin_qr, to_owned,
+    normalize_columns, orthonormal_basis, scale_columns, to_owned,
 };
 
 use super::request::{Leading, Request};
@@ -27,9 +27,9 @@ fn with_values<E: Scalar>(
     seed: u64,
 ) -> Mat<E> {
     let values: Vec<_> = values.into_iter().map(E::Real::of).collect();
-    let mut u = thin_qr(&random::<E>(m, values.len(), seed)).0;
+    let mut u = orthonormal_basis(&random::<E>(m, values.len(), seed));
     scale_columns(&mut u, &values);
-    mul(&u, adjoint(&thin_qr(&random::<E>(n, values.len(), seed + 100)).0))
+    mul(&u, adjoint(&orthonormal_basis(&random::<E>(n, values.len(), seed + 100))))
 }
 
 fn graded<E: Scalar>(m: usize, n: usize, rank: usize, decades: f64, seed: u64) -> Mat<E> {

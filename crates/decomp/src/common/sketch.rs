@@ -1,8 +1,8 @@
 //! Randomized range finding, after Halko, Martinsson and Tropp.
 
 use tubal_dense::{
-    AsMatrix, DenseError, Mat, Operand, Real, Scalar, adjoint, gaussian, mul, norm, solve_upper,
-    subtract_product, thin_qr, to_owned,
+    AsMatrix, DenseError, Mat, Operand, Real, Scalar, adjoint, gaussian, mul, norm,
+    orthonormal_basis, solve_upper, subtract_product, thin_qr, to_owned,
 };
 
 use tubal_transform::Setting;
@@ -106,7 +106,11 @@ impl Sketch {
         let mut basis =
             gaussian(if products % 2 == 1 { n } else { m }, self.width(rank, (m, n)), self.seed);
         for left in (1..=products).rev() {
-            basis = thin_qr(&if left % 2 == 1 { times(&basis) } else { adjoint_times(&basis) }).0;
+            basis = orthonormal_basis(&if left % 2 == 1 {
+                times(&basis)
+            } else {
+                adjoint_times(&basis)
+            });
         }
         basis
     }

@@ -73,7 +73,7 @@ impl<'a, T: Scalar> Planner<'a, T> {
         let values = slicewise!("singular values", [self.x], |k, [a]| {
             let found = is_wanted[k].then(|| svd(a, Vectors::None)).transpose();
             Ok::<_, DecompError>(
-                found.map_err(DecompError::in_slice(k))?.map(|it| it.into_parts().1),
+                found.map_err(DecompError::in_slice(k))?.map(|it| it.into_values()),
             )
         })?;
         for (k, values) in values.iter().enumerate().filter_map(|(k, it)| Some((k, it.as_ref()?))) {

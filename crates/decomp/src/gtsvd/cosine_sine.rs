@@ -3,8 +3,8 @@
 
 use num_traits::{Float, FloatConst};
 use tubal_dense::{
-    DenseError, Mat, MatRef, Scalar, Vectors, adjoint, beside, complete, mul, scale_columns, svd,
-    thin_qr, to_owned,
+    DenseError, Mat, MatRef, Scalar, Vectors, adjoint, beside, complete, mul, orthonormal_basis,
+    scale_columns, svd, to_owned,
 };
 
 /// `top = u·[diag(c) 0]·wᴴ` and `bottom = v·[0 diag(s)]·wᴴ`, with `u`, `v` and `w` unitary.
@@ -30,7 +30,7 @@ pub(super) fn cosine_sine<E: Scalar>(
     // Where the sine is large, the columns of bottom·w are orthogonal to working precision.
     let split = c.partition_point(|&c| c > E::Real::FRAC_1_SQRT_2()).max(r - bottom.nrows());
     let (w_small, w_large) = w.as_ref().split_at_col(split);
-    let v_large = thin_qr(&mul(bottom, w_large)).0;
+    let v_large = orthonormal_basis(&mul(bottom, w_large));
 
     // Small sines are lost in cosines near 1, and need an SVD of their own.
     let completed = complete(v_large.as_ref(), bottom.nrows());
@@ -43,7 +43,7 @@ pub(super) fn cosine_sine<E: Scalar>(
     let v_small = mul(rest, &to_owned(left.as_ref().reverse_cols()));
     let mut u_small = to_owned(u.subcols(0, split));
     scale_columns(&mut u_small, &c[..split]);
-    let u_small = thin_qr(&mul(&u_small, &rotation)).0;
+    let u_small = orthonormal_basis(&mul(&u_small, &rotation));
 
     let cofunction = |x: E::Real| ((E::Real::ONE - x) * (E::Real::ONE + x)).sqrt();
     c.iter_mut().zip(&s).for_each(|(c, &s)| *c = cofunction(s));

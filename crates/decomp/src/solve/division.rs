@@ -54,7 +54,7 @@ impl<E: Scalar> Inverse<E> {
         let rank = if is_regular && (is_stable || n == 0) {
             n
         } else {
-            let values = svd(&cutoff.balance(a), Vectors::None)?.into_parts().1;
+            let values = svd(&cutoff.balance(a), Vectors::None)?.into_values();
             values.partition_point(|value| value.as_f64() > cutoff.floor)
         };
         let is_trusted = BY_LU.count((is_stable && size.is_finite()).then_some(())).is_some();

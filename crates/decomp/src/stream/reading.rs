@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use tubal_dense::{
-    Mat, Scalar, Vectors, adjoint, mul, scale_columns, solve_upper, svd, thin_qr, to_owned,
+    Mat, Scalar, Vectors, adjoint, mul, orthonormal_basis, scale_columns, solve_upper, svd,
+    thin_qr, to_owned,
 };
 use tubal_tensor_core::{Shape, TensorError};
 use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
@@ -224,7 +225,7 @@ fn gaussian<T: Scalar>(
 fn orthonormal<T: Scalar>(x: &Spectrum<T>) -> Result<Spectrum<T>, TransformError> {
     let mut q = Spectrum::zeros(x.transform(), x.shape()[0], x.shape()[1])?;
     let writer = q.writer();
-    slicewise!("sketch", [x], |k, [a]| writer.write(k, thin_qr(a).0))?;
+    slicewise!("sketch", [x], |k, [a]| writer.write(k, orthonormal_basis(a)))?;
     Ok(q)
 }
 

@@ -49,7 +49,7 @@ impl<T: Scalar> SingularValues<T> {
         let [cutoff] = Cutoff::of([&x], rank_cutoff)?;
         let values = slicewise!("singular values", [&x], |k, [a]| {
             Ok::<_, DecompError>(
-                svd(a, Vectors::None).map_err(DecompError::in_slice(k))?.into_parts().1,
+                svd(a, Vectors::None).map_err(DecompError::in_slice(k))?.into_values(),
             )
         })?;
         Ok(Self { transform: transform.clone(), values, cutoff })

@@ -61,6 +61,12 @@ fn divide_by_adjoint<E: Scalar>(a: &mut Mat<E>, l: &Mat<E>) {
     solve_on_the_right(a.as_mut(), crate::adjoint(l), Triangle::Upper, false);
 }
 
+/// The Q of [`thin_qr`]: orthonormal columns whose range holds that of `a`.
+pub fn orthonormal_basis<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> Mat<E> {
+    let (q, _) = thin_qr(a);
+    q
+}
+
 /// Extends the independent columns `q` to `width` columns. The new ones are orthonormal, and
 /// orthogonal to `q`.
 pub fn complete<E: Scalar>(q: MatRef<'_, E>, width: usize) -> Mat<E> {

@@ -55,6 +55,11 @@ impl<E: Scalar> Svd<E> {
         &self.values
     }
 
+    /// The same, to keep.
+    pub fn into_values(self) -> Vec<E::Real> {
+        self.values
+    }
+
     /// Keeps at most `rank` values and their vectors.
     pub fn truncated(mut self, rank: usize) -> Self {
         self.values.truncate(rank);

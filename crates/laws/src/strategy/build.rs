@@ -1,7 +1,7 @@
 //! Builds tensors and spectra from random entries. Each keeps its structure, such as a given rank,
 //! whatever the entries are, so shrinking cannot spoil it.
 
-use tubal_dense::{diagonal, norm, scaled, thin_qr};
+use tubal_dense::{diagonal, norm, orthonormal_basis, scaled};
 use tubal_tensor_core::{Complex, Scalar, Shape, Tensor};
 use tubal_transform::{Transform, TransformError};
 
@@ -81,7 +81,7 @@ impl Entries<'_> {
 
 impl Slices {
     pub(super) fn orthonormalized(&self) -> Self {
-        self.map(|a| thin_qr(a).0)
+        self.map(|a| orthonormal_basis(a))
     }
 
     /// Column `j` times `values[j]`.

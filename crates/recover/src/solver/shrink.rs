@@ -6,8 +6,8 @@
 
 use tubal_dense::{
     AsMatrix, Mat, MatMut, MatRef, Operand, Real, Scalar, Vectors, adjoint, cholesky, convert,
-    distance, eigenpairs_above, gram, hermitian_eigen, mul, mul_into, norm, scale_columns, scaled,
-    subtract_product, svd, thin_qr, to_owned,
+    distance, eigenpairs_above, gram, hermitian_eigen, mul, mul_into, norm, orthonormal_basis,
+    scale_columns, scaled, subtract_product, svd, to_owned,
 };
 
 use crate::RecoverError;
@@ -118,7 +118,7 @@ fn from_subspace<W: Scalar>(normal: &Mat<W>, cut: f64, subspace: &[f64]) -> Opti
     let last = MatRef::from_column_major_slice(entries, n, entries.len() / n);
     let mut image = mul(normal, last);
     for _ in 0..3 {
-        let basis = thin_qr(&image).0;
+        let basis = orthonormal_basis(&image);
         image = mul(normal, &basis);
         let (squares, turn) = hermitian_eigen(&mul(adjoint(&basis), &image)).ok()?.into_parts();
         let rank = squares.iter().take_while(|square| square.as_f64() > cut * cut).count();
@@ -150,7 +150,7 @@ mod tests {
 
     /// Every route, on a slice that drifts, against the SVD.
     fn follows_the_svd<E: Scalar>(m: usize, n: usize, values: &[f64], cut: f64) {
-        let frame = |rows, seed| thin_qr(&gaussian::<E>(rows, values.len(), seed)).0;
+        let frame = |rows, seed| orthonormal_basis(&gaussian::<E>(rows, values.len(), seed));
         let values: Vec<_> = values.iter().map(|&value| E::Real::of(value)).collect();
         let middle = diagonal(values.len(), values.len(), &values);
         let mut a = mul(&frame(m, 1), &mul(&middle, adjoint(&frame(n, 2))));

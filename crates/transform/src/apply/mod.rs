@@ -36,7 +36,7 @@ impl<T: Scalar> Transform<T> {
     pub(crate) fn forward_in_place(&self, x: Tensor<T>) -> Result<Spectrum<T>, TransformError> {
         let source_scale = self.source_scale(x.view());
         let mut planes = self.coefficients_in_place(x)?;
-        self.rearrange_pairs(planes.as_mut_slice(), true);
+        self.rearrange_pairs(planes.as_mut_slice(), Pairs::Pack);
         Ok(Spectrum { transform: self.clone(), planes, source_scale })
     }
 
@@ -94,14 +94,17 @@ impl<T: Scalar> Transform<T> {
     }
 
     /// Packs or unpacks each conjugate pair where it lies.
-    fn rearrange_pairs(&self, entries: &mut [T], is_packing: bool) {
-        type Each<T> = fn(&Transform<T>, &mut [T], bool);
-        precompiled!(Transform::for_each_pair, for<T> Each<T>)(self, entries, is_packing);
+    fn rearrange_pairs(&self, entries: &mut [T], action: Pairs) {
+        type Each<T> = fn(&Transform<T>, &mut [T], Pairs);
+        precompiled!(Transform::for_each_pair, for<T> Each<T>)(self, entries, action);
     }
 
-    fn for_each_pair(&self, mut entries: &mut [T], is_packing: bool) {
+    fn for_each_pair(&self, mut entries: &mut [T], action: Pairs) {
         let plane = entries.len() / self.tube_len();
-        let rearrange = if is_packing { pack_in_place } else { unpack_in_place };
+        let rearrange = match action {
+            Pairs::Pack => pack_in_place,
+            Pairs::Unpack => unpack_in_place,
+        };
         let mut batches = Vec::new();
         for run in self.slices().chunk_by(PartialEq::eq) {
             let slices =
@@ -144,7 +147,7 @@ impl<T: Scalar> Spectrum<T> {
     /// # Errors
     /// If the result overflows.
     pub fn into_tensor(mut self) -> Result<Tensor<T>, TransformError> {
-        self.transform.rearrange_pairs(self.planes.as_mut_slice(), false);
+        self.transform.rearrange_pairs(self.planes.as_mut_slice(), Pairs::Unpack);
         self.transform.tubes_in_place(self.planes)
     }
 }
@@ -158,4 +161,12 @@ fn transform_back<T: Scalar>(
     let is_finite =
         map_tiles(transform, source, (tensor.as_mut_slice(), &transform.plain()), &map)?;
     is_finite.then_some(tensor).ok_or(TransformError::Overflow)
+}
+
+/// What is done with the two planes of each conjugate pair.
+#[derive(Clone, Copy)]
+enum Pairs {
+    /// They become one slice of complex numbers.
+    Pack,
+    Unpack,
 }

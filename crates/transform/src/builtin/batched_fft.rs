@@ -13,6 +13,7 @@ use pulp::{Simd, WithSimd};
 use tubal_dense::SplitComplex;
 use tubal_tensor_core::{Complex, Real};
 
+use super::Direction;
 use super::fourier::half_spectrum;
 use super::tubes_as_batches;
 use crate::{SliceKind, TubeTransform};
@@ -108,13 +109,16 @@ impl BatchedFft {
     /// Turns the DFT of the complex tube into that of the real one. The inverse expects the entries
     /// at their `places`, and also divides them by their number.
     #[inline(always)]
-    fn untangle<S: Simd>(&self, x: &mut [Entries<S>], is_inverse: bool) {
-        let place = |k: usize| if is_inverse { self.places[k] } else { k };
-        let share = if is_inverse { 0.5 / x.len() as f64 } else { 0.5 };
-        x[0] = x[0].conj().times(Complex::new(1.0, 1.0) * if is_inverse { share } else { 1.0 });
+    fn untangle<S: Simd>(&self, x: &mut [Entries<S>], direction: Direction) {
+        let place = |k: usize| if direction.is_inverse() { self.places[k] } else { k };
+        let share = if direction.is_inverse() { 0.5 / x.len() as f64 } else { 0.5 };
+        x[0] = x[0]
+            .conj()
+            .times(Complex::new(1.0, 1.0) * if direction.is_inverse() { share } else { 1.0 });
         for k in 1..=x.len() / 2 {
             let root = self.roots[k] * share;
-            let twiddle = Complex::new(root.im, if is_inverse { root.re } else { -root.re });
+            let twiddle =
+                Complex::new(root.im, if direction.is_inverse() { root.re } else { -root.re });
             let (low, high) = (place(k), place(x.len() - k));
             let (a, b) = (x[low], x[high].conj());
             let (even, odd) = ((a + b) * share, (a - b).times(twiddle));
@@ -153,7 +157,7 @@ fn butterfly<S: Simd, const N: usize>(
 
 struct Batch<'a, R> {
     plan: &'a BatchedFft,
-    is_inverse: bool,
+    direction: Direction,
     input: &'a [R],
     output: &'a mut [R],
 }
@@ -163,30 +167,32 @@ impl<R: Real> WithSimd for Batch<'_, R> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { plan, is_inverse, input, output } = self;
+        let Self { plan, direction, input, output } = self;
         let (count, zero) = (input.len() / plan.roots.len(), simd.splat_f64s(0.0));
         let mut x = vec![Entries::new(simd, zero, zero); plan.places.len()];
         for first in (0..count).step_by(Entries::<S>::LANES) {
             let width = count - first;
             for (j, &place) in plan.places.iter().enumerate() {
-                let [re, im] = plan.planes(j, is_inverse).map(|plane| plane * count + first);
+                let [re, im] =
+                    plan.planes(j, direction.is_inverse()).map(|plane| plane * count + first);
                 let parts = [load::<R, S>(&input[re..], width), load::<R, S>(&input[im..], width)];
                 x[place] = Entries::new(simd, parts[0], parts[1]);
             }
             // An inverse DFT is a forward one between two conjugations.
-            if is_inverse {
-                plan.untangle(&mut x, true);
+            if direction.is_inverse() {
+                plan.untangle(&mut x, Direction::Inverse);
                 for x in &mut x {
                     *x = x.conj();
                 }
             }
             plan.complex_dft(&mut x);
-            if !is_inverse {
-                plan.untangle(&mut x, false);
+            if !direction.is_inverse() {
+                plan.untangle(&mut x, Direction::Forward);
             }
             for (j, x) in x.iter().enumerate() {
-                let parts = if is_inverse { x.conj() } else { *x }.parts();
-                for (plane, part) in plan.planes(j, !is_inverse).into_iter().zip(parts) {
+                let parts = if direction.is_inverse() { x.conj() } else { *x }.parts();
+                for (plane, part) in plan.planes(j, !direction.is_inverse()).into_iter().zip(parts)
+                {
                     store::<R, S>(part, &mut output[plane * count + first..], width);
                 }
             }
@@ -210,11 +216,21 @@ impl<R: Real> TubeTransform<R> for BatchedFft {
     }
 
     fn forward_batch(&self, input: &[R], output: &mut [R]) {
-        pulp::Arch::new().dispatch(Batch { plan: self, is_inverse: false, input, output });
+        pulp::Arch::new().dispatch(Batch {
+            plan: self,
+            direction: Direction::Forward,
+            input,
+            output,
+        });
     }
 
     fn inverse_batch(&self, input: &[R], output: &mut [R]) {
-        pulp::Arch::new().dispatch(Batch { plan: self, is_inverse: true, input, output });
+        pulp::Arch::new().dispatch(Batch {
+            plan: self,
+            direction: Direction::Inverse,
+            input,
+            output,
+        });
     }
 }
 

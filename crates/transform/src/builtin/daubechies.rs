@@ -3,7 +3,7 @@
 use tubal_dense::vectorized;
 use tubal_tensor_core::Real;
 
-use super::tubes_as_batches;
+use super::{Direction, tubes_as_batches};
 use crate::TubeTransform;
 
 /// The low-pass filters of least phase with 2 to 10 vanishing moments: the spectral factors of
@@ -61,12 +61,12 @@ impl<R: Real> Daubechies<R> {
     /// One level, or its transpose, between the first `len` planes of two blocks. The averages come
     /// first, then an odd entry that is passed on as it is, then the details.
     #[inline(always)]
-    fn level(&self, len: usize, count: usize, from: &[R], to: &mut [R], is_inverse: bool) {
+    fn level(&self, len: usize, count: usize, from: &[R], to: &mut [R], direction: Direction) {
         let (half, even) = (len / 2, len / 2 * 2);
         to[..len * count].fill(R::ZERO);
         let mut add = |entry: usize, coefficient: usize, weight: R| {
             let (source, target) =
-                if is_inverse { (coefficient, entry) } else { (entry, coefficient) };
+                if direction.is_inverse() { (coefficient, entry) } else { (entry, coefficient) };
             let pairs = to[target * count..][..count].iter_mut().zip(&from[source * count..]);
             pairs.for_each(|(to, &from)| *to += weight * from);
         };
@@ -82,15 +82,16 @@ impl<R: Real> Daubechies<R> {
         }
     }
 
-    fn run(&self, input: &[R], output: &mut [R], is_inverse: bool) {
+    fn run(&self, input: &[R], output: &mut [R], direction: Direction) {
         let (count, mut before) = (input.len() / self.len, input.to_vec());
         output.copy_from_slice(input);
         for step in 0..self.levels.len() {
-            let len = self.levels[if is_inverse { self.levels.len() - 1 - step } else { step }];
+            let len = self.levels
+                [if direction.is_inverse() { self.levels.len() - 1 - step } else { step }];
             before[..len * count].copy_from_slice(&output[..len * count]);
             vectorized(
                 #[inline(always)]
-                || self.level(len, count, &before, output, is_inverse),
+                || self.level(len, count, &before, output, direction),
             );
         }
     }
@@ -108,10 +109,10 @@ impl<R: Real> TubeTransform<R> for Daubechies<R> {
     }
 
     fn forward_batch(&self, tubes: &[R], coefficients: &mut [R]) {
-        self.run(tubes, coefficients, false);
+        self.run(tubes, coefficients, Direction::Forward);
     }
 
     fn inverse_batch(&self, coefficients: &[R], tubes: &mut [R]) {
-        self.run(coefficients, tubes, true);
+        self.run(coefficients, tubes, Direction::Inverse);
     }
 }

@@ -3,6 +3,7 @@
 use bytemuck::cast_slice_mut;
 use tubal_tensor_core::{Complex, Real, Scalar};
 
+use super::Direction;
 use super::plans::{self, ComplexPlans, RealPlans};
 use super::tubes_as_batches;
 use crate::apply::buffer_pool::BufferPool;
@@ -19,9 +20,9 @@ impl<R: Real> ComplexDft<R> {
         Self(plans::complex(len))
     }
 
-    fn run<T: Scalar<Real = R>>(&self, is_inverse: bool, input: &[T], output: &mut [T]) {
-        let plan = &self.0[usize::from(is_inverse)];
-        let factor = if is_inverse { R::of(1.0 / plan.len() as f64) } else { R::ONE };
+    fn run<T: Scalar<Real = R>>(&self, direction: Direction, input: &[T], output: &mut [T]) {
+        let plan = &self.0[usize::from(direction.is_inverse())];
+        let factor = if direction.is_inverse() { R::of(1.0 / plan.len() as f64) } else { R::ONE };
         let mut scratch = vec![Complex::default(); plan.get_inplace_scratch_len()];
         for_each_tube(plan.len(), input, output, |from, to| {
             to.iter_mut().zip(from).for_each(|(to, x)| *to = x.scaled(factor));
@@ -42,11 +43,11 @@ impl<T: Scalar> TubeTransform<T> for ComplexDft<T::Real> {
     }
 
     fn forward_batch(&self, tubes: &[T], coefficients: &mut [T]) {
-        self.run(false, tubes, coefficients);
+        self.run(Direction::Forward, tubes, coefficients);
     }
 
     fn inverse_batch(&self, coefficients: &[T], tubes: &mut [T]) {
-        self.run(true, coefficients, tubes);
+        self.run(Direction::Inverse, coefficients, tubes);
     }
 }
 
@@ -109,7 +110,7 @@ fn mirror<R: Real>(half: &[R], middle: R, even: &mut [R]) {
 impl<R: Real> RealFourier<R> {
     /// Runs any of these transforms except the inverse DFT. A forward FFT serves for both
     /// directions of the Hartley and cosine transforms, since each is nearly its own inverse.
-    fn by_forward_fft(&self, is_inverse: bool, input: &[R], output: &mut [R]) {
+    fn by_forward_fft(&self, direction: Direction, input: &[R], output: &mut [R]) {
         let (n, plan) = (self.len, &self.plans.0);
         let mut even =
             if self.kind == Fourier::Kernfeld { plan.make_input_vec() } else { Vec::new() };
@@ -138,7 +139,7 @@ impl<R: Real> RealFourier<R> {
                     Fourier::Kernfeld => {
                         // The inverse supplies the middle coefficient that makes the middle entry zero.
                         let alternating = || from[1..].iter().fold(from[0], |sum, &x| x + x - sum);
-                        let (middle, factor) = if is_inverse {
+                        let (middle, factor) = if direction.is_inverse() {
                             (alternating(), R::of(0.5 / n as f64))
                         } else {
                             (R::ZERO, R::ONE)
@@ -178,12 +179,12 @@ impl<R: Real> TubeTransform<R> for RealFourier<R> {
     }
 
     fn forward_batch(&self, tubes: &[R], coefficients: &mut [R]) {
-        self.by_forward_fft(false, tubes, coefficients);
+        self.by_forward_fft(Direction::Forward, tubes, coefficients);
     }
 
     fn inverse_batch(&self, coefficients: &[R], tubes: &mut [R]) {
         if self.kind != Fourier::Dft {
-            return self.by_forward_fft(true, coefficients, tubes);
+            return self.by_forward_fft(Direction::Inverse, coefficients, tubes);
         }
         let (plan, factor) = (&self.plans.1, R::of(1.0 / self.len as f64));
         self.with_buffers(|half, scratch| {

@@ -3,7 +3,7 @@
 use tubal_dense::precompiled;
 use tubal_tensor_core::Scalar;
 
-use super::{Made, tubes_as_batches};
+use super::{Direction, Made, tubes_as_batches};
 use crate::definition::transform::check_len;
 use crate::{SliceKind, Transform, TransformError, TubeTransform};
 
@@ -85,11 +85,12 @@ impl<T: Scalar> Kronecker<T> {
 
     /// Between those planes and the slices. Two conjugate pairs, with the frequencies a and b, give
     /// the two complex slices (a, b) and (a, −b).
-    fn regroup(&self, from: &[T], to: &mut [T], is_inverse: bool) {
+    fn regroup(&self, from: &[T], to: &mut [T], direction: Direction) {
         let (count, mut next) = (from.len() / self.tube_len(), 0);
         for (grid, len) in self.groups() {
             let slices = [next, next + 1, next + 2, next + 3];
-            let (sources, targets) = if is_inverse { (slices, grid) } else { (grid, slices) };
+            let (sources, targets) =
+                if direction.is_inverse() { (slices, grid) } else { (grid, slices) };
             let source = |at: usize| &from[sources[at] * count..][..count];
             let half = T::of(0.5);
             for (at, target) in targets.into_iter().enumerate().take(len) {
@@ -98,11 +99,16 @@ impl<T: Scalar> Kronecker<T> {
                     target.copy_from_slice(source(at));
                     continue;
                 }
-                let (a, b, sign) = match is_inverse {
-                    false => [(0, 3, -1.0), (2, 1, 1.0), (0, 3, 1.0), (2, 1, -1.0)][at],
-                    true => [(0, 2, 1.0), (1, 3, -1.0), (1, 3, 1.0), (2, 0, -1.0)][at],
+                let (a, b, sign) = match direction {
+                    Direction::Forward => {
+                        [(0, 3, -1.0), (2, 1, 1.0), (0, 3, 1.0), (2, 1, -1.0)][at]
+                    }
+                    Direction::Inverse => {
+                        [(0, 2, 1.0), (1, 3, -1.0), (1, 3, 1.0), (2, 0, -1.0)][at]
+                    }
                 };
-                let (sign, factor) = (T::of(sign), if is_inverse { half } else { T::ONE });
+                let (sign, factor) =
+                    (T::of(sign), if direction.is_inverse() { half } else { T::ONE });
                 for (to, (&a, &b)) in target.iter_mut().zip(source(a).iter().zip(source(b))) {
                     *to = factor * a + factor * sign * b;
                 }
@@ -151,12 +157,12 @@ impl<T: Scalar> TubeTransform<T> for Kronecker<T> {
         for (from, to) in self.blocks(coefficients, &mut grid) {
             self.fast.tubes().forward_batch(from, to);
         }
-        self.regroup(&grid, coefficients, false);
+        self.regroup(&grid, coefficients, Direction::Forward);
     }
 
     fn inverse_batch(&self, coefficients: &[T], tubes: &mut [T]) {
         let mut between = vec![T::ZERO; tubes.len()];
-        self.regroup(coefficients, tubes, true);
+        self.regroup(coefficients, tubes, Direction::Inverse);
         for (from, to) in self.blocks(tubes, &mut between) {
             self.fast.tubes().inverse_batch(from, to);
         }

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use tubal_dense::{
     Lu, Mat, MatMut, MatRef, Vectors, adjoint, convert, gaussian, gram, identity, largest_part,
-    mul, mul_into, scaled, subtract_product, svd, thin_qr, to_owned,
+    mul, mul_into, orthonormal_basis, scaled, subtract_product, svd, to_owned,
 };
 use tubal_tensor_core::{Complex, Real, Scalar, Tensor};
 
@@ -44,7 +44,7 @@ impl<T: Scalar> Dense<T> {
     /// The map, and its condition number.
     fn inverting(forward: Mat<T>, slices: Vec<SliceKind>) -> Result<(Self, f64), TransformError> {
         let n = forward.nrows();
-        let values = svd(&weigh_pairs(&forward, &slices, SQRT_2), Vectors::None)?.into_parts().1;
+        let values = svd(&weigh_pairs(&forward, &slices, SQRT_2), Vectors::None)?.into_values();
         let condition_number = check_invertible::<T>(condition_number(&values), n)?;
         let unit = largest_part(&forward).normalizer();
         let inverse = scaled(&Lu::new(scaled(&forward, unit)).solve(&identity(n, n)), unit);
@@ -187,7 +187,7 @@ impl<T: Scalar> Transform<T> {
     /// If the length is 0, or the matrix too large for memory.
     pub fn random_orthogonal(tube_len: usize, seed: u64) -> Result<Self, TransformError> {
         check_square_len::<f64>(tube_len)?;
-        let q = thin_qr(&gaussian::<f64>(tube_len, tube_len, seed)).0;
+        let q = orthonormal_basis(&gaussian::<f64>(tube_len, tube_len, seed));
         Self::plan(
             "random".into(),
             false,

@@ -211,3 +211,16 @@ impl<T: Scalar> TubeTransform<T> for OnParts<T::Real> {
         self.0.inverse_batch(cast_slice(coefficients), cast_slice_mut(tubes));
     }
 }
+
+/// Which way a transform is applied, for those whose two ways share their code.
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Forward,
+    Inverse,
+}
+
+impl Direction {
+    fn is_inverse(self) -> bool {
+        self == Self::Inverse
+    }
+}
