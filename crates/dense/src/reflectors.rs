@@ -15,7 +15,7 @@ use crate::{Real, Scalar, adjoint, column, column_mut, mul, norm, subtract_produ
 
 /// The most reflectors that are applied as one product.
 pub(crate) const BLOCK: usize = 32;
-/// The most columns that are reflected together, so that they stay in cache from block to block.
+/// The most columns of a large job that one thread reflects together.
 const GROUP: usize = 128;
 
 /// `x / |x|`, and 1 for zero.
@@ -119,14 +119,10 @@ impl<'a, E: SimdScalar> Reflectors<'a, E> {
 fn apply_blocks<E: Scalar>(blocks: &[Block<'_, E>], mut a: MatMut<'_, E>, is_adjoint: bool) {
     let (m, n) = a.shape();
     let is_large = n >= 32 && worth_splitting::<E>(m, n, 8 * BLOCK * blocks.len());
-    if n > GROUP || (is_large && m > 16 * GROUP) {
+    if is_large && (n > GROUP || m > 16 * GROUP) {
         let (left, right) = a.split_at_col_mut((n / 2).next_multiple_of(12));
         let work = |part| apply_blocks(blocks, part, is_adjoint);
-        if is_large {
-            crate::join(|| work(left), || work(right));
-        } else {
-            [left, right].into_iter().for_each(work);
-        }
+        crate::join(|| work(left), || work(right));
         return;
     }
     for Block { start, v, t } in blocks {

@@ -13,12 +13,8 @@ use crate::{AsMatrix, Real, Scalar, gram, identity, norm};
 /// reciprocal is a lower bound on the singular values, and within √n of the smallest.
 pub fn inverse_norm<E: Scalar>(r: &Mat<E>) -> f64 {
     let n = r.nrows();
-    let (mut inverse, height) = (identity(n, n), (n / 4).max(48));
-    // A band of rows is zero left of the diagonal.
-    for top in (0..n).step_by(height) {
-        let band = inverse.get_mut(top..n.min(top + height), top..);
-        solve_on_the_right(band, r.get(top.., top..n).operand(), Triangle::Upper, false);
-    }
+    let mut inverse = identity(n, n);
+    solve_on_the_right(inverse.as_mut(), r.get(.., ..n).operand(), Triangle::Upper, false);
     Some(norm(&inverse).as_f64()).filter(|norm| !norm.is_nan()).unwrap_or(f64::INFINITY)
 }
 
