@@ -21,11 +21,16 @@ pub(crate) static CHOLESKY_QR: Fallback = Fallback::new("QR: Cholesky's to House
 pub fn thin_qr<'a, E: Scalar>(a: impl AsMatrix<'a, E>) -> (Mat<E>, Mat<E>) {
     fn thin_qr<E: Scalar>(a: Operand<'_, E>) -> (Mat<E>, Mat<E>) {
         let ((m, n), unit) = (a.shape(), largest_part(a).normalizer());
-        let quick = (8..=m).contains(&n).then(|| CHOLESKY_QR.count(cholesky_qr(scaled(a, unit))));
+        let quick = suits_cholesky(m, n).then(|| CHOLESKY_QR.count(cholesky_qr(scaled(a, unit))));
         let (q, r) = quick.flatten().unwrap_or_else(|| householder_qr(scaled(a, unit)));
         (q, scaled(&r, E::Real::ONE / unit))
     }
     precompiled!(thin_qr, for<E> fn(Operand<'_, E>) -> (Mat<E>, Mat<E>))(a.operand())
+}
+
+/// On a large matrix that is nearly square, Cholesky-QR takes up to twice as long as Householder's.
+fn suits_cholesky(rows: usize, columns: usize) -> bool {
+    (8..=rows).contains(&columns) && (columns <= 128 || rows >= 2 * columns)
 }
 
 pub(crate) fn householder_qr<E: Scalar>(a: Mat<E>) -> (Mat<E>, Mat<E>) {
