@@ -1,8 +1,5 @@
 //! Measures the error of a CUR.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-
 use tubal_decomp::DecompError;
 use tubal_dense::{MatRef, mul, norm, parallel_map, pick_columns, pick_rows, residual_norm};
 use tubal_tensor_core::{Axis, Real, Scalar, Tensor, TensorError, TensorRef, TensorSource};
@@ -30,6 +27,16 @@ impl<T: Scalar> Reduced<'_, T> {
     }
 }
 
+/// Norms in one transformed slice.
+struct SliceError {
+    /// Of `X − C·U·R`.
+    distance: f64,
+    /// The product of those of C, U and R.
+    growth: f64,
+    /// Of X.
+    size: f64,
+}
+
 /// Whether an error is far above the round-off of multiplying out factors whose norms have this product.
 fn is_clear<E: Scalar>(distance: f64, growth: f64) -> bool {
     distance.is_finite() && distance > 1e3 * E::PRECISION * growth
@@ -47,23 +54,15 @@ impl<T: Scalar> Cur<T> {
             return self.measure(source);
         }
         let u = self.transform.forward(&self.u)?;
-        // If the first slice's error is round-off by a wide margin, the others are not tried.
-        let (is_hopeless, margin) = (AtomicBool::new(false), (x.shape()[2] as f64).sqrt());
-        let slices = slicewise!("error", [x, small, &u], |k, [a, small, u]| {
-            if is_hopeless.load(Relaxed) {
-                return Ok([f64::NAN; 3]);
-            }
+        let slices = slicewise!("error", [x, small, &u], |_, [a, small, u]| {
             let (c, r) = (pick_columns(small, self.lateral()), pick_rows(a, self.horizontal()));
             let growth = norm(&c).as_f64() * norm(u).as_f64() * norm(&r).as_f64();
             let distance = residual_norm(small, c.as_ref(), mul(u, &r).as_ref());
-            if k == 0 && distance > 0.0 && !is_clear::<T>(margin * distance, growth) {
-                is_hopeless.store(true, Relaxed);
-                return Ok([f64::NAN; 3]);
-            }
-            Ok::<_, CurError>([distance, growth, norm(small).as_f64()])
+            Ok::<_, CurError>(SliceError { distance, growth, size: norm(small).as_f64() })
         })?;
-        let [distance, growth, size] =
-            [0, 1, 2].map(|at| self.transform.weighted_norm(slices.iter().map(|it| it[at])));
+        let distance = self.transform.weighted_norm(slices.iter().map(|slice| slice.distance));
+        let growth = self.transform.weighted_norm(slices.iter().map(|slice| slice.growth));
+        let size = self.transform.weighted_norm(slices.iter().map(|slice| slice.size));
         if is_clear::<T>(distance, growth) && size.is_finite() {
             Ok(distance / size)
         } else {
@@ -77,8 +76,9 @@ impl<T: Scalar> Cur<T> {
         if x.shape() != shape {
             return Err(TensorError::ShapeMismatch { left: shape, right: x.shape() }.into());
         }
-        let ((left, right), width) =
-            (self.halves(&self.r)?, n2.div_ceil(16).max((1 << 20) / (n1 * n3).max(1)).max(1));
+        let (left, right) = self.halves(&self.r)?;
+        // At most 16 blocks, of at least a million entries each.
+        let width = n2.div_ceil(16).max((1 << 20) / (n1 * n3).max(1)).max(1);
         let (mut distance, mut size) = (0.0_f64, 0.0_f64);
         for start in (0..n2).step_by(width) {
             let columns = start..n2.min(start + width);

@@ -38,8 +38,9 @@ impl<T: Scalar> Transform<T> {
         let (a, b) = (a.spectrum(self)?, b.spectrum(self)?);
         // Multiply each pair of slices.
         let product = Spectrum::product_reusing(a, &b)?;
+        drop(b);
         // Transform back.
-        product.into_tensor_reusing(b)
+        product.into_tensor()
     }
 
     /// `Aᴴ∗B`, without forming the adjoint.
@@ -172,14 +173,6 @@ impl<T: Scalar> Spectrum<T> {
                 Ok(a)
             }
             a => a.product(b),
-        }
-    }
-
-    /// Writing the tensor over a spectrum that is no longer needed saves a pass over this one.
-    fn into_tensor_reusing(self, spent: Cow<'_, Self>) -> Result<Tensor<T>, TransformError> {
-        match spent {
-            Cow::Owned(spent) if spent.shape() == self.shape() => self.overwrite(spent.planes),
-            _ => self.into_tensor(),
         }
     }
 

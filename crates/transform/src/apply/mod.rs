@@ -130,16 +130,9 @@ impl<T: Scalar> Spectrum<T> {
     /// # Errors
     /// If the result overflows.
     pub fn to_tensor(&self) -> Result<Tensor<T>, TransformError> {
-        self.overwrite(Tensor::zeros(self.shape())?)
-    }
-
-    /// Transforms back into `tensor`, which has the right shape.
-    pub(crate) fn overwrite(&self, tensor: Tensor<T>) -> Result<Tensor<T>, TransformError> {
-        transform_back(
-            &self.transform,
-            Source::Planes(self.planes.as_slice(), &Layout::of(self.transform.slices())),
-            tensor,
-        )
+        let layout = Layout::of(self.transform.slices());
+        let source = Source::Planes(self.planes.as_slice(), &layout);
+        transform_back(&self.transform, source, Tensor::zeros(self.shape())?)
     }
 
     /// Transforms back in the spectrum's own memory.
