@@ -5,9 +5,7 @@
 
 use tubal::prelude::*;
 use tubal_examples::{Fallible, photo};
-use tubal_laws::reference::{
-    Cur, CurPair, cur_pair, gtsvd, leading_basis, middle_tensor, tdeim, truncated_tsvd,
-};
+use tubal_laws::reference::{self, CurPair, leading_basis, middle_tensor};
 
 fn varied_pair<T: Scalar>(
     x: &Tensor<T>,
@@ -15,18 +13,18 @@ fn varied_pair<T: Scalar>(
     rank: usize,
     transform: &Transform<T>,
 ) -> Fallible<CurPair<T>> {
-    let factors = gtsvd(x, y, transform)?;
+    let factors = reference::gtsvd(x, y, transform)?;
     // The changed step: `shared` stands in for `factors.z`.
     let stacked = Tensor::concatenate(Axis::Horizontal, &[x, y])?;
-    let shared = truncated_tsvd(&stacked, rank, transform)?.v;
-    let p = tdeim(&leading_basis(&shared, rank, transform)?, transform)?.indices;
-    let s1 = tdeim(&leading_basis(&factors.u, rank, transform)?, transform)?.indices;
-    let s2 = tdeim(&leading_basis(&factors.v, rank, transform)?, transform)?.indices;
+    let shared = reference::truncated_tsvd(&stacked, rank, transform)?.v;
+    let p = reference::tdeim(&leading_basis(&shared, rank, transform)?, transform)?.indices;
+    let s1 = reference::tdeim(&leading_basis(&factors.u, rank, transform)?, transform)?.indices;
+    let s2 = reference::tdeim(&leading_basis(&factors.v, rank, transform)?, transform)?.indices;
     let u1 = middle_tensor(x, &p, &s1, transform)?;
     let u2 = middle_tensor(y, &p, &s2, transform)?;
     Ok(CurPair {
-        x: Cur { lateral: p.clone(), horizontal: s1, middle: u1 },
-        y: Cur { lateral: p, horizontal: s2, middle: u2 },
+        x: reference::Cur { lateral: p.clone(), horizontal: s1, middle: u1 },
+        y: reference::Cur { lateral: p, horizontal: s2, middle: u2 },
     })
 }
 
@@ -34,7 +32,8 @@ fn main() -> Fallible {
     let (x, y, dft) = (photo("astronaut", 96)?, photo("coffee", 96)?, Transform::dft(3)?);
     println!("| Rank | Shared indices from | Error of X | Error of Y |\n|--:|---|--:|--:|");
     for rank in [10, 20, 40] {
-        let (printed, varied) = (cur_pair(&x, &y, rank, &dft)?, varied_pair(&x, &y, rank, &dft)?);
+        let (printed, varied) =
+            (reference::cur_pair(&x, &y, rank, &dft)?, varied_pair(&x, &y, rank, &dft)?);
         for (name, pair) in [("Z", printed), ("X stacked on Y", varied)] {
             let x_error = pair.x.reconstruct(&x, &dft)?.relative_distance(&x)?;
             let y_error = pair.y.reconstruct(&y, &dft)?.relative_distance(&y)?;

@@ -28,11 +28,12 @@ pub(crate) fn middle<T: Scalar>(
     let scalings = Scalings::of(parts, rank_cutoff, form)?;
     let is_stable = scalings.for_stable_form.is_some();
 
-    let (p, q) = (indices.lateral.len(), indices.horizontal.len());
-    let terms = if is_stable { p.min(x.shape()[0]) } else { 0 };
-    let zeros = |rows, columns| Spectrum::zeros(x.transform(), rows, columns);
-    let (mut u, mut v, mut w) = (zeros(p, q)?, zeros(p, terms)?, zeros(terms, q)?);
-    let (u_slices, v_slices, w_slices) = (u.writer(), v.writer(), w.writer());
+    let Sides { lateral: c_width, horizontal: r_height } = indices.map(|list| list.len());
+    let stable_terms = if is_stable { c_width.min(x.shape()[0]) } else { 0 };
+    let mut u = Spectrum::zeros(x.transform(), c_width, r_height)?;
+    let mut stable_v = Spectrum::zeros(x.transform(), c_width, stable_terms)?;
+    let mut stable_w = Spectrum::zeros(x.transform(), stable_terms, r_height)?;
+    let (u_slices, v_slices, w_slices) = (u.writer(), stable_v.writer(), stable_w.writer());
 
     let ranks = slicewise!("middle tensor", [columns, rows, x], |k, [columns, rows, x]| {
         // The chosen columns C and rows R.
@@ -56,7 +57,7 @@ pub(crate) fn middle<T: Scalar>(
     // Back from the transform.
     let u = u.into_tensor()?;
     let stable = if is_stable {
-        Some(StableForm { v: v.into_tensor()?, w: w.into_tensor()? })
+        Some(StableForm { v: stable_v.into_tensor()?, w: stable_w.into_tensor()? })
     } else {
         None
     };

@@ -20,11 +20,16 @@ pub fn cur_pair<T: Scalar>(
     CurOptions::rank(rank).pair(x, y, transform)
 }
 
-/// Algorithm 6. Every CUR of a pair in memory runs these steps.
+/// Algorithm 6. Every CUR of a pair in memory runs these steps. A pair that is read in blocks takes them in
+/// `beyond_memory/streamed.rs` instead.
+///
+/// To vary a step, take the transformed tensors from `steps.problem.spectra`, and give a [`Choice`] another basis.
 pub(crate) fn algorithm<T: Scalar>(steps: &mut Steps<'_, T>) -> Result<Vec<Cur<T>>, CurError> {
     // Line 1: the GTSVD X = U∗C∗Zᴴ and Y = V∗S∗Zᴴ, of which only the leading columns are needed.
+    // They usually come from the SVD of X∗Y† (Theorem 3), and otherwise from Algorithm 5's routine for a slice.
     let gtsvd = steps.decompose()?;
-    let (u, v, z) = (gtsvd.horizontal(X), gtsvd.horizontal(Y), gtsvd.lateral(X));
+    let (u, v, z) =
+        (gtsvd.horizontal_factor(X), gtsvd.horizontal_factor(Y), gtsvd.lateral_factor(X));
 
     // Lines 2 to 9: TDEIM, or another selector, on each of the three factors.
     let [p, s1, s2] = steps.select([

@@ -34,11 +34,11 @@ pub fn cur<T: Scalar>(
     CurOptions::rank(rank).single(x, transform)
 }
 
-/// Section 4. Every CUR of one tensor in memory runs these steps.
+/// Section 4. Every CUR of one tensor in memory runs these steps. See `pair.rs` for how to vary one.
 pub(crate) fn algorithm<T: Scalar>(steps: &mut Steps<'_, T>) -> Result<Vec<Cur<T>>, CurError> {
     // The t-SVD X = U∗S∗Vᴴ, of which only the leading columns are needed.
     let tsvd = steps.decompose()?;
-    let (u, v) = (tsvd.horizontal(X), tsvd.lateral(X));
+    let (u, v) = (tsvd.horizontal_factor(X), tsvd.lateral_factor(X));
 
     // TDEIM, or another selector, takes the horizontal indices s from U and the lateral ones p from V.
     let [s, p] = steps.select([Choice::horizontal(u, &[X]), Choice::lateral(v, &[X])])?;

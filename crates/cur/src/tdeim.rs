@@ -10,7 +10,7 @@ use tubal_tensor_core::Scalar;
 use tubal_transform::{IntoSpectrum, Spectrum, Transform};
 
 use self::elimination::Residual;
-use self::unit_columns::unit_columns;
+pub(crate) use self::unit_columns::unit_columns;
 use crate::CurError;
 use crate::select::pivoting::take_best;
 use crate::select::{Candidates, Choose, Selector};
@@ -60,10 +60,11 @@ pub(crate) fn algorithm<T: Scalar>(
     let mut found = Interpolation { indices: Vec::new(), leverage: vec![0.0; basis.shape()[0]] };
     let mut residual = Residual::before_first_column(basis)?;
     for step in 1..=count {
-        // Subtract from the next column the combination of the earlier ones that matches it at the indices.
+        // Lines 3 and 4: from the next column, subtract the combination of the earlier ones that matches it at
+        // the indices. In the first step there is nothing to subtract.
         residual.take_next_column(&found.indices)?;
 
-        // The longest tube of that residual gives the next index.
+        // Lines 1 and 5: the longest tube of that residual gives the next index.
         let lengths = residual.squared_tube_lengths();
         found.add_to_leverage(&lengths);
         take_best::<T>(lengths, 1, &mut found.indices);

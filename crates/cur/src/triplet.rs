@@ -21,24 +21,24 @@ pub fn cur_triplet<T: Scalar>(
     CurOptions::rank(rank).triplet(x, y, z, transform)
 }
 
-/// Algorithm 8. Every CUR of a triplet runs these steps.
+/// Algorithm 8. Every CUR of a triplet runs these steps. See `pair.rs` for how to vary one.
 pub(crate) fn algorithm<T: Scalar>(steps: &mut Steps<'_, T>) -> Result<Vec<Cur<T>>, CurError> {
-    // The restricted t-SVD X = L∗D₁∗Wᴴ, Y = L∗D₂∗Uᴴ and Z = V∗D₃∗Wᴴ, of which only the leading
-    // columns are needed.
+    // Line 1: the restricted t-SVD X = L∗D₁∗Wᴴ, Y = L∗D₂∗Uᴴ and Z = V∗D₃∗Wᴴ, of which only the leading
+    // columns are needed. They usually come from the SVD of Y†∗X∗Z† (Theorem 4).
     let trsvd = steps.decompose()?;
-    let (l, w) = (trsvd.horizontal(X), trsvd.lateral(X));
-    let (u, v) = (trsvd.lateral(Y), trsvd.horizontal(Z));
+    let (l, w) = (trsvd.horizontal_factor(X), trsvd.lateral_factor(X));
+    let (u, v) = (trsvd.lateral_factor(Y), trsvd.horizontal_factor(Z));
 
-    // TDEIM, or another selector, on each of the four factors.
-    let [s, p, p1, s1] = steps.select([
-        Choice::horizontal(l, &[X, Y]),
+    // Lines 2 to 5: TDEIM, or another selector, on each of the four factors. Line 3 prints Z for L.
+    let [p, s, p1, s1] = steps.select([
         Choice::lateral(w, &[X, Z]),
+        Choice::horizontal(l, &[X, Y]),
         Choice::lateral(u, &[Y]),
         Choice::horizontal(v, &[Z]),
     ])?;
     drop(trsvd);
 
-    // Each tensor's C and R, with the middle tensor C†∗X∗R† of Algorithm 7.
+    // Lines 6 to 8: each tensor's C and R, with the middle tensor C†∗X∗R† of Algorithm 7.
     let of_x = Indices { lateral: &p, horizontal: &s };
     let of_y = Indices { lateral: &p1, horizontal: &s };
     let of_z = Indices { lateral: &p, horizontal: &s1 };

@@ -35,7 +35,7 @@ impl<T: Scalar> Factors<T> {
     }
 
     /// The factor with a row for each horizontal slice of this tensor.
-    pub(crate) fn horizontal(&self, tensor: usize) -> &Spectrum<T> {
+    pub(crate) fn horizontal_factor(&self, tensor: usize) -> &Spectrum<T> {
         match self {
             Self::Leading(bases) => bases.horizontal(tensor),
             Self::Unwanted(factors) => &factors[tensor].horizontal,
@@ -43,7 +43,7 @@ impl<T: Scalar> Factors<T> {
     }
 
     /// The factor with a row for each lateral slice of this tensor.
-    pub(crate) fn lateral(&self, tensor: usize) -> &Spectrum<T> {
+    pub(crate) fn lateral_factor(&self, tensor: usize) -> &Spectrum<T> {
         match self {
             Self::Leading(bases) => bases.lateral(tensor),
             Self::Unwanted(factors) => &factors[tensor].lateral,

@@ -28,10 +28,12 @@ pub(crate) const Z: usize = 2;
 /// The chosen indices of one tensor.
 pub(crate) type Indices<'a> = Sides<&'a [usize]>;
 
-/// One list of indices that is to be chosen.
+/// One list of indices that is to be chosen from a basis.
+///
+/// The basis has a row for each slice that could be chosen. In each transformed slice its columns must have length 1
+/// or 0, since selectors take entries near ε for round-off. `tdeim::unit_columns` makes them so.
 pub(crate) struct Choice<'a, T: Scalar> {
     axis: Axis,
-    /// It has a row for each slice that could be chosen.
     basis: &'a Spectrum<T>,
     /// The tensors that will use the list.
     sharers: &'a [usize],
@@ -50,7 +52,7 @@ impl<'a, T: Scalar> Choice<'a, T> {
 /// Carries out the steps for one problem. An algorithm may run on it again with fewer slices, as it does in
 /// a search for the rank, and what does not depend on their number is then reused.
 pub(crate) struct Steps<'a, T: Scalar> {
-    problem: &'a Problem<'a, T>,
+    pub(crate) problem: &'a Problem<'a, T>,
     /// The most slices that any run takes.
     most: Counts,
     /// The slices that this run takes.

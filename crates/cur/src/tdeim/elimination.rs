@@ -17,8 +17,9 @@ const PANEL: usize = 8;
 
 /// The residual of one column of the basis after another, in all transformed slices.
 ///
-/// Subtracting the interpolant at the chosen indices is a step of an LU factorisation with those pivots. So
-/// the solve that the paper makes in each step is never made anew.
+/// The paper solves a system for each column's interpolant. But the earlier residuals span what the earlier columns
+/// do, and each vanishes at the indices chosen before it. In that basis the system is triangular, and subtracting the
+/// interpolant is a step of an LU factorisation with those pivots. `tubal_laws::reference::tdeim` has the plain form.
 pub(super) struct Residual<'a, T: Scalar> {
     slices: Scorers<'a, T>,
 }

@@ -8,7 +8,7 @@ use tubal_transform::{Slice, Spectrum, slicewise};
 use crate::CurError;
 
 /// Each column of each slice at length 1, or 0 if it is round-off beside the same column in other slices.
-pub(super) fn unit_columns<T: Scalar>(basis: &Spectrum<T>) -> Result<Spectrum<T>, CurError> {
+pub(crate) fn unit_columns<T: Scalar>(basis: &Spectrum<T>) -> Result<Spectrum<T>, CurError> {
     let lengths: Vec<Vec<T::Real>> =
         slicewise!("selection", [basis], |_, [a]| Ok::<_, CurError>(column_norms(a)))?;
     let longest = |j: usize| lengths.iter().map(|slice| slice[j].as_f64()).fold(0.0, f64::max);

@@ -31,6 +31,7 @@ impl<T: Scalar> Transform<T> {
     /// Algorithm 1 of the paper, under any transform. Its second loop is left out, since a spectrum does not
     /// store the conjugates of its slices.
     fn multiply(&self, a: Operand<'_, T>, b: Operand<'_, T>) -> Result<Tensor<T>, TransformError> {
+        // The same steps, with a quarter less work on large complex slices.
         if self.suits_three_real_products(&a, &b) {
             return self.three_real_products(a, b);
         }
