@@ -119,3 +119,14 @@ fn a_comparison_lists_what_each_method_gives_alone_best_first() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn the_bound_of_a_sketched_cur_comes_from_the_exact_vectors() -> Outcome {
+    let (t, x) = (Transform::dft(4)?, random::<f64>([60, 50, 4], 1));
+    let options = CurOptions::rank(3).randomized(Sketch::new());
+    let sources = [&x as _];
+    let analysis = options.work_out(&sources, vec![t.forward(&x)?])?.analyze(0)?;
+    let miss = (analysis.best_error().unwrap() - truncation_error(&x, 3, &t)?).abs();
+    assert_at_most!(miss, 60.0 * 4.0 * f64::EPSILON, "");
+    Ok(())
+}

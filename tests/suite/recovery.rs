@@ -258,3 +258,27 @@ fn gaps_are_counted_and_bad_input_is_refused() -> Outcome {
     assert_fails!(complete(&x), Infinite { index: [4, 0, 1], .. });
     Ok(())
 }
+
+#[test]
+fn the_weight_of_outliers_is_lus_over_the_root_of_the_share_known() -> Outcome {
+    let dft = Transform::<f64>::dft(4)?;
+    let holed = hide(spoiled(&low_rank(&dft))?, 0.6, 0)?;
+    let weight = (36.0 * 4.0 * Gaps::of(&holed)?.observed()).sqrt().recip();
+    let options = RecoverOptions::new().max_steps(15);
+    let by_default = options.clone().outliers().solve(&holed, &dft)?;
+    let given = options.outlier_weight(weight).solve(&holed, &dft)?;
+    assert!(by_default.sparse().unwrap().norm() > 0.0);
+    let distance = given.low_rank().relative_distance(by_default.low_rank())?;
+    assert_at_most!(distance, 15.0 * 36.0 * f64::EPSILON, "");
+    Ok(())
+}
+
+#[test]
+fn the_blend_seeks_a_low_knee_for_values_that_fall_steeply() -> Outcome {
+    let x = Tensor::from_fn([24, 20, 8], |i, j, k| 1.0 / (1 + i + j + k) as f64)?;
+    let completion = complete(hide(&x, 0.5, 0)?)?;
+    // The search starts at 0.025, and its first step down is 0.007.
+    let knees: Vec<_> = completion.members().iter().map(|member| member.knee()).collect();
+    assert!(knees.iter().any(|&knee| knee < 0.007), "{knees:?}");
+    Ok(())
+}

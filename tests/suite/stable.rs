@@ -114,3 +114,19 @@ fn poor_slices_do_not_make_a_largest_error_turn_to_it() -> Outcome {
     assert!(CurOptions::max_error(target).selector(given).single(&x, &t)?.stable_form().is_none());
     Ok(())
 }
+
+#[test]
+fn chosen_slices_of_very_different_lengths_lose_nothing() -> Outcome {
+    let dft = Transform::<f64>::dft(4)?;
+    let even = random::low_rank([12, 10], 3, 1, &dft)?;
+    let factor = |index: usize| [1.0, 1e-5, 1e-10].get(index).copied().unwrap_or(1.0);
+    let x = Tensor::from_fn(even.shape(), |i, j, k| factor(i) * factor(j) * even[[i, j, k]])?;
+    let options = CurOptions::rank(3).with_slices(vec![0, 1, 2], vec![0, 1, 2]);
+    let error = options.single(&x, &dft)?.relative_error(&x)?;
+    // Scaling a slice changes neither the range of C nor that of R.
+    let unscaled = options.single(&even, &dft)?;
+    let growth =
+        4.0 * unscaled.c().norm() * unscaled.u().norm() * unscaled.r().norm() / even.norm();
+    assert_at_most!(error, 12.0 * growth * f64::EPSILON, "");
+    Ok(())
+}

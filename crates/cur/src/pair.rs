@@ -10,7 +10,7 @@ use crate::{Cur, CurError, CurOptions};
 /// it finds the slices that are large in X relative to Y. This is the paper's Algorithm 6.
 ///
 /// # Errors
-/// As [`cur`], or if X and Y have different numbers of lateral slices.
+/// As [`cur`](crate::cur), or if X and Y have different numbers of lateral slices.
 pub fn cur_pair<T: Scalar>(
     x: impl AsView<T>,
     y: impl AsView<T>,

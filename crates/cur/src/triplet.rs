@@ -10,7 +10,7 @@ use crate::{Cur, CurError, CurOptions};
 /// with Y and its lateral ones with Z. This is the paper's Algorithm 8.
 ///
 /// # Errors
-/// As [`cur`], or unless Y has X's number of horizontal slices and Z its number of lateral ones.
+/// As [`cur`](crate::cur), or unless Y has X's number of horizontal slices and Z its number of lateral ones.
 pub fn cur_triplet<T: Scalar>(
     x: impl AsView<T>,
     y: impl AsView<T>,

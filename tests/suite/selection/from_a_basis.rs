@@ -76,3 +76,16 @@ fn no_swap_raises_the_volume_of_maxvol<T: Scalar>() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn slices_of_round_off_have_no_say_in_tdeim() -> Outcome {
+    let matrix = random::gaussian::<f64>([30, RANK, 1], 1)?;
+    let noise = random::gaussian::<f64>([30, RANK, 7], 2)?;
+    let entry = |i, j, k| matrix[[i, j, 0]] + f64::EPSILON * noise[[i, j, k]];
+    let nearly_constant_tubes = Tensor::from_fn([30, RANK, 7], entry)?;
+    assert_eq!(
+        tubal::cur::tdeim(&nearly_constant_tubes, &Transform::dft(7)?)?,
+        tubal::cur::tdeim(&matrix, &Transform::dft(1)?)?
+    );
+    Ok(())
+}

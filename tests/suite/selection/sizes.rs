@@ -88,3 +88,18 @@ fn an_error_out_of_reach_reports_the_least_found() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn the_slices_of_other_curs_can_be_taken_again() -> Outcome {
+    let (dft, dct) = (Transform::<f64>::dft(4)?, Transform::dct(4)?);
+    let x = tubal::transform::random::gaussian([9, 7, 4], 1)?;
+    let y = tubal::transform::random::gaussian([8, 7, 4], 2)?;
+    let options = CurOptions::counts(3, 4);
+    let first = options.pair(&x, &y, &dft)?;
+    for (again, first) in options.with_slices_of(&first).pair(&x, &y, &dct)?.iter().zip(&first) {
+        assert_eq!((again.lateral(), again.horizontal()), (first.lateral(), first.horizontal()));
+    }
+    let none = options.with_slices_of(&[]).single(&x, &dft);
+    assert!(matches!(none, Err(tubal::cur::CurError::RankOutOfRange { rank: 0, .. })));
+    Ok(())
+}
