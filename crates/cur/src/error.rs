@@ -60,11 +60,61 @@ pub enum CurError {
         middle: Shape,
     },
     /// No built-in selector has this name.
-    #[error("there is no selector `{name}`; choose from {}", crate::select::NAMES.join(", "))]
+    #[error("there is no selector `{name}`; choose from {}, or for a pair {}", crate::select::NAMES.join(", "), crate::select::PAIR_NAMES.join(", "))]
     UnknownSelector {
         /// The name asked for.
         name: String,
     },
+    /// A background has too few rows to judge by, or would have in some permutation of its groups.
+    #[error("the background has only {rows} rows{}, and at least {least} are needed to judge by", if *in_a_permutation { " when it is dealt the smallest groups" } else { "" })]
+    #[non_exhaustive]
+    BackgroundTooSmall {
+        /// How many it has.
+        rows: usize,
+        /// How many it needs.
+        least: usize,
+        /// Whether that happens only in a permutation.
+        in_a_permutation: bool,
+    },
+    /// All rows of a background are the same.
+    #[error("all rows of the background are the same, so it gives no measure of what is usual")]
+    ConstantBackground,
+    /// An entry is NaN where every entry is needed.
+    #[error(
+        "{name} has a gap at {index:?}; fill the gaps by completion, of X and Y stacked so that both are treated alike, or leave out the rows that have them"
+    )]
+    #[non_exhaustive]
+    Gap {
+        /// `'X'` or `'Y'`.
+        name: char,
+        /// The first such entry.
+        index: [usize; 3],
+    },
+    /// There is not one group for each row.
+    #[error(
+        "the groups have {labels} labels for {rows} rows; give one for each row of X and then of Y"
+    )]
+    #[non_exhaustive]
+    GroupCount {
+        /// The number of labels.
+        labels: usize,
+        /// The number of rows of X and Y together.
+        rows: usize,
+    },
+    /// Some groups have rows in both X and Y, and others do not.
+    #[error(
+        "the group of label {on_both_sides} (counted from 0) has rows in both X and Y, but that of label {on_one_side} in only one. Groups on one side are dealt out whole and groups on both are permuted within, so no one test fits a mixture; keep the groups of one kind"
+    )]
+    #[non_exhaustive]
+    MixedGroups {
+        /// The place among the labels of a group that has rows in both.
+        on_both_sides: usize,
+        /// That of a group that has not.
+        on_one_side: usize,
+    },
+    /// A selector that compares X with a background was not given a pair.
+    #[error("the selector `contrast` compares X with a background Y, so it needs a pair")]
+    NeedsPair,
     /// A selector from another crate failed.
     #[error("the selector failed: {0}")]
     Selector(String),

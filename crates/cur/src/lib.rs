@@ -29,6 +29,9 @@
 //! empirical interpolation method, which finds the slices that set X apart from its companions. To
 //! fit all the tensors well with shared indices, use [`Greedy`](select::Greedy).
 //!
+//! On noisy recordings, [`contrast()`] finds the columns that set X apart from a background Y far more often, and
+//! says how sure it is.
+//!
 //! # Terms
 //! - An **index set** is one list of indices to choose: the lateral or the horizontal ones of a
 //!   tensor, or of two tensors that share them.
@@ -52,6 +55,7 @@ mod triplet;
 // What they stand on, and what is built on them.
 mod beyond_memory;
 mod compare;
+mod contrast;
 mod error;
 mod options;
 mod result;
@@ -61,6 +65,7 @@ mod warning;
 
 pub use beyond_memory::cross::Cross;
 pub use compare::{CompareOptions, Comparison, compare};
+pub use contrast::{Background, Contrast, ContrastOptions, contrast};
 pub use error::CurError;
 pub use middle::StableForm;
 pub use options::CurOptions;

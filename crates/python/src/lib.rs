@@ -11,6 +11,7 @@ mod arrays;
 mod blocks;
 mod call;
 mod components;
+mod contrast;
 mod factorisations;
 mod failure;
 mod files;
@@ -37,6 +38,8 @@ mod _native {
     use crate::blocks::{fold, merge, streamed_cur, streamed_tsvd};
     #[pymodule_export]
     use crate::components::{complete_samples, tcam, tcam_samples, tcam_scores};
+    #[pymodule_export]
+    use crate::contrast::{background_units, contrast, contrast_scores};
     #[pymodule_export]
     use crate::factorisations::{compress, cur, gtsvd, trsvd, tsvd};
     #[pymodule_export]

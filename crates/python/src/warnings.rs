@@ -24,6 +24,8 @@ pub(crate) fn keyword(setting: Setting) -> &'static str {
         Setting::Steps => "steps",
         Setting::Mask => "a masked array",
         Setting::NearestUnitary => "tubal.nearest_unitary",
+        Setting::BackgroundUnits => "tubal.background_units",
+        Setting::Permutations => "permutations",
         other => other.name(),
     }
 }

@@ -54,6 +54,28 @@ impl<T: Scalar> Standardization<T> {
         Ok(Self { means, divisors })
     }
 
+    /// **Background units**, which are applied alike to a background Y and to what is compared with it. They take
+    /// away Y's means, and divide each lateral slice by one number: its root mean square in Y once that is
+    /// done. So a tube keeps its shape. A constant lateral slice is divided by 1.
+    ///
+    /// # Errors
+    /// If there is no memory.
+    pub fn background_units(y: impl AsView<T>) -> Result<Self, TensorError> {
+        let (centering, mut centered) = (Self::centering(&y)?, y.as_view().to_tensor());
+        centering.apply(&mut centered)?;
+        let [n1, n2, n3] = centered.shape();
+        let share = T::Real::of(1.0 / (n1 * n3).max(1) as f64).sqrt();
+        centered.apply(|entry| *entry = entry.scaled(share));
+        let divisor = |j| {
+            let deviation = centered.lateral(j).norm();
+            let has_reciprocal = deviation >= T::Real::min_positive_value();
+            if has_reciprocal { T::from_real(deviation) } else { T::ONE }
+        };
+        let of_slices: Vec<T> = (0..n2).map(divisor).collect();
+        let divisors = Tensor::from_fn([1, n2, n3], |_, j, _| of_slices[j])?;
+        Ok(Self { means: centering.means, divisors })
+    }
+
     /// One of the same kind for other columns: their [`centering`](Self::centering) if every divisor here is
     /// 1, and otherwise their [`z_scores`](Self::z_scores).
     ///

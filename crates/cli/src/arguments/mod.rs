@@ -112,6 +112,13 @@ impl Learning {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct BackgroundUnits {
+    /// For a pair: take Y's means from both, and divide each column by its one deviation in Y
+    #[arg(long, conflicts_with_all = ["center", "standardize"], help_heading = "Numbers")]
+    pub(crate) background_units: bool,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct Images {
     /// With image inputs: write each approximation into this folder as PNG
     #[arg(long, value_name = "DIR", help_heading = "Output")]

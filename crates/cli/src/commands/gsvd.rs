@@ -1,13 +1,14 @@
 //! `tubal gsvd`.
 
 use clap::Args;
+use tubal_cur::CurWarning;
 use tubal_decomp::GsvdOptions;
 use tubal_io::{ResultWriter, Source};
 use tubal_tensor_core::{Real, Scalar};
 
 use super::shared::describe_factors;
 use super::shared::generalized::{Generalized, estimate};
-use crate::arguments::{Factorizing, First, values};
+use crate::arguments::{BackgroundUnits, Factorizing, First, values};
 use crate::failure::Outcome;
 use crate::job::{Job, Setup, Task};
 use crate::output::table::{joined, rank_range, short_figure};
@@ -29,12 +30,15 @@ pub(crate) struct GsvdCommand {
     #[arg(long)]
     balanced: bool,
     #[command(flatten)]
+    units: BackgroundUnits,
+    #[command(flatten)]
     shared: Generalized,
 }
 
 impl Task for GsvdCommand {
     fn setup(&self) -> Setup<'_> {
-        Setup::new([&self.first.x, &self.y], &self.shared.factorizing.algebra)
+        let setup = Setup::new([&self.first.x, &self.y], &self.shared.factorizing.algebra);
+        Setup { in_background_units: self.units.background_units, ..setup }
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
@@ -67,6 +71,9 @@ impl Task for GsvdCommand {
             }
         });
         job.summary().pass_on(gsvd.warnings());
+        if algebra.numbers.standardize {
+            job.summary().pass_on(CurWarning::of_own_deviations(2));
+        }
         job.save_factors(algebra, ResultWriter::gsvd(gsvd))
     }
 }

@@ -3,6 +3,7 @@
 mod compare;
 mod complete;
 mod compress;
+mod contrast;
 mod cur;
 mod gsvd;
 mod info;
@@ -49,6 +50,7 @@ macro_rules! subcommands {
 
 subcommands! {
     Cur(cur::CurCommand),
+    Contrast(contrast::ContrastCommand),
     Svd(svd::SvdCommand),
     Gsvd(gsvd::GsvdCommand),
     Rsvd(rsvd::RsvdCommand),

@@ -71,7 +71,7 @@ impl Inputs {
         Ok(entries.map(|&entry| entry != 0.0 && !entry.is_nan()))
     }
 
-    pub(super) fn reader(&self) -> &Reader {
+    pub(crate) fn reader(&self) -> &Reader {
         &self.reader
     }
 

@@ -44,6 +44,8 @@ pub(crate) struct Setup<'a> {
     pub(crate) allows_gaps: bool,
     /// Whether the result stands for the inputs, so that centring them can be undone.
     pub(crate) allows_centering: bool,
+    /// Whether both inputs are put in the units of the second.
+    pub(crate) in_background_units: bool,
 }
 
 impl<'a> Setup<'a> {
@@ -65,6 +67,7 @@ impl<'a> Setup<'a> {
             numbers,
             allows_gaps: false,
             allows_centering: true,
+            in_background_units: false,
         }
     }
 
@@ -82,6 +85,7 @@ pub(crate) struct Job {
     pub(crate) journal: Journal,
     /// For each input a `Standardization` in the type of the job, if it was centred.
     standardizations: Vec<Box<dyn Any>>,
+    in_background_units: bool,
 }
 
 /// The inputs in memory, and a recipe for each transform.
@@ -97,8 +101,15 @@ pub(crate) struct Computed<T: Scalar, R> {
 impl Job {
     /// Reads the headers, then runs the task in the scalar type that they and the options call for.
     pub(crate) fn run(task: &impl Task, global: &Global) -> Outcome<Summary> {
-        let Setup { sources, transforms, other_files, numbers, allows_gaps, allows_centering } =
-            task.setup();
+        let Setup {
+            sources,
+            transforms,
+            other_files,
+            numbers,
+            allows_gaps,
+            allows_centering,
+            in_background_units,
+        } = task.setup();
         let matrices = transforms.iter().filter_map(|choice| choice.source());
         if numbers.nearest_unitary && transforms.iter().all(|choice| choice.file().is_none()) {
             return Err(Failure::usage(
@@ -116,6 +127,11 @@ impl Job {
                 "--center and --standardize apply to factorisations of arrays without gaps; leave them out",
             ));
         }
+        if in_background_units && (inputs.len() != 2 || has_image) {
+            return Err(Failure::usage(
+                "--background-units applies to a pair of arrays; leave it out",
+            ));
+        }
         let is_complex = numbers.complex || inputs.iter().any(|input| input.info.is_complex());
         let targets = Targets::beside(sources.into_iter().chain(matrices).chain(other_files));
         let mut job = Self {
@@ -125,6 +141,7 @@ impl Job {
             settings: Settings::new(numbers.seed),
             journal,
             standardizations: Vec::new(),
+            in_background_units,
         };
         match (is_complex, numbers.f32) {
             (false, false) => task.run::<f64>(&mut job),
@@ -205,21 +222,31 @@ impl Job {
         let mut tensors =
             self.journal.timed(Phase::Read, |it| self.inputs.read(&mut it.summary))?;
         self.summary().word("scalar", ScalarType::of::<T>());
-        for x in tensors.iter_mut().filter(|_| numbers.center || numbers.standardize) {
-            let found = if numbers.standardize {
-                Standardization::z_scores(&*x)
-            } else {
-                Standardization::centering(&*x)
-            };
-            let columns: Standardization<T> = self.inputs.explain(found)?;
+        self.standardize(&mut tensors, numbers)?;
+        Ok((tensors, recipes))
+    }
+
+    fn standardize<T: Scalar>(
+        &mut self,
+        tensors: &mut [Tensor<T>],
+        numbers: &Numbers,
+    ) -> Outcome<()> {
+        let (word, each) = if self.in_background_units {
+            ("in background units", vec![Standardization::background_units(&tensors[1]); 2])
+        } else if numbers.standardize {
+            ("standardized", tensors.iter().map(Standardization::z_scores).collect())
+        } else if numbers.center {
+            ("centered", tensors.iter().map(Standardization::centering).collect())
+        } else {
+            return Ok(());
+        };
+        for (x, columns) in tensors.iter_mut().zip(each) {
+            let columns: Standardization<T> = self.inputs.explain(columns)?;
             self.inputs.explain(columns.apply(x))?;
             self.standardizations.push(Box::new(columns));
         }
-        if !self.standardizations.is_empty() {
-            self.summary()
-                .word("columns", if numbers.standardize { "standardized" } else { "centered" });
-        }
-        Ok((tensors, recipes))
+        self.summary().word("columns", word);
+        Ok(())
     }
 
     fn recipes<'a, T: Scalar>(

@@ -38,6 +38,9 @@ impl Job {
         if algebra.numbers.center || algebra.numbers.standardize {
             return Err("leave out --center and --standardize");
         }
+        if self.in_background_units {
+            return Err("leave out --background-units");
+        }
         let open = |input: &super::inputs::Input| self.inputs.reader().open_pieces(&input.source);
         self.inputs
             .iter()

@@ -190,6 +190,8 @@ fn flag(setting: Setting) -> &'static str {
         Setting::Steps => "--steps",
         Setting::Mask => "--mask",
         Setting::NearestUnitary => "--nearest-unitary",
+        Setting::BackgroundUnits => "--background-units",
+        Setting::Permutations => "--permutations",
         other => other.name(),
     }
 }

@@ -23,7 +23,7 @@ pub struct Cur<T: Scalar> {
     pub(crate) indices: Sides<Vec<usize>>,
     pub(crate) ranks: Option<Vec<[usize; 2]>>,
     pub(crate) transform: Transform<T>,
-    middle_underflows: bool,
+    pub(crate) warnings: Vec<CurWarning>,
 }
 
 impl<T: Scalar> Cur<T> {
@@ -47,16 +47,7 @@ impl<T: Scalar> Cur<T> {
         check_indices(Axis::Horizontal, &horizontal, q, n1)?;
         let indices = Sides { lateral, horizontal };
         let transform = transform.clone();
-        Ok(Self {
-            c,
-            u,
-            r,
-            stable: None,
-            indices,
-            ranks: None,
-            transform,
-            middle_underflows: false,
-        })
+        Ok(Self { c, u, r, stable: None, indices, ranks: None, transform, warnings: Vec::new() })
     }
 
     pub(crate) fn assemble(
@@ -66,7 +57,8 @@ impl<T: Scalar> Cur<T> {
         transform: &Transform<T>,
     ) -> Self {
         let (ranks, transform) = (Some(ranks), transform.clone());
-        Self { c, u, r, stable, indices, ranks, transform, middle_underflows: underflows }
+        let warnings = if underflows { vec![CurWarning::MiddleUnderflows] } else { Vec::new() };
+        Self { c, u, r, stable, indices, ranks, transform, warnings }
     }
 
     /// The same CUR with the factors `[V, W]` of a [`StableForm`].
@@ -118,7 +110,7 @@ impl<T: Scalar> Cur<T> {
 
     /// The reasons to doubt it. A CUR made by [`from_parts`](Self::from_parts) knows of none.
     pub fn warnings(&self) -> Vec<CurWarning> {
-        if self.middle_underflows { vec![CurWarning::MiddleUnderflows] } else { Vec::new() }
+        self.warnings.clone()
     }
 
     /// `(C, U, R)`, without any [stable form](Self::stable_form).

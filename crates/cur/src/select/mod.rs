@@ -1,4 +1,4 @@
-//! Ways to choose slices. Each works for one, two and three tensors under any transform.
+//! Ways to choose slices. All work under any transform, and all but one for one, two and three tensors.
 //!
 //! A selector chooses R indices out of n for one index set. Most work from a basis, the leading
 //! vectors of a decomposition, with one row for each candidate. [The crate's front page](crate)
@@ -13,12 +13,14 @@
 //! | [`Leverage`] | the largest leverage scores | yes |
 //! | [`Sample`] | a seeded draw by leverage, by squared length, or uniformly | for leverage |
 //! | [`Greedy`] | the slice that lowers the error most, again and again | no |
+//! | [`ByContrast`] | for a pair only, the columns that set X apart from Y in noisy data | no |
 //! | [`Given`] | the caller's indices | no |
 //!
 //! The length of a tube is measured after the transform, where a stored slice that stands for a
 //! conjugate pair counts twice. Scores within a relative √ε of each other are tied, and a tie goes
 //! to the lowest index.
 
+mod by_contrast;
 mod gains;
 mod given;
 mod greedy;
@@ -35,6 +37,7 @@ use std::sync::Arc;
 use tubal_tensor_core::{Axis, Scalar};
 use tubal_transform::Spectrum;
 
+pub use self::by_contrast::ByContrast;
 pub use self::given::Given;
 pub use self::greedy::Greedy;
 pub use self::ldeim::Ldeim;
@@ -194,7 +197,10 @@ pub(crate) fn ask<T: Scalar>(
 /// The name of the selector that a CUR takes unless it is told another.
 pub const DEFAULT: &str = "tdeim";
 
-/// The names that [`named`] knows.
+/// The names that [`named`] knows of selectors that serve only a pair.
+pub const PAIR_NAMES: &[&str] = &["contrast"];
+
+/// The names that [`named`] knows of selectors that serve one, two and three tensors.
 pub const NAMES: &[&str] = &[
     "tdeim",
     "qdeim",
@@ -211,9 +217,9 @@ pub const NAMES: &[&str] = &[
 /// A built-in selector, chosen at run time. Only those that sample use the seed.
 ///
 /// # Errors
-/// If the name is not one of [`NAMES`].
+/// If the name is not one of [`NAMES`] or [`PAIR_NAMES`].
 pub fn named<T: Scalar>(name: &str, seed: u64) -> Result<Arc<dyn Selector<T>>, CurError> {
-    let all: [Arc<dyn Selector<T>>; 10] = [
+    let all: [Arc<dyn Selector<T>>; 11] = [
         Arc::new(Tdeim),
         Arc::new(Qdeim),
         Arc::new(Ldeim::new()),
@@ -224,6 +230,7 @@ pub fn named<T: Scalar>(name: &str, seed: u64) -> Result<Arc<dyn Selector<T>>, C
         Arc::new(Sample::uniform(seed)),
         Arc::new(Greedy::new()),
         Arc::new(Greedy::new().swap_passes(2)),
+        Arc::new(ByContrast),
     ];
     let found = all.into_iter().find(|selector| selector.name() == name);
     found.ok_or_else(|| CurError::UnknownSelector { name: name.to_owned() })

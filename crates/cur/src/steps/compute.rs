@@ -5,10 +5,10 @@ use tubal_dense::precompiled;
 use tubal_tensor_core::{Scalar, TensorRef, TensorSource};
 use tubal_transform::{Spectrum, Transform};
 
-use super::Steps;
 use super::problem::{Problem, sources, spectra};
 use super::rank_search::smallest_within;
-use crate::{Cur, CurError, CurOptions, Workings, pair, single, triplet};
+use super::{Steps, X, Y};
+use crate::{Cur, CurError, CurOptions, CurWarning, Workings, pair, single, triplet};
 
 impl<T: Scalar> Steps<'_, T> {
     /// Runs the algorithm for this number of tensors.
@@ -96,13 +96,17 @@ fn solve<'a, T: Scalar>(
 ) -> Result<Workings<'a, T>, CurError> {
     let counts = options.counts_to_check();
     let problem = Problem::new(options, tensors, spectra, counts.as_slice())?;
-    let Some(counts) = counts else {
-        let curs = smallest_within(&problem, options.checked_error_limit()?)?;
-        let spectra = problem.spectra;
-        return Ok(Workings { curs, tensors, spectra, triangles: Vec::new(), own_factors: None });
+    let (mut curs, triangles, own_factors) = match counts {
+        Some(counts) => {
+            let mut steps = Steps::once(&problem, counts);
+            (steps.run()?, steps.triangles, steps.factors)
+        }
+        None => (smallest_within(&problem, options.checked_error_limit()?)?, Vec::new(), None),
     };
-    let mut steps = Steps::once(&problem, counts);
-    let curs = steps.run()?;
-    let Steps { triangles, factors: own_factors, .. } = steps;
+    if problem.grouping == Grouping::Pair && problem.basis_width(1) > 0 {
+        // A triangle's columns have the lengths of its tensor's.
+        let background = triangles.get(Y).unwrap_or(&problem.spectra[Y]);
+        curs[X].warnings.extend(CurWarning::of_background(background)?);
+    }
     Ok(Workings { curs, tensors, spectra: problem.spectra, triangles, own_factors })
 }

@@ -223,6 +223,37 @@ impl Reader {
         open(self.open(&source)?).map_err(|kind| kind.at(source.path()))
     }
 
+    /// Reads a list of labels, such as the groups of rows, from an array with one long axis or a table of one column.
+    /// A table's labels may be words. If it has one more than `expected`, a first word that does not recur is its heading.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read), or if it is no such list, or a number in an array is not finite.
+    pub fn read_labels(
+        &self,
+        source: impl Into<Source>,
+        expected: usize,
+    ) -> Result<Vec<String>, FileError> {
+        let source = source.into();
+        let at_path = |kind: FileErrorKind| kind.at(source.path());
+        if source.name().is_none() {
+            let (format, input) = formats::detect(source.path()).map_err(at_path)?;
+            if format.endings == formats::table::FORMAT.endings {
+                return formats::table::label_list(input, expected).map_err(at_path);
+            }
+        }
+        let numbers = Self::new().memory_limit(self.memory_limit).read::<f64>(&source)?;
+        let refusal = |what| at_path(FileErrorKind::unsupported(what, "give one list of numbers"));
+        if numbers.shape().iter().filter(|&&len| len > 1).count() > 1 {
+            return Err(refusal("labels from an array with several long axes"));
+        }
+        // Beyond this, different integers may have become one number.
+        let is_exact = |number: &f64| number.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+        if !numbers.iter().all(is_exact) {
+            return Err(refusal("labels that are missing, or larger than 2⁵³"));
+        }
+        Ok(numbers.iter().map(|number| (number + 0.0).to_string()).collect())
+    }
+
     fn open(&self, source: &Source) -> Result<Opened, FileError> {
         let path = source.path();
         let file = (!path.is_dir()).then(|| formats::detect(path));

@@ -33,27 +33,31 @@ from ._algebra import (
     tubal_rank,
 )
 from ._calls import Callables, Transform
+from ._contrast import Contrast, background_units, contrast
 from ._factorisations import compress, cur, cur_pair, cur_triplet, gtsvd, trsvd, tsvd
 from ._native import TubalError, TubalWarning
 from ._research import Learned, Recovery, compare, compare_completion, complete, learn, robust_pca
 from ._results import Compact, Cur, Gtsvd, Trsvd, Tsvd, load, save
 
 __all__ = [
-    "Callables", "Compact", "Cur", "Gtsvd", "Learned", "Recovery", "Transform", "Trsvd", "Tsvd",
-    "TubalError", "TubalWarning", "adjoint", "check_laws", "compare", "compare_completion",
-    "complete", "compress", "cur", "cur_pair", "cur_triplet", "gtsvd", "identity", "inverse",
-    "learn", "least_squares", "load", "nearest_unitary", "pinv", "product", "robust_pca", "save",
-    "singular_values", "solve", "tcholesky", "teig", "teigh", "texp", "tlu", "tpolar", "tqr",
-    "transform_matrix", "trsvd", "tsvd", "tubal_rank",
+    "Callables", "Compact", "Contrast", "Cur", "Gtsvd", "Learned", "Recovery", "Transform", "Trsvd",
+    "Tsvd", "TubalError", "TubalWarning", "adjoint", "background_units", "check_laws", "compare",
+    "compare_completion", "complete", "compress", "contrast", "cur", "cur_pair", "cur_triplet",
+    "gtsvd", "identity", "inverse", "learn", "least_squares", "load", "nearest_unitary", "pinv",
+    "product", "robust_pca", "save", "singular_values", "solve", "tcholesky", "teig", "teigh",
+    "texp", "tlu", "tpolar", "tqr", "transform_matrix", "trsvd", "tsvd", "tubal_rank",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
     from . import dask as dask
+    from ._selectors import ContrastSelector as ContrastSelector
     from ._tcam import TCAM as TCAM
 else:
 
     def __getattr__(name: str) -> object:
-        """`TCAM` and `dask` need other packages, so they are imported when they are first used."""
+        """The estimators and `dask` need other packages, so they are imported when first used."""
+        if name == "ContrastSelector":
+            return import_module("._selectors", __name__).ContrastSelector
         if name == "TCAM":
             return import_module("._tcam", __name__).TCAM
         if name == "dask":

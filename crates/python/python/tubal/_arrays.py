@@ -56,3 +56,16 @@ def as_tensors(*arrays: ArrayLike) -> list[Array]:
 
 def as_tensor(x: ArrayLike) -> Array:
     return as_tensors(x)[0]
+
+
+def as_samples(X: Any) -> Array:
+    """As `as_tensor`, with what scikit-learn expects of sparse, empty and untyped input."""
+    if hasattr(X, "toarray"):
+        raise TubalError("sparse input is not supported; call toarray() first")
+    array = as_array(X)
+    x = as_tensor(array.astype(float) if array.dtype == object else array)
+    if x.shape[1] == 0:
+        raise TubalError(
+            f"found 0 feature(s) (shape={array.shape}) while a minimum of 1 is required."
+        )
+    return x

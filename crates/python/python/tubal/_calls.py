@@ -115,6 +115,14 @@ class Method(NamedTuple):
     steps: int | None
 
 
+class Permuting(NamedTuple):
+    """The keywords of a test by permutation."""
+
+    permutations: int
+    groups: Sequence[int] | None
+    seed: int | None
+
+
 class CurLayout(NamedTuple):
     """What a CUR has beside its tensors."""
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ._warnings import warn
 
 
@@ -21,6 +23,13 @@ class Labels:
             along = [list(x.indexes[it]) if it in x.indexes else None for it in dimensions[1:3]]
             return Labels(dimensions, *along)
         return Labels(features=list(x.columns)) if hasattr(x, "columns") else Labels()
+
+    def name_features(self, estimator: Any) -> None:
+        """Sets `feature_names_in_` as scikit-learn does: only if all names are strings."""
+        if self.features is not None and all(isinstance(name, str) for name in self.features):
+            estimator.feature_names_in_ = np.array(self.features, object)
+        elif hasattr(estimator, "feature_names_in_"):
+            del estimator.feature_names_in_
 
     def arrange(self, x: Any) -> Any:
         """X with its dimensions, features and times in this order, as far as their names tell."""
@@ -55,4 +64,4 @@ def _order(what: str, found: list[Any] | None, wanted: list[Any] | None) -> list
 def _warn_of(what: str, found: list[Any], wanted: list[Any]) -> None:
     pairs = ((new, old) for new, old in zip(found, wanted, strict=False) if new != old)
     new, old = next(pairs, (found, wanted))
-    warn(f"the {what} are not those of fit, which had {old!r} for {new!r}; they go by position")
+    warn(f"the {what} are not those of the first data, which had {old!r} for {new!r}; they go by position")

@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Any, TypeAlias
 
 from ._arrays import Array
-from ._calls import Algebra, CompactLayout, CurLayout, Learning, Method, Sketching, Slices
+from ._calls import Algebra, CompactLayout, CurLayout, Learning, Method, Permuting, Sketching, Slices
 from ._calls import NativeTransform as Transform
 from ._results import Origin
 
@@ -42,6 +42,15 @@ def relative_distance(a: Array, b: Array) -> float: ...
 def transform_matrix(data: Sequence[Array], transform: Transform, seed: int | None) -> Array: ...
 def nearest_unitary(matrix: Array) -> Array: ...
 def check_laws(like: Array, transform: Transform, cases: int, seed: int) -> None: ...
+
+# contrast.rs
+def contrast(
+    x: Array, y: Array, count: int, permuting: Permuting, transform: Transform
+) -> _Fields: ...
+def contrast_scores(
+    means: Array, divisors: Array, filter: Array, transform: Transform, rows: Array
+) -> list[list[float]]: ...
+def background_units(x: Array, y: Array) -> list[Array]: ...
 
 # factorisations.rs
 def tsvd(

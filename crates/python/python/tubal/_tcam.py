@@ -9,24 +9,11 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils.validation import check_is_fitted
 
 from . import _native
-from ._arrays import Array, as_array, as_tensor, as_tensors
+from ._arrays import Array, as_samples, as_tensors
 from ._calls import Transform, check_counts, kept, native
 from ._labels import Labels
 from ._native import TubalError
 from ._research import complete
-
-
-def _samples(X: Any) -> Array:
-    """As `as_tensor`, with what scikit-learn expects of sparse, empty and untyped input."""
-    if hasattr(X, "toarray"):
-        raise TubalError("sparse input is not supported; call toarray() first")
-    array = as_array(X)
-    x = as_tensor(array.astype(float) if array.dtype == object else array)
-    if x.shape[1] == 0:
-        raise TubalError(
-            f"found 0 feature(s) (shape={array.shape}) while a minimum of 1 is required."
-        )
-    return x
 
 
 class TCAM(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -54,7 +41,7 @@ class TCAM(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Finds the components."""
-        x, size = _samples(X), self.n_components
+        x, size = as_samples(X), self.n_components
         count, share = (int(size), None) if isinstance(size, Integral) else (None, size)
         check_counts(n_components=count)
         training = complete(x).completed if np.isnan(x).any() else x.copy()
@@ -68,11 +55,7 @@ class TCAM(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.n_components_ = self._n_features_out = len(self.slices_)
         self.n_features_in_ = x.shape[1]
         self._labels = Labels.of(X)
-        names = self._labels.features
-        if names is not None and all(isinstance(name, str) for name in names):
-            self.feature_names_in_ = np.array(names, object)
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
+        self._labels.name_features(self)
         return self
 
     def fit_transform(self, X: ArrayLike, y: object = None) -> Array:
@@ -83,7 +66,7 @@ class TCAM(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         """The scores, as samples × components."""
         check_is_fitted(self)
         # An estimator from an older pickle has no labels.
-        x = _samples(getattr(self, "_labels", Labels()).arrange(X))
+        x = as_samples(getattr(self, "_labels", Labels()).arrange(X))
         if x.shape[1] != self.n_features_in_:
             raise TubalError(
                 f"X has {x.shape[1]} features, but TCAM is expecting {self.n_features_in_} "

@@ -30,6 +30,10 @@ pub enum Setting {
     Mask,
     /// Replacing a matrix by the nearest multiple of a unitary one.
     NearestUnitary,
+    /// Measuring a pair in the units of its background.
+    BackgroundUnits,
+    /// The number of permutations of a test.
+    Permutations,
 }
 
 impl Setting {
@@ -47,6 +51,8 @@ impl Setting {
             Self::Tolerance => "`tolerance`",
             Self::Mask => "`mask`",
             Self::NearestUnitary => "`Transform::nearest_unitary`",
+            Self::BackgroundUnits => "`Standardization::background_units`",
+            Self::Permutations => "`permutations`",
         }
     }
 }

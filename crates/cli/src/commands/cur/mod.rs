@@ -10,8 +10,8 @@ use std::sync::Arc;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use rayon::prelude::*;
-use tubal_cur::CurOptions;
 use tubal_cur::select::{self, Selector};
+use tubal_cur::{CurOptions, CurWarning};
 use tubal_io::{FileTensor, ResultWriter};
 use tubal_tensor_core::{Scalar, Tensor, TensorSource};
 use tubal_transform::{IntoSpectrum, Transform};
@@ -19,7 +19,7 @@ use tubal_transform::{IntoSpectrum, Transform};
 use self::describe::{describe, with_analysis};
 use self::size::CurSize;
 use super::shared::curs::{Method, compare_options, estimate, report_sections};
-use crate::arguments::{Factorizing, Images, Learning, Related, Report};
+use crate::arguments::{BackgroundUnits, Factorizing, Images, Learning, Related, Report};
 use crate::failure::Outcome;
 use crate::job::{Computed, Job, Setup, Task};
 use crate::output::{Phase, report};
@@ -32,7 +32,8 @@ const READ_AGAIN_FROM: usize = 1 << 23;
 ///
 /// A pair shares its lateral indices. In a triplet, X shares its horizontal indices with Y and its
 /// lateral ones with Z. The default selector finds the slices that set X apart from Y and Z; to
-/// fit all the inputs well, use --select greedy.
+/// fit all the inputs well, use --select greedy. On noisy recordings, --select contrast finds a pair's
+/// columns more surely.
 #[derive(Debug, Args)]
 #[command(override_usage = "tubal cur <X> [Y] [Z] (--rank <R> | --tol <E>) [OPTIONS]")]
 #[command(after_help = "\
@@ -51,7 +52,7 @@ pub(crate) struct CurCommand {
     size: CurSize,
     /// How to choose the slices
     #[arg(long, value_name = "NAME", default_value = select::DEFAULT, help_heading = "Slices")]
-    #[arg(value_parser = PossibleValuesParser::new(select::NAMES))]
+    #[arg(value_parser = PossibleValuesParser::new(select::NAMES.iter().chain(select::PAIR_NAMES)))]
     select: String,
     /// Add a form that is not held back near √ε, for smooth tensors [default: if --tol needs it]
     #[arg(long, help_heading = "Slices")]
@@ -62,6 +63,8 @@ pub(crate) struct CurCommand {
     cross: bool,
     #[command(flatten)]
     factorizing: Factorizing,
+    #[command(flatten)]
+    units: BackgroundUnits,
     #[command(flatten)]
     learning: Learning,
     #[command(flatten)]
@@ -79,7 +82,8 @@ pub(crate) struct CurCommand {
 
 impl Task for CurCommand {
     fn setup(&self) -> Setup<'_> {
-        Setup::new(self.tensors.sources(), &self.factorizing.algebra).learning(&self.learning)
+        let setup = Setup::new(self.tensors.sources(), &self.factorizing.algebra);
+        Setup { in_background_units: self.units.background_units, ..setup.learning(&self.learning) }
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
@@ -90,6 +94,10 @@ impl Task for CurCommand {
             None => job.inputs.explain(select::named(&self.select, job.settings.seed()))?,
         };
         let (name, decomposes) = (selector.name(), selector.basis_width(1) > 0);
+        if algebra.numbers.standardize && (decomposes || select::PAIR_NAMES.contains(&&*name)) {
+            let warnings = CurWarning::of_own_deviations(job.inputs.len());
+            job.summary().pass_on(warnings);
+        }
         let sketch = sketching.sketch(job.settings.seed());
         let mut options = self.size.options(&job.inputs)?.selector(Arc::clone(&selector));
         options = cutoff.apply(options, CurOptions::rank_cutoff);
@@ -167,7 +175,9 @@ impl Task for CurCommand {
         let is_stable = curs.iter().any(|cur| cur.stable_form().is_some());
         job.summary().field("stable", is_stable);
         if is_stable {
-            let is_for_tol = !self.stable && curs.iter().all(|cur| cur.warnings().is_empty());
+            let underflows =
+                curs.iter().any(|cur| cur.warnings().contains(&CurWarning::MiddleUnderflows));
+            let is_for_tol = !self.stable && !underflows;
             let why = if is_for_tol { ", as C∗U∗R cannot reach --tol" } else { "" };
             job.summary().facts.push(("form", format!("stable{why}")));
         }

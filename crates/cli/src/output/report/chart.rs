@@ -24,7 +24,15 @@ const MOST_POINTS: usize = 500;
 pub(crate) struct Curve {
     label: String,
     points: Vec<(f64, f64)>,
-    is_dashed: bool,
+    style: Style,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Solid,
+    Dashed,
+    /// Thin, without dots, and in the first colour.
+    OneOfMany,
 }
 
 impl Curve {
@@ -33,11 +41,15 @@ impl Curve {
         let all: Vec<_> = points.into_iter().collect();
         let runs = all.chunks(all.len().div_ceil(MOST_POINTS).max(1));
         let points = runs.filter_map(|run| run.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)));
-        Self { label: escape(label), points: points.collect(), is_dashed: false }
+        Self { label: escape(label), points: points.collect(), style: Style::Solid }
     }
 
     pub(crate) fn dashed(self) -> Self {
-        Self { is_dashed: true, ..self }
+        Self { style: Style::Dashed, ..self }
+    }
+
+    pub(crate) fn one_of_many(self) -> Self {
+        Self { style: Style::OneOfMany, ..self }
     }
 }
 
@@ -48,6 +60,8 @@ pub(crate) struct Chart<'a> {
     curves: Vec<Curve>,
     ring: Option<(f64, f64)>,
     note: &'a str,
+    /// The least and the largest value, if the axis that runs up is to be linear between them.
+    span: Option<[f64; 2]>,
 }
 
 /// An axis that runs from its first tick to its last.
@@ -60,11 +74,22 @@ impl Scale {
     /// Round steps from 0 to `most` or just beyond, none smaller than `finest`.
     fn linear(most: f64, finest: f64) -> Self {
         let most = if most > 0.0 { most } else { 1.0 };
-        let rough = (most / 6.0).max(finest);
-        let decade = 10_f64.powf(rough.log10().floor());
-        let step =
-            [1.0, 2.0, 5.0].into_iter().find(|m| m * decade >= rough).unwrap_or(10.0) * decade;
+        let step = round_step((most / 6.0).max(finest));
         let ticks = (0..=(most / step).ceil() as usize).map(|at| at as f64 * step).collect();
+        Self { ticks, is_logarithmic: false }
+    }
+
+    /// Round steps around a range, which may lie anywhere.
+    fn spanning([least, most]: [f64; 2]) -> Self {
+        // The labels have four digits.
+        let finest = (1e-3 * least.abs().max(most.abs())).max(f64::MIN_POSITIVE);
+        let step = round_step(if most == 0.0 && least == 0.0 {
+            1.0
+        } else {
+            (most / 6.0 - least / 6.0).max(finest)
+        });
+        let (first, last) = ((least / step).floor() as i64, (most / step).ceil() as i64);
+        let ticks = (first..=last.max(first + 1)).map(|at| at as f64 * step).collect();
         Self { ticks, is_logarithmic: false }
     }
 
@@ -91,9 +116,15 @@ impl Scale {
     }
 }
 
+/// The least of 1, 2 and 5 times a power of ten that is at least `rough`.
+fn round_step(rough: f64) -> f64 {
+    let decade = 10_f64.powf(rough.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().find(|m| m * decade >= rough).unwrap_or(10.0) * decade
+}
+
 impl<'a> Chart<'a> {
     pub(crate) fn new(title: &'a str, across: &'a str, up: &'a str, curves: Vec<Curve>) -> Self {
-        Self { title, quantities: [across, up], curves, ring: None, note: "" }
+        Self { title, quantities: [across, up], curves, ring: None, note: "", span: None }
     }
 
     /// Marks the approximation in the pictures.
@@ -105,22 +136,31 @@ impl<'a> Chart<'a> {
         Self { note, ..self }
     }
 
+    /// For values that may be negative, and for charts that share a scale.
+    pub(crate) fn spanning(self, range: [f64; 2]) -> Self {
+        Self { span: Some(range), ..self }
+    }
+
     pub(crate) fn to_html(&self) -> String {
         let points = self.curves.iter().flat_map(|curve| &curve.points).chain(&self.ring);
-        let (across, up) =
-            (Scale::of(points.clone().map(|it| it.0)), Scale::of(points.map(|it| it.1)));
+        let across = Scale::of(points.clone().map(|it| it.0));
+        let up = self.span.map_or_else(|| Scale::of(points.map(|it| it.1)), Scale::spanning);
         let place = |(x, y)| (across.place(x, LEFT, RIGHT), up.place(y, BOTTOM, TOP));
         let (mut colours, mut greys) = (COLOURS.iter().cycle(), GREYS.iter().cycle());
 
         let (mut svg, mut legend) = (String::new(), String::new());
-        for Curve { label, points, is_dashed } in &self.curves {
-            let (colour, style) =
-                if *is_dashed { (greys.next(), "dashed") } else { (colours.next(), "solid") };
+        for Curve { label, points, style } in &self.curves {
+            let has_dots = points.len() <= DOTTED_UP_TO && *style != Style::OneOfMany;
+            let (colour, style) = match style {
+                Style::Solid => (colours.next(), "solid"),
+                Style::Dashed => (greys.next(), "dashed"),
+                Style::OneOfMany => (COLOURS.first(), "thin"),
+            };
             let (colour, mut path, mut dots) = (colour.unwrap_or(&""), Vec::new(), String::new());
             for &point in points {
                 let ((x, y), at, value) = (place(point), short_figure(point.0), figure(point.1));
                 path.push(format!("{x:.1},{y:.1}"));
-                if points.len() <= DOTTED_UP_TO {
+                if has_dots {
                     dots += &format!(
                         r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{colour}">
 <title>{label} at {at}: {value}</title></circle>"#

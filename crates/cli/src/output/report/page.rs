@@ -33,12 +33,17 @@ pub(crate) fn page([title, name, lead]: [&str; 3], summary: &Summary, sections: 
 <dl>{facts}</dl>
 {lead}
 {table}
-<p class="note">Errors are relative, in the Frobenius norm. Indices count from 0.</p>
+<p class="note">{errors}Indices count from 0.</p>
 {sections}
 <footer>Made by tubal {version}</footer>
 </body>
 </html>
 "#,
+        errors = if summary.table.headings.contains(&"times the background") {
+            ""
+        } else {
+            "Errors are relative, in the Frobenius norm. "
+        },
         name = escape(name),
         style = include_str!("style.css"),
         facts = joined(facts, ""),

@@ -10,7 +10,7 @@ mod npy;
 mod npy_header;
 mod npz;
 mod png;
-mod table;
+pub(super) mod table;
 mod tiff;
 
 use std::path::Path;

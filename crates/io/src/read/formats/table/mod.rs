@@ -5,6 +5,7 @@ mod doubts;
 mod empty;
 mod headings;
 mod keys;
+mod label_list;
 mod marked;
 mod numbers;
 mod sequence;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use self::cells::Row;
 use self::doubts::Doubts;
 use self::headings::Layout;
+pub(in crate::read) use self::label_list::label_list;
 use self::marked::Marked;
 use self::numbers::{Notation, is_word};
 use crate::array::{ArrayInfo, ElementType, Encoding, NATIVE_IS_BIG_ENDIAN, Parts, product};
@@ -23,7 +25,7 @@ use crate::read::decoder::{
     ArrayDecoder, ArrayFile, Content, DataLayout, DataSink, Entry, Format, Holds, Input,
 };
 
-pub(super) const FORMAT: Format = Format {
+pub(in crate::read) const FORMAT: Format = Format {
     endings: &["csv", "tsv", "tab", "txt", "dat", "data"],
     has_signature: |_| false,
     holds: Holds::Array(open),

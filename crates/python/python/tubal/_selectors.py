@@ -1,0 +1,111 @@
+"""Contrast as a scikit-learn selector of features."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._arrays import Array, as_array, as_samples
+from ._calls import Transform
+from ._contrast import contrast
+from ._labels import Labels
+from ._native import DEFAULT_TRANSFORM, TubalError
+
+
+class ContrastSelector(SelectorMixin, BaseEstimator):
+    """Keeps the features that set one class apart from the other, in samples × features × time.
+
+    The labels have two values. The samples with the value `background` are the background, and by
+    default that is the lower value, such as 0 or False. `n_features_to_select` is half of the
+    features by default. The other parameters are those of `contrast`.
+
+    After `fit`, `contrast_` is the `Contrast`, and `scores_` has the score of every feature.
+    `transform` keeps the features in their own order, and any axis of time.
+    """
+
+    def __init__(
+        self,
+        n_features_to_select: int | None = None,
+        *,
+        background: Hashable = None,
+        tube_transform: Transform = DEFAULT_TRANSFORM,
+        permutations: int | None = None,
+        seed: int | None = None,
+    ) -> None:
+        self.n_features_to_select = n_features_to_select
+        self.background = background
+        self.tube_transform = tube_transform
+        self.permutations = permutations
+        self.seed = seed
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: Iterable[Hashable] | None = None) -> Self:
+        """Finds the features. `groups` has a label for each sample, such as its person."""
+        x = as_samples(X)
+        is_background = self._is_background(y, len(x))
+        if groups is not None:
+            given = list(np.asarray(groups).tolist() if hasattr(groups, "__array__") else groups)
+            if len(given) != len(x):
+                raise TubalError(f"the groups have {len(given)} labels for {len(x)} samples")
+            groups = [given[at] for at in np.argsort(is_background, kind="stable")]
+        count = self.n_features_to_select
+        self.contrast_ = contrast(
+            x[~is_background],
+            x[is_background],
+            max(1, x.shape[1] // 2) if count is None else count,
+            transform=self.tube_transform,
+            permutations=self.permutations,
+            groups=groups,
+            seed=self.seed,
+        )
+        self.scores_, self.n_features_in_ = self.contrast_.all_scores, x.shape[1]
+        self._labels = Labels.of(X)
+        self._labels.name_features(self)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The chosen features of these samples."""
+        check_is_fitted(self)
+        X = self._labels.arrange(X)
+        if (features := as_samples(X).shape[1]) != self.n_features_in_ or np.ndim(as_array(X)) < 2:
+            raise TubalError(
+                f"X has {features} features, but ContrastSelector is expecting "
+                f"{self.n_features_in_} features as input. Reshape your data to samples × features"
+            )
+        return as_array(X)[:, self._get_support_mask()]
+
+    def inverse_transform(self, X: ArrayLike) -> Array:
+        """Samples with these chosen features, and zeros for the others."""
+        chosen, mask = as_array(X), self._get_support_mask()
+        if chosen.ndim < 2 or chosen.shape[1] != mask.sum():
+            raise TubalError(f"X has the shape {chosen.shape}, and not {mask.sum()} features")
+        whole = np.zeros((len(chosen), len(mask), *chosen.shape[2:]), chosen.dtype)
+        whole[:, mask] = chosen
+        return whole
+
+    def _is_background(self, y: ArrayLike | None, samples: int) -> Array:
+        if y is None:
+            raise TubalError("ContrastSelector requires y to be passed, but the target y is None")
+        labels = np.asarray(y)
+        if labels.shape not in [(samples,), (samples, 1)]:
+            raise TubalError(f"y has the shape {labels.shape}; give a label for each of {samples}")
+        classes = np.unique(labels).tolist()
+        if len(classes) != 2 or any(label != label for label in classes):
+            raise TubalError(f"y must have two classes, and has {len(classes)} class values")
+        background = classes[0] if self.background is None else self.background
+        if background not in classes:
+            raise TubalError(f"the background {background!r} is not one of the classes {classes}")
+        return np.asarray(labels.ravel() == background)
+
+    def _get_support_mask(self) -> Array:
+        check_is_fitted(self)
+        return np.isin(np.arange(self.n_features_in_), self.contrast_.lateral)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
