@@ -14,6 +14,7 @@ pages! {
     algebra: "docs/algebra.md",
     architecture: "docs/architecture.md",
     choosing: "docs/choosing.md",
+    contrast: "docs/contrast.md",
     files: "docs/files.md",
     large: "docs/large.md",
     learning: "docs/learning.md",

@@ -8,6 +8,7 @@ mod analysis;
 mod cancellation;
 mod components;
 mod compression;
+mod contrast;
 mod cross;
 mod edges;
 mod guide;

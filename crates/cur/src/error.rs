@@ -81,7 +81,7 @@ pub enum CurError {
     ConstantBackground,
     /// An entry is NaN where every entry is needed.
     #[error(
-        "{name} has a gap at {index:?}; fill the gaps by completion, of X and Y stacked so that both are treated alike, or leave out the rows that have them"
+        "{name} has a gap at {index:?}, which is NaN; fill the gaps by completion, of X and Y stacked so that both are treated alike, or leave out the rows that have them"
     )]
     #[non_exhaustive]
     Gap {

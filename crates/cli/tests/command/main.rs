@@ -1,5 +1,6 @@
 //! The command, run as a user runs it, on files that each test makes.
 
+mod contrast;
 mod cur;
 mod factorisations;
 mod failures;

@@ -4,8 +4,8 @@
 //! is mixed with a multiple of a target, by the weight of Ledoit and Wolf in the target's metric.
 
 use tubal_dense::{
-    Mat, Scalar, adjoint, cholesky, column_norms, convert, gram, identity, mul, norm, scaled,
-    solve_lower, subtract_product, sum,
+    Mat, Scalar, adjoint, cholesky, column_norms, convert, gram, identity, mul, norm,
+    scale_columns, scaled, solve_lower, subtract_product, sum,
 };
 
 use super::planes::{join, split};
@@ -126,7 +126,8 @@ impl<'a, E: Scalar<Real = f64>> Covariance<'a, E> {
             Form::Corrected { target, ridge, h } => {
                 let mut divided = target.divide_any(rows);
                 subtract_product(divided.as_mut(), &mul(rows, adjoint(h)), h);
-                scaled(&divided, ridge.recip())
+                scale_columns(&mut divided, &vec![ridge.recip(); rows.ncols()]);
+                divided
             }
         }
     }
@@ -135,7 +136,10 @@ impl<'a, E: Scalar<Real = f64>> Covariance<'a, E> {
 impl Covariance<'_, f64> {
     /// As [`divide`](Self::divide), for real or complex rows.
     fn divide_any<E: Scalar<Real = f64>>(&self, rows: &Mat<E>) -> Mat<E> {
-        join(&Vec::from_iter(split(rows).iter().map(|plane| self.divide(plane))))
+        if let Form::Identity = self.form {
+            return rows.clone();
+        }
+        join(&Vec::from_iter(split(rows).into_iter().map(|plane| self.divide(&plane))))
     }
 }
 

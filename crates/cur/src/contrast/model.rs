@@ -164,21 +164,31 @@ impl<'a> Model<'a> {
         slice: &StoredSlice,
         pooled: &'t Covariance<'t, f64>,
     ) -> Box<dyn SliceFit + 't> {
-        let planes_of = |rows: &[usize]| -> Vec<Mat<f64>> {
-            let one = |plane| {
-                let mut part = zeros(rows.len(), self.planes.width());
-                self.write_rows(plane, rows, 1.0, &mut part, 0);
-                part
-            };
-            slice.planes.clone().map(one).collect()
-        };
-        let (x, y) = (planes_of(&self.deal.x), planes_of(&self.deal.y));
         match slice.planes.len() {
-            1 => Box::new(Residuals::<f64>::new(&join(&x), &join(&y), pooled, self.floor())),
-            _ => {
-                Box::new(Residuals::<Complex<f64>>::new(&join(&x), &join(&y), pooled, self.floor()))
-            }
+            1 => Box::new(self.residuals::<f64>(slice, pooled)),
+            _ => Box::new(self.residuals::<Complex<f64>>(slice, pooled)),
         }
+    }
+
+    fn residuals<'t, E: Scalar<Real = f64>>(
+        &self,
+        slice: &StoredSlice,
+        pooled: &'t Covariance<'t, f64>,
+    ) -> Residuals<'t, E> {
+        let covariance = Covariance::of(&self.rows_of(slice, &self.deal.y), pooled, self.floor());
+        let divided = covariance.divide(&self.rows_of(slice, &self.deal.x));
+        let diagonal = covariance.diagonal_of_inverse.clone();
+        Residuals { covariance, divided, diagonal, left_out: Vec::new() }
+    }
+
+    /// Some rows of a slice, centred and scaled.
+    fn rows_of<E: Scalar<Real = f64>>(&self, slice: &StoredSlice, rows: &[usize]) -> Mat<E> {
+        let of_plane = |plane| {
+            let mut part = zeros(rows.len(), self.planes.width());
+            self.write_rows(plane, rows, 1.0, &mut part, 0);
+            part
+        };
+        join(&Vec::from_iter(slice.planes.clone().map(of_plane)))
     }
 }
 
@@ -214,14 +224,6 @@ struct Residuals<'a, E> {
     diagonal: Vec<f64>,
     /// For each column j that was left out, row j of Θ at that time, over √Θⱼⱼ.
     left_out: Vec<Mat<E>>,
-}
-
-impl<'a, E: Scalar<Real = f64>> Residuals<'a, E> {
-    fn new(x: &Mat<E>, y: &Mat<E>, pooled: &'a Covariance<'a, f64>, floor: f64) -> Self {
-        let covariance = Covariance::of(y, pooled, floor);
-        let diagonal = covariance.diagonal_of_inverse.clone();
-        Self { divided: covariance.divide(x), diagonal, covariance, left_out: Vec::new() }
-    }
 }
 
 impl<E: Scalar<Real = f64>> SliceFit for Residuals<'_, E> {

@@ -64,4 +64,4 @@ def _order(what: str, found: list[Any] | None, wanted: list[Any] | None) -> list
 def _warn_of(what: str, found: list[Any], wanted: list[Any]) -> None:
     pairs = ((new, old) for new, old in zip(found, wanted, strict=False) if new != old)
     new, old = next(pairs, (found, wanted))
-    warn(f"the {what} are not those of the first data, which had {old!r} for {new!r}; they go by position")
+    warn(f"the {what} differ from the first, which had {old!r} for {new!r}; they go by position")

@@ -5,7 +5,16 @@ from os import PathLike
 from typing import Any, TypeAlias
 
 from ._arrays import Array
-from ._calls import Algebra, CompactLayout, CurLayout, Learning, Method, Permuting, Sketching, Slices
+from ._calls import (
+    Algebra,
+    CompactLayout,
+    CurLayout,
+    Learning,
+    Method,
+    Permuting,
+    Sketching,
+    Slices,
+)
 from ._calls import NativeTransform as Transform
 from ._results import Origin
 
@@ -132,5 +141,12 @@ def streamed_tsvd(x: _Remote, algebra: Algebra, rank: int, sketching: Sketching)
 def streamed_cur(
     tensors: Sequence[_Remote], algebra: Algebra, slices: Slices, sketching: Sketching
 ) -> _Fields: ...
-def fold(algebra: Algebra, goal: str, left: Array | None, right: Array | None, corner: tuple[int, int], block: Array) -> _Fields: ...
+def fold(
+    algebra: Algebra,
+    goal: str,
+    left: Array | None,
+    right: Array | None,
+    corner: tuple[int, int],
+    block: Array,
+) -> _Fields: ...
 def merge(algebra: Algebra, partials: list[_Fields]) -> _Fields: ...

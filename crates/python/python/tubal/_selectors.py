@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import ClassifierTags
 from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import Array, as_array, as_samples
@@ -69,13 +70,16 @@ class ContrastSelector(SelectorMixin, BaseEstimator):
     def transform(self, X: Any) -> Any:
         """The chosen features of these samples."""
         check_is_fitted(self)
-        X = self._labels.arrange(X)
-        if (features := as_samples(X).shape[1]) != self.n_features_in_ or np.ndim(as_array(X)) < 2:
+        arranged = self._labels.arrange(X)
+        x, samples = as_samples(arranged), as_array(arranged)
+        if x.shape[1] != self.n_features_in_ or samples.ndim < 2:
             raise TubalError(
-                f"X has {features} features, but ContrastSelector is expecting "
+                f"X has {x.shape[1]} features, but ContrastSelector is expecting "
                 f"{self.n_features_in_} features as input. Reshape your data to samples × features"
             )
-        return as_array(X)[:, self._get_support_mask()]
+        if not np.isfinite(x).all():
+            raise TubalError("X has an entry that is NaN or infinite")
+        return samples[:, self._get_support_mask()]
 
     def inverse_transform(self, X: ArrayLike) -> Array:
         """Samples with these chosen features, and zeros for the others."""
@@ -107,5 +111,7 @@ class ContrastSelector(SelectorMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.three_d_array = tags.target_tags.required = True
+        # The only tag that says that the labels have two values.
+        tags.classifier_tags = ClassifierTags(multi_class=False)
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

@@ -74,7 +74,7 @@ impl Task for ContrastCommand {
         job.settings.note_used(options.settings_used());
 
         // The fit is in double precision, and holds the rows, their residuals and the covariances.
-        let copies = 5.0 * f64::EPSILON.log2() / T::PRECISION.log2();
+        let copies = 8.0 * f64::EPSILON.log2() / T::PRECISION.log2();
         let estimate = Estimate::default().copies(copies, &job.inputs.shapes());
         let done = job
             .compute::<T, _, _>(&self.algebra, estimate, |x, t| options.compute(&x[0], &x[1], t))?;

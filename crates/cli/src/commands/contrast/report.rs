@@ -1,9 +1,11 @@
 //! The report of a contrast.
 
+use std::collections::BTreeSet;
+
 use tubal_cur::Contrast;
 use tubal_tensor_core::{Axis, Real, Scalar, Tensor};
 
-use super::{name_of, times};
+use super::{ROWS_SHOWN, largest, name_of, times};
 use crate::job::inputs::Input;
 use crate::output::Summary;
 use crate::output::report::{self, Chart, Curve};
@@ -23,7 +25,8 @@ pub(super) fn page<T: Scalar>(
     for (at, &column) in found.lateral().iter().enumerate().take(MOST_COLUMNS) {
         let name = name_of(x, Axis::Lateral, column);
         let heading = format!("Column {name}: {} times the background", times(found.scores()[at]));
-        let mut figures = tubes(tensors, column).to_vec();
+        let mut figures =
+            tubes(tensors, column, &largest(&found.by_row()[at], ROWS_SHOWN)).to_vec();
         if x.shape[2] > 1 {
             figures.push(against_background(
                 "When it differs",
@@ -77,24 +80,31 @@ fn against_background(title: &str, across: &str, scores: &[f64]) -> String {
 }
 
 /// The tubes of one column in X and in Y, on one scale. Tubes of one entry are drawn against their rows.
-fn tubes<T: Scalar>(tensors: &[Tensor<T>], column: usize) -> [String; 2] {
+fn tubes<T: Scalar>(tensors: &[Tensor<T>], column: usize, showing_most: &[usize]) -> [String; 2] {
     let height = |entry: &T| if T::IS_COMPLEX { entry.modulus() } else { entry.re() }.as_f64();
     let lines = [0, 1].map(|at| {
         let (slice, [rows, _, tube_len]) = (tensors[at].lateral(column), tensors[at].shape());
         if tube_len == 1 {
             return vec![slice.iter().map(height).collect::<Vec<_>>()];
         }
-        let shown = (0..rows).step_by(rows.div_ceil(MOST_TUBES));
-        shown.map(|row| slice.horizontal(row).iter().map(height).collect()).collect()
+        let mut shown = BTreeSet::from_iter((0..rows).step_by(rows.div_ceil(MOST_TUBES)));
+        if at == 0 {
+            shown.extend(showing_most);
+        }
+        shown.into_iter().map(|row| slice.horizontal(row).iter().map(height).collect()).collect()
     });
     let all = || lines.iter().flatten().flatten().copied();
     let range = [all().fold(f64::INFINITY, f64::min), all().fold(f64::NEG_INFINITY, f64::max)];
     let across = if tensors[0].shape()[2] == 1 { "row" } else { "entry of the tube" };
-    [(0, "X"), (1, "The background Y")].map(|(at, title)| {
+    [
+        (0, "X", "evenly spaced rows, and those that show it most"),
+        (1, "The background Y", "evenly spaced rows"),
+    ]
+    .map(|(at, title, which)| {
         let curves =
             lines[at].iter().map(|line| Curve::new("", numbered(line)).one_of_many()).collect();
         let is_thinned = lines[at].len() > 1 && lines[at].len() < tensors[at].shape()[0];
-        let note = if is_thinned { "evenly spaced rows" } else { "" };
+        let note = if is_thinned { which } else { "" };
         let up = if T::IS_COMPLEX { "modulus" } else { "value" };
         Chart::new(title, across, up, curves).spanning(range).note(note).to_html()
     })
