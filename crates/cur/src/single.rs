@@ -6,7 +6,7 @@ use tubal_transform::Transform;
 use crate::steps::{Choice, Indices, Steps, X};
 use crate::{Cur, CurError, CurOptions};
 
-/// `X ≈ C∗U∗R` with `rank` lateral and `rank` horizontal slices, which [`Tdeim`] chooses from the
+/// `X ≈ C∗U∗R` with `rank` lateral and `rank` horizontal slices, which [`Tdeim`](crate::select::Tdeim) chooses from the
 /// leading singular vectors of the t-SVD. This is the method of the paper's Section 4.
 ///
 /// It costs O(n1·n2·min(n1, n2)·n3). A rank above X's tubal rank is allowed, and then reproduces X

@@ -212,3 +212,12 @@ fn a_pair_warns_of_unequal_columns_until_it_is_in_background_units() -> Outcome 
     assert_eq!((even.lateral(), even.warnings()), (&[1][..], vec![]));
     Ok(())
 }
+
+#[test]
+fn the_last_digit_of_a_constant_is_no_contrast() -> Outcome {
+    let (mut x, mut y) = (gaussian::<f64>([20, 4, 3], 1)?, gaussian([20, 4, 3], 2)?);
+    x.view_mut().lateral(1).apply(|entry| *entry = 0.1 + 0.2);
+    y.view_mut().lateral(1).apply(|entry| *entry = 0.3);
+    assert_eq!(contrast(&x, &y, 1, &Transform::dft(3)?)?.all_scores()[1], 0.0);
+    Ok(())
+}

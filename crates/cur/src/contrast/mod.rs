@@ -10,7 +10,7 @@ mod result;
 
 use tubal_decomp::{DecompError, Grouping};
 use tubal_dense::{parallel_map, precompiled};
-use tubal_tensor_core::{AsView, Axis, Float, Scalar, Standardization, Tensor, TensorRef};
+use tubal_tensor_core::{AsView, Axis, Float, Real, Scalar, Standardization, Tensor, TensorRef};
 use tubal_transform::{IntoSpectrum, Spectrum, Transform, TransformError};
 
 pub use self::background::Background;
@@ -142,7 +142,19 @@ fn stacked_spectrum<T: Scalar>(
     if both.view().find_non_finite().is_some() {
         return Err(TransformError::Overflow.into());
     }
+    for j in 0..both.shape()[1] {
+        if is_round_off(both.lateral(j), units, j) {
+            both.view_mut().lateral(j).apply(|entry| *entry = T::ZERO);
+        }
+    }
     Ok(both.into_spectrum(transform)?.into_owned())
+}
+
+/// Whether a column, now in these units, differed from its means by no more than their last digits. It is then a
+/// constant, and its round-off must not be scaled up to pass for data.
+fn is_round_off<T: Scalar>(column: TensorRef<'_, T>, units: &Standardization<T>, j: usize) -> bool {
+    let deviation = column.norm_max().as_f64() * units.divisors()[[0, j, 0]].re().as_f64();
+    deviation <= 8.0 * T::PRECISION * units.means().lateral(j).norm_max().as_f64()
 }
 
 fn constant_in_background(model: &Model<'_>, chosen: &Chosen) -> Option<CurWarning> {

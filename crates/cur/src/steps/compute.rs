@@ -33,7 +33,7 @@ impl<T: Scalar> CurOptions<T> {
     /// One CUR for each of one, two or three tensors.
     ///
     /// # Errors
-    /// As [`cur_triplet`], or if the selector fails, or no rank meets
+    /// As [`cur_triplet`](crate::cur_triplet), or if the selector fails, or no rank meets
     /// [`max_error`](Self::max_error).
     pub fn compute(
         &self,
