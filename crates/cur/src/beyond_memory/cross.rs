@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use tubal_decomp::stream::range;
 use tubal_decomp::{DecompError, rank_cutoff_or_default};
-use tubal_dense::{Pseudoinverse, Real, adjoint, gaussian, mul, pick_rows, precompiled};
+use tubal_dense::{Pseudoinverse, Real, gaussian, pick_rows, precompiled};
 use tubal_tensor_core::{Axis, Scalar, Tensor, TensorSource};
 use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
 
@@ -299,8 +299,7 @@ fn least_squares<T: Scalar>(a: &Spectrum<T>, b: &Spectrum<T>) -> Result<Spectrum
     slicewise!("middle tensor", [a, b], |k, [a, b]| {
         let floor = T::Real::of(T::PRECISION.sqrt());
         let inverse = Pseudoinverse::new(a, floor).map_err(CurError::in_slice(k))?;
-        let quotient = inverse.times_coordinates(&mul(adjoint(inverse.range()), b));
-        Ok::<_, CurError>(writer.write(k, quotient)?)
+        Ok::<_, CurError>(writer.write(k, inverse.times(b))?)
     })?;
     Ok(x)
 }

@@ -2,7 +2,7 @@
 
 use tubal_dense::{Complex, Mat, MatRef, Real, convert, precompiled};
 use tubal_tensor_core::{AsView, Scalar, Standardization, TensorError, TensorRef};
-use tubal_transform::{IntoSpectrum, Slice, SliceRef, Spectrum, Transform, slicewise};
+use tubal_transform::{IntoSpectrum, Slice, SliceKind, Spectrum, Transform, slicewise};
 
 use super::check_entries;
 use super::model::Chosen;
@@ -28,20 +28,16 @@ impl<T: Scalar> Background<T> {
         units: Standardization<T>,
         transform: &Transform<T>,
     ) -> Result<Self, CurError> {
-        let mut filter =
-            Spectrum::zeros(transform, units.means().shape()[1], chosen.columns.len())?;
         let factor = usual.sqrt().recip();
-        let narrowed = |(k, slice): (usize, &Mat<Complex<f64>>)| match filter.slice(k) {
-            SliceRef::Real(_) => {
+        let narrowed = |(slice, &kind): (&Mat<Complex<f64>>, &SliceKind)| {
+            if T::IS_COMPLEX || kind == SliceKind::ConjugatePair {
+                Slice::from(convert::<_, Complex<T::Real>>(slice.as_ref(), factor))
+            } else {
                 Slice::from(convert::<_, T::Real>(split(slice)[0].as_ref(), factor))
             }
-            SliceRef::Complex(_) => {
-                Slice::from(convert::<_, Complex<T::Real>>(slice.as_ref(), factor))
-            }
         };
-        let slices = chosen.filters.iter().enumerate().map(narrowed).collect();
-        filter = Spectrum::from_slices(transform, slices)?;
-        Ok(Self { units, filter })
+        let slices = chosen.filters.iter().zip(transform.slices()).map(narrowed).collect();
+        Ok(Self { units, filter: Spectrum::from_slices(transform, slices)? })
     }
 
     /// Puts one together again.

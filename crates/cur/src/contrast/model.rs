@@ -13,7 +13,7 @@ use super::covariance::Covariance;
 use super::deals::Deal;
 use super::planes::{Planes, StoredSlice, join};
 use crate::CurError;
-use crate::select::pivoting::take_best;
+use crate::select::pivoting::{take_best, weighted_sum};
 
 pub(super) struct Model<'a> {
     planes: &'a Planes,
@@ -109,11 +109,8 @@ impl<'a> Model<'a> {
 
     /// The mean over the slices of each column's scores.
     fn over_slices(&self, by_slice: Vec<Vec<f64>>) -> Vec<f64> {
-        let mut means = vec![0.0; self.planes.width()];
-        for (slice, scores) in self.planes.slices.iter().zip(by_slice) {
-            means.iter_mut().zip(scores).for_each(|(mean, score)| *mean += slice.share * score);
-        }
-        means
+        let shares = self.planes.slices.iter().map(|slice| slice.share);
+        weighted_sum(self.planes.width(), shares.zip(by_slice))
     }
 
     /// A variance below this is round-off of the transform.

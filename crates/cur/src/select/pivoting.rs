@@ -87,7 +87,7 @@ impl<'a, T: Scalar> Scorers<'a, T> {
 }
 
 /// Summed in the order given, so that the totals do not depend on the threads.
-pub(super) fn weighted_sum(
+pub(crate) fn weighted_sum(
     len: usize,
     scores: impl IntoIterator<Item = (f64, impl AsRef<[f64]>)>,
 ) -> Vec<f64> {

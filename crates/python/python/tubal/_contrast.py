@@ -56,7 +56,7 @@ class Contrast(Brief):
         return np.array(scores).reshape(len(given), len(self.lateral))
 
 
-def _numbered(labels: Iterable[Hashable]) -> list[int]:
+def numbered(labels: Iterable[Hashable]) -> list[int]:
     numbers: dict[Hashable, int] = {}
     listed = np.asarray(labels).tolist() if hasattr(labels, "__array__") else list(labels)
     if any(isinstance(label, list) for label in listed):
@@ -88,7 +88,7 @@ def contrast(
     check_counts(count=count, permutations=permutations, seed=seed)
     labels = Labels.of(x)
     first, second = as_tensors(x, labels.arrange(y))
-    permuting = Permuting(permutations or 0, None if groups is None else _numbered(groups), seed)
+    permuting = Permuting(permutations or 0, None if groups is None else numbered(groups), seed)
     found = _native.contrast(first, second, count, permuting, native(transform))
     lists: dict[str, Any] = {
         name: None if values is None else np.array(values)

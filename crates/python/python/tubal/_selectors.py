@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import Array, as_array, as_samples
 from ._calls import Transform
-from ._contrast import contrast
+from ._contrast import contrast, numbered
 from ._labels import Labels
 from ._native import DEFAULT_TRANSFORM, TubalError
 
@@ -48,7 +48,7 @@ class ContrastSelector(SelectorMixin, BaseEstimator):
         x = as_samples(X)
         is_background = self._is_background(y, len(x))
         if groups is not None:
-            given = list(np.asarray(groups).tolist() if hasattr(groups, "__array__") else groups)
+            given = numbered(groups)
             if len(given) != len(x):
                 raise TubalError(f"the groups have {len(given)} labels for {len(x)} samples")
             groups = [given[at] for at in np.argsort(is_background, kind="stable")]

@@ -43,7 +43,8 @@ pub(super) fn page<T: Scalar>(
     }
     let lead = "A score is the energy in X of what the other columns would not predict of a column, as a \
                 multiple of the background's.";
-    report::page(["Contrast", &x.source.to_string(), lead], summary, &sections)
+    let words = ["Contrast", &x.source.to_string(), lead];
+    report::page_with_note(words, "Indices count from 0.", summary, &sections)
 }
 
 fn numbered(values: &[f64]) -> impl Iterator<Item = (f64, f64)> {

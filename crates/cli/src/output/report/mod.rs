@@ -7,4 +7,4 @@ mod raster;
 
 pub(crate) use self::chart::{Chart, Curve};
 pub(crate) use self::gallery::{Gallery, matrix};
-pub(crate) use self::page::{beside, card, indices, page, section};
+pub(crate) use self::page::{beside, card, indices, page, page_with_note, section};

@@ -10,8 +10,19 @@ pub(super) fn escape(text: &str) -> String {
     encode_quoted_attribute(&printable(text)).into_owned()
 }
 
-/// `name` is that of the first input.
-pub(crate) fn page([title, name, lead]: [&str; 3], summary: &Summary, sections: &str) -> String {
+/// A page whose table has errors.
+pub(crate) fn page(words: [&str; 3], summary: &Summary, sections: &str) -> String {
+    let note = "Errors are relative, in the Frobenius norm. Indices count from 0.";
+    page_with_note(words, note, summary, sections)
+}
+
+/// `name` is that of the first input, and `note` stands under the table.
+pub(crate) fn page_with_note(
+    [title, name, lead]: [&str; 3],
+    note: &str,
+    summary: &Summary,
+    sections: &str,
+) -> String {
     let time = ("computed in", format!("{:.3} s", summary.seconds.compute.as_secs_f64()));
     let facts = summary.facts.iter().chain([&time]).map(|(name, text)| {
         format!("<div><dt>{}</dt><dd>{}</dd></div>", name.replace('_', " "), escape(text))
@@ -33,17 +44,12 @@ pub(crate) fn page([title, name, lead]: [&str; 3], summary: &Summary, sections: 
 <dl>{facts}</dl>
 {lead}
 {table}
-<p class="note">{errors}Indices count from 0.</p>
+<p class="note">{note}</p>
 {sections}
 <footer>Made by tubal {version}</footer>
 </body>
 </html>
 "#,
-        errors = if summary.table.headings.contains(&"times the background") {
-            ""
-        } else {
-            "Errors are relative, in the Frobenius norm. "
-        },
         name = escape(name),
         style = include_str!("style.css"),
         facts = joined(facts, ""),
