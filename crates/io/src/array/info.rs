@@ -23,8 +23,10 @@ pub struct ArrayInfo {
     pub(crate) no_data: Option<NoData>,
     /// The order of the axes, if one was given.
     pub(crate) folding: Option<Box<Folding>>,
-    /// The names of a table's rows and of its columns. Either list may be empty.
-    pub(crate) labels: Option<Arc<[Vec<String>; 2]>>,
+    /// For each of the array's own axes, the names of its slices. Any list may be empty.
+    pub(crate) labels: Option<Arc<[Vec<String>]>>,
+    /// The name of each of the array's own axes.
+    pub(crate) dimensions: Option<Arc<[String]>>,
 }
 
 impl ArrayInfo {
@@ -38,6 +40,7 @@ impl ArrayInfo {
             no_data: None,
             folding: None,
             labels: None,
+            dimensions: None,
         }
     }
 
@@ -49,6 +52,11 @@ impl ArrayInfo {
     /// The lengths of the array's axes, however many it has.
     pub fn lengths(&self) -> &[usize] {
         &self.lengths
+    }
+
+    /// The names of the array's axes, in the order of its [lengths](Self::lengths), if the file gives them.
+    pub fn dimensions(&self) -> Option<&[String]> {
+        self.dimensions.as_deref()
     }
 
     /// The shape as a tensor, in which missing axes have length 1. It is `None` where there is no

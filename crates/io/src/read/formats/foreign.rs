@@ -37,13 +37,6 @@ pub(super) const NIFTI: Format = refused!(
     "python -c \"import nibabel, numpy; numpy.save('x.npy', nibabel.load('x.nii').get_fdata())\""
 );
 
-pub(super) const CLASSIC_NETCDF: Format = refused!(
-    "classic NetCDF files",
-    [],
-    |start| matches!(start, [b'C', b'D', b'F', 1 | 2 | 5, ..]),
-    "nccopy -k nc4 x.nc x4.nc"
-);
-
 pub(super) const VIDEO: Format = refused!(
     "video",
     ["mp4", "m4v", "mov", "avi", "mkv", "webm", "mpg", "mpeg", "y4m", "gif"],

@@ -1,6 +1,7 @@
 //! The formats that are read. A new one is a module here and a line in [`FORMATS`].
 
 mod bmp;
+mod classic_netcdf;
 mod foreign;
 mod hdf5;
 mod image_crate;
@@ -23,6 +24,7 @@ const FORMATS: &[Format] = &[
     npz::FORMAT,
     matlab::FORMAT,
     hdf5::FORMAT,
+    classic_netcdf::FORMAT,
     png::FORMAT,
     jpeg::FORMAT,
     bmp::FORMAT,
@@ -30,7 +32,6 @@ const FORMATS: &[Format] = &[
     table::FORMAT,
     foreign::ENVI,
     foreign::NIFTI,
-    foreign::CLASSIC_NETCDF,
     foreign::VIDEO,
 ];
 
