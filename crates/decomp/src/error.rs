@@ -133,6 +133,19 @@ pub enum DecompError {
         /// The highest that keeps anything.
         most: f64,
     },
+    /// A packed result would have room for nothing but its headers.
+    #[error(
+        "a ratio of {ratio} allows {allowed} bytes, and the file needs more than {least} to keep anything; give a lower ratio"
+    )]
+    #[non_exhaustive]
+    TooFewBytes {
+        /// The ratio asked for.
+        ratio: f64,
+        /// The bytes that it allows.
+        allowed: u64,
+        /// Those of a file that keeps nothing, or the bytes allowed if they are more.
+        least: u64,
+    },
     /// The parts of a compact t-SVD do not fit each other.
     #[error(
         "the ranks do not fit the transform, the shape {shape:?} and {entries} entries of factors"

@@ -68,6 +68,8 @@ mod compact;
 mod error;
 pub mod matrix;
 mod others;
+#[doc(hidden)]
+pub mod rounded;
 mod solve;
 pub mod stream;
 mod warning;

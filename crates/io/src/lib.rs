@@ -29,6 +29,7 @@ mod assumption;
 mod constants;
 mod error;
 mod limits;
+mod pack;
 mod read;
 mod results;
 #[cfg(test)]
@@ -39,6 +40,7 @@ mod write;
 pub use array::{ArrayInfo, BitDepth, ElementType, PixelFormat};
 pub use assumption::TableAssumption;
 pub use error::{FileError, FileErrorKind};
+pub use pack::{PackError, PackOptions, Packed, largest_error, pack};
 pub use read::has_image_ending;
 pub use read::{ArchiveReader, FileTensor, Reader, Source, read};
 pub use results::stores_matrix_of;

@@ -24,6 +24,7 @@ use tubal_transform::{SliceKind, Spectrum, Transform, TransformError, slicewise}
 
 pub use self::allocation::Allocation;
 pub use self::options::{CompressOptions, allocate, compress};
+pub(crate) use self::planner::importances;
 use self::prices::{Prices, entries};
 use crate::common::factors::input;
 use crate::error::{check_finite, check_shared};

@@ -93,7 +93,7 @@ impl<'a, T: Scalar> Planner<'a, T> {
 
 /// What the squared norm of each equalised slice adds to the tensor's, up to a common factor. It is exact
 /// only if the transform has gains.
-fn importances<T: Scalar>(transform: &Transform<T>) -> Vec<f64> {
+pub(crate) fn importances<T: Scalar>(transform: &Transform<T>) -> Vec<f64> {
     let (n, slices) = (transform.tube_len(), transform.slices());
     let all: Vec<_> = (0..slices.len()).collect();
     let is_measured = transform.slice_gains().is_none() && n <= MEASURED_UP_TO;

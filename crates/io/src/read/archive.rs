@@ -84,6 +84,10 @@ impl ArchiveReader {
         check_memory(needed, self.memory_limit).map_err(|kind| kind.at(&self.path))
     }
 
+    pub(crate) fn limit(&self) -> u64 {
+        self.memory_limit
+    }
+
     /// The path of the archive.
     pub fn path(&self) -> &Path {
         &self.path
@@ -163,6 +167,13 @@ impl ArchiveReader {
                 }
                 _ => units.map(|unit| char::from_u32(unit?)).collect(),
             }
+        })
+    }
+
+    /// A list of `uint8`.
+    pub(crate) fn bytes(&mut self, name: &str) -> Result<Vec<u8>, FileError> {
+        self.fetch(name, "a list of uint8", is_list, |encoding, bytes| {
+            (encoding.element == ElementType::U8).then(|| bytes.to_vec())
         })
     }
 

@@ -9,13 +9,15 @@ use crate::array::Lengths;
 
 /// The latest version of the format that is read and written. Each result is written in the earliest
 /// version that can hold it.
-pub const RESULT_FORMAT_VERSION: i64 = 3;
+pub const RESULT_FORMAT_VERSION: i64 = 4;
 
 pub(super) const VERSION_1: i64 = 1;
 /// It has stable CURs, compact t-SVDs, folded axes and more transforms without a matrix.
 pub(super) const VERSION_2: i64 = 2;
 /// It has empty tubes.
 pub(super) const VERSION_3: i64 = 3;
+/// It has packed tensors.
+pub(super) const VERSION_4: i64 = 4;
 
 pub(super) const VERSION: &str = "format_version";
 pub(super) const KIND: &str = "kind";
@@ -24,11 +26,12 @@ pub(super) const TRANSFORM: &str = "transform";
 pub(super) const TRANSFORM_MATRIX: &str = "transform_matrix";
 pub(super) const TENSOR_COUNT: &str = "tensor_count";
 pub(super) const FACTORS: &str = "factors";
+pub(super) const PACKED: &str = "packed";
 pub(super) const WEIGHTS: &str = "weights";
 
 /// What a stored result holds.
 ///
-/// It displays as it is named in the file: `cur`, `svd`, `gsvd`, `rsvd`, `tensor` or `compact`.
+/// It displays as it is named in the file: `cur`, `svd`, `gsvd`, `rsvd`, `tensor`, `compact` or `packed`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ResultKind {
@@ -45,6 +48,8 @@ pub enum ResultKind {
     Tensor,
     /// A [compact t-SVD](tubal_decomp::CompactTsvd).
     Compact,
+    /// A [packed tensor](crate::Packed).
+    Packed,
 }
 
 /// A tensor that a result stands for.
@@ -58,7 +63,15 @@ pub(super) struct Product {
 
 impl ResultKind {
     pub(super) fn named(name: &str) -> Option<Self> {
-        let all = [Self::Cur, Self::Svd, Self::Gsvd, Self::Rsvd, Self::Tensor, Self::Compact];
+        let all = [
+            Self::Cur,
+            Self::Svd,
+            Self::Gsvd,
+            Self::Rsvd,
+            Self::Tensor,
+            Self::Compact,
+            Self::Packed,
+        ];
         all.into_iter().find(|kind| kind.to_string() == name)
     }
 
@@ -71,6 +84,7 @@ impl ResultKind {
             Self::Rsvd => &[&["l", "d1", "w"], &["l", "d2", "u"], &["v", "d3", "w"]],
             Self::Tensor => &[&["result"]],
             Self::Compact => &[&[FACTORS]],
+            Self::Packed => &[&[PACKED]],
         };
         let names = if self == Self::Tensor { &["result"][..] } else { &["x", "y", "z"] };
         let last_is_adjoint = !matches!(self, Self::Cur | Self::Tensor);
@@ -88,6 +102,7 @@ impl fmt::Display for ResultKind {
             Self::Rsvd => "rsvd",
             Self::Tensor => "tensor",
             Self::Compact => "compact",
+            Self::Packed => "packed",
         })
     }
 }

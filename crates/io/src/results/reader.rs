@@ -5,14 +5,14 @@ use tubal_dense::precompiled;
 use tubal_tensor_core::{Folding, Scalar, Shape, Standardization};
 
 use super::layout::{
-    KIND, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, VERSION_1, VERSION_2, VERSION_3,
-    WEIGHTS, factor_names,
+    KIND, PACKED, Product, SCALAR, TENSOR_COUNT, TRANSFORM, VERSION, VERSION_1, VERSION_2,
+    VERSION_3, VERSION_4, WEIGHTS, factor_names,
 };
 use super::{
     RESULT_FORMAT_VERSION, ResultKind, ScalarType, StoredResult, compact, damaged, empty_tubes,
     finite, transform,
 };
-use crate::{ArchiveReader, BitDepth, FileError, FileErrorKind, PixelFormat};
+use crate::{ArchiveReader, BitDepth, FileError, FileErrorKind, Packed, PixelFormat, pack};
 
 /// Loads a result that a [`ResultWriter`](crate::ResultWriter) or the `tubal` command saved.
 ///
@@ -99,8 +99,12 @@ impl ResultReader {
             _ => return Err(impossible(TENSOR_COUNT)),
         }
 
-        let mut shapes = Vec::new();
-        if kind == ResultKind::Compact {
+        let (mut shapes, mut packed_name) = (Vec::new(), None);
+        if kind == ResultKind::Packed {
+            let (shape, name) =
+                pack::describe(&archive.bytes(PACKED)?).map_err(|it| it.at(path))?;
+            (shapes, packed_name) = (vec![shape], Some(name));
+        } else if kind == ResultKind::Compact {
             shapes.push(compact::shape(&mut archive)?);
         } else {
             let shape_of = |name: &&str| {
@@ -120,7 +124,7 @@ impl ResultReader {
             pixel_formats.push(pixel_format(&mut archive, product, depth)?);
             foldings.push(folding);
         }
-        let transform_name = archive.text(TRANSFORM)?;
+        let transform_name = packed_name.map_or_else(|| archive.text(TRANSFORM), Ok)?;
         Ok(Self {
             archive,
             version,
@@ -215,9 +219,13 @@ impl ResultReader {
         let mut curs = Vec::new();
         let read_compact = || compact::read(&mut archive, &transform_name, shapes[0]);
         let compact = (kind == ResultKind::Compact).then(read_compact).transpose()?;
-        let transform = match &compact {
-            Some(compact) => compact.transform().clone(),
-            None => transform::read(&mut archive, &transform_name, shapes[0][2])?,
+        let packed = (kind == ResultKind::Packed).then(|| packed(&mut archive)).transpose()?;
+        let transform = match (&compact, &packed) {
+            (Some(compact), _) => compact.transform().clone(),
+            (_, Some(packed)) => {
+                packed.transform(archive.limit()).map_err(|kind| kind.at(archive.path()))?
+            }
+            _ => transform::read(&mut archive, &transform_name, shapes[0][2])?,
         };
         if kind == ResultKind::Cur {
             for (product, stable) in products.iter().zip(stable) {
@@ -231,7 +239,7 @@ impl ResultReader {
                 }
                 curs.push(cur.map_err(|why| damaged(archive.path(), why))?);
             }
-        } else if compact.is_none() {
+        } else if compact.is_none() && packed.is_none() {
             for name in names {
                 factors.push((name, finite(&mut archive, name)?));
             }
@@ -247,7 +255,7 @@ impl ResultReader {
         let standardizations = products.iter().zip(&shapes).map(|(&product, &shape)| {
             let is_stored =
                 version >= VERSION_2 && archive.contains(&product.standardization_names()[0]);
-            is_stored.then(|| standardization(&mut archive, product, shape)).transpose()
+            is_stored.then(|| standardization(&mut archive, product, shape, version)).transpose()
         });
         Ok(StoredResult {
             empty_tubes: each_empty,
@@ -259,11 +267,16 @@ impl ResultReader {
             factors,
             curs,
             compact,
+            packed,
             foldings,
             weights,
             pixel_formats,
         })
     }
+}
+
+fn packed<T: Scalar>(archive: &mut ArchiveReader) -> Result<Packed<T>, FileError> {
+    Packed::decode(archive.bytes(PACKED)?, archive.limit()).map_err(|kind| kind.at(archive.path()))
 }
 
 fn weights(archive: &mut ArchiveReader) -> Result<[f64; 2], FileError> {
@@ -275,9 +288,16 @@ fn standardization<T: Scalar>(
     archive: &mut ArchiveReader,
     product: Product,
     [_, n2, n3]: Shape,
+    version: i64,
 ) -> Result<Standardization<T>, FileError> {
     let [means, divisors] = product.standardization_names();
-    let found = Standardization::from_parts(finite(archive, &means)?, finite(archive, &divisors)?);
+    let centres = finite::<T>(archive, &means)?;
+    let units = if version >= VERSION_4 && !archive.contains(&divisors) {
+        centres.map(|_| T::ONE)
+    } else {
+        finite(archive, &divisors)?
+    };
+    let found = Standardization::from_parts(centres, units);
     let found = found.ok().filter(|it| it.means().shape() == [1, n2, n3]);
     found.ok_or_else(|| {
         damaged(archive.path(), format_args!("'{means}' or '{divisors}' is impossible"))

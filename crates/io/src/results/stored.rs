@@ -6,7 +6,7 @@ use tubal_transform::Transform;
 
 use super::ResultKind;
 use super::layout::Product;
-use crate::PixelFormat;
+use crate::{Packed, PixelFormat};
 
 /// A result in memory again, with its transform. Made by [`load_result`](crate::load_result).
 ///
@@ -30,6 +30,7 @@ pub struct StoredResult<T: Scalar> {
     pub(super) factors: Vec<(&'static str, Tensor<T>)>,
     pub(super) curs: Vec<Cur<T>>,
     pub(super) compact: Option<CompactTsvd<T>>,
+    pub(super) packed: Option<Packed<T>>,
     pub(super) foldings: Vec<Folding>,
     pub(super) standardizations: Vec<Option<Standardization<T>>>,
     pub(super) empty_tubes: Vec<Option<EmptyTubes>>,
@@ -43,7 +44,8 @@ impl<T: Scalar> StoredResult<T> {
         self.kind
     }
 
-    /// The transform of the product. One that is made from its stored matrix is named `matrix`.
+    /// The transform of the product. One that is made from its stored matrix is named `matrix`. A packed tensor
+    /// stores only some rounded columns of such a matrix's inverse, and this is then a unitary transform that starts with them.
     pub fn transform(&self) -> &Transform<T> {
         &self.transform
     }
@@ -81,6 +83,11 @@ impl<T: Scalar> StoredResult<T> {
     /// that it uses, and others in place of the rest.
     pub fn into_compact(self) -> Option<CompactTsvd<T>> {
         self.compact
+    }
+
+    /// The packed tensor, if that is its kind.
+    pub fn into_packed(self) -> Option<Packed<T>> {
+        self.packed
     }
 
     /// For each tensor in order from X, the array that it was folded from.
@@ -124,13 +131,16 @@ impl<T: Scalar> StoredResult<T> {
         Ok(tensors)
     }
 
-    /// X as a source, of which any block can be multiplied out alone. It is `None` if X was standardised, or
-    /// has empty tubes.
+    /// X as a source, of which any block can be multiplied out alone. It is `None` if X was standardised, has
+    /// empty tubes, or is packed.
     ///
     /// # Errors
     /// If there is no memory for the factors' spectra.
     pub fn into_source(mut self) -> Result<Option<Box<dyn TensorSource<T>>>, CurError> {
-        if self.standardizations[0].is_some() || self.empty_tubes[0].is_some() {
+        if self.standardizations[0].is_some()
+            || self.empty_tubes[0].is_some()
+            || self.packed.is_some()
+        {
             return Ok(None);
         }
         let spectrum = |name| self.transform.forward(self.factor(name).expect("it was loaded"));
@@ -150,6 +160,9 @@ impl<T: Scalar> StoredResult<T> {
     fn as_factorised(&self) -> Result<Vec<Tensor<T>>, CurError> {
         if let Some(compact) = &self.compact {
             return Ok(vec![compact.reconstruct()?]);
+        }
+        if let Some(packed) = &self.packed {
+            return Ok(vec![packed.reconstruct()?]);
         }
         if self.kind == ResultKind::Cur {
             return self.curs.iter().map(Cur::reconstruct).collect();

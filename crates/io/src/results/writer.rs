@@ -7,10 +7,11 @@ use tubal_tensor_core::{EmptyTubes, Folding, Scalar, Shape, Standardization, Ten
 use tubal_transform::Transform;
 
 use super::layout::{
-    KIND, Product, SCALAR, TENSOR_COUNT, VERSION, VERSION_1, VERSION_2, VERSION_3, WEIGHTS,
+    KIND, PACKED, Product, SCALAR, TENSOR_COUNT, VERSION, VERSION_1, VERSION_2, VERSION_3,
+    VERSION_4, WEIGHTS,
 };
 use super::{ResultKind, ScalarType, compact, empty_tubes, transform};
-use crate::{ArchiveWriter, FileError, FileErrorKind, PixelFormat};
+use crate::{ArchiveWriter, FileError, FileErrorKind, Packed, PixelFormat};
 
 /// Saves CURs, a factorisation or a plain tensor as `.npz` or `.mat`, with the transform, so that
 /// [`load_result`](crate::load_result) or any other program can multiply it out.
@@ -32,17 +33,20 @@ use crate::{ArchiveWriter, FileError, FileErrorKind, PixelFormat};
 #[must_use = "no file appears until `save` is called"]
 pub struct ResultWriter<'a, T: Scalar> {
     kind: ResultKind,
-    /// `None` only for an empty list of CURs.
+    /// `None` only for a packed tensor, which holds its own, or an empty list of CURs.
     transform: Option<&'a Transform<T>>,
     factors: Vec<(&'static str, &'a Tensor<T>)>,
     curs: &'a [Cur<T>],
     compact: Option<&'a CompactTsvd<T>>,
+    packed: Option<&'a Packed<T>>,
     foldings: Vec<Folding>,
     standardizations: Vec<Standardization<T>>,
     empty_tubes: Vec<Option<EmptyTubes>>,
     weights: Option<[f64; 2]>,
     pixel_formats: Vec<Option<PixelFormat>>,
 }
+
+type Start = fn(&Path) -> Result<ArchiveWriter, FileError>;
 
 impl<'a, T: Scalar> ResultWriter<'a, T> {
     fn new(
@@ -57,6 +61,7 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
             factors,
             curs: &[],
             compact: None,
+            packed: None,
             foldings: Vec::new(),
             standardizations: Vec::new(),
             empty_tubes: Vec::new(),
@@ -95,6 +100,11 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
     /// stored, even if it is a formula of your own.
     pub fn compact(compact: &'a CompactTsvd<T>) -> Self {
         Self { compact: Some(compact), ..Self::new(ResultKind::Compact, compact.transform(), []) }
+    }
+
+    /// A packed tensor.
+    pub fn packed(packed: &'a Packed<T>) -> Self {
+        Self { packed: Some(packed), ..Self::new(ResultKind::Packed, None, []) }
     }
 
     /// A GTSVD, with its weights.
@@ -148,35 +158,57 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
     /// under one transform, an entry is not finite, or the transform, a folding or a pixel
     /// format does not fit.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
-        type Save<T> = fn(&ResultWriter<'_, T>, &Path) -> Result<(), FileError>;
-        precompiled!(|writer, path| writer.write(path), for<T> Save<T>)(self, path.as_ref())
+        self.write_to(path.as_ref(), |path| ArchiveWriter::create(path)).map(drop)
     }
 
-    fn write(&self, path: &Path) -> Result<(), FileError> {
-        let products = self.products();
-        let transform = self
-            .check(&products)
-            .map_err(|problem| FileErrorKind::NotStorable { problem }.at(path))?;
-        let stable = self.stable_factors(&products);
+    /// The bytes of the file that [`save`](Self::save) would write. Only the path's ending counts, and no file is touched.
+    ///
+    /// # Errors
+    /// As `save`, but for those of the disk.
+    pub fn file_bytes(&self, path: impl AsRef<Path>) -> Result<u64, FileError> {
+        self.write_to(path.as_ref(), ArchiveWriter::counting)
+    }
+
+    fn write_to(&self, path: &Path, start: Start) -> Result<u64, FileError> {
+        type Write<T> = fn(&ResultWriter<'_, T>, &Path, Start) -> Result<u64, FileError>;
+        precompiled!(|writer, path, start| writer.write(path, start), for<T> Write<T>)(
+            self, path, start,
+        )
+    }
+
+    /// The earliest that can hold it.
+    fn version(&self, has_stable_form: bool) -> i64 {
         let is_plain = self.compact.is_none()
             && self.standardizations.is_empty()
             && self.foldings.iter().all(Folding::is_plain);
-        let version = if self.empty_tubes.iter().any(Option::is_some) {
+        if self.packed.is_some() {
+            VERSION_4
+        } else if self.empty_tubes.iter().any(Option::is_some) {
             VERSION_3
-        } else if is_plain && stable.is_empty() {
-            VERSION_1
+        } else if is_plain && !has_stable_form {
+            self.transform.map_or(VERSION_1, transform::version)
         } else {
             VERSION_2
-        };
-        let mut archive = ArchiveWriter::create(path)?
-            .integer(VERSION, version.max(transform::version(transform)))?
+        }
+    }
+
+    fn write(&self, path: &Path, start: Start) -> Result<u64, FileError> {
+        let products = self.products();
+        self.check(&products).map_err(|problem| FileErrorKind::NotStorable { problem }.at(path))?;
+        let stable = self.stable_factors(&products);
+        let version = self.version(!stable.is_empty());
+        let mut archive = start(path)?
+            .integer(VERSION, version)?
             .text(KIND, &self.kind.to_string())?
             .text(SCALAR, &ScalarType::of::<T>().to_string())?
             .integer(TENSOR_COUNT, products.len() as i64)?;
-        archive = match self.compact {
-            Some(compact) => compact::write(archive, compact)?,
-            None => transform::write(archive, transform)?,
-        };
+        if let Some(packed) = self.packed {
+            archive = archive.bytes(PACKED, packed.bytes())?;
+        } else if let Some(compact) = self.compact {
+            archive = compact::write(archive, compact)?;
+        } else if let Some(transform) = self.transform {
+            archive = transform::write(archive, transform)?;
+        }
         for (product, folding) in products.iter().zip(&self.foldings).filter(|it| !it.1.is_plain())
         {
             let [lengths, axes] = product.folding_names();
@@ -185,8 +217,10 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         }
         for (product, columns) in products.iter().zip(&self.standardizations) {
             let [means, divisors] = product.standardization_names();
-            archive =
-                archive.tensor(&means, columns.means())?.tensor(&divisors, columns.divisors())?;
+            archive = archive.tensor(&means, columns.means())?;
+            if version < VERSION_4 || columns.divisors().iter().any(|&it| it != T::ONE) {
+                archive = archive.tensor(&divisors, columns.divisors())?;
+            }
         }
         for (product, tubes) in products.iter().zip(&self.empty_tubes) {
             if let Some(tubes) = tubes {
@@ -215,7 +249,7 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
                 archive = archive.integer(&channels, format.channels() as i64)?;
             }
         }
-        archive.finish()
+        archive.finish_counting()
     }
 
     fn products(&self) -> Vec<Product> {
@@ -229,7 +263,8 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
     fn shape_of(&self, product: &Product, tube_len: usize) -> Option<Shape> {
         let shape = |name| self.factors.iter().find(|it| it.0 == name).map(|it| it.1.shape());
         let factors: Option<Vec<_>> = product.factors.iter().copied().map(shape).collect();
-        self.compact.map(CompactTsvd::shape).or_else(|| product.shape(&factors?, tube_len).ok())
+        let own = self.compact.map(CompactTsvd::shape).or(self.packed.map(Packed::shape));
+        own.or_else(|| product.shape(&factors?, tube_len).ok())
     }
 
     fn stable_factors(&self, products: &[Product]) -> Vec<(String, &Tensor<T>)> {
@@ -240,21 +275,25 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         named.flatten().collect()
     }
 
-    fn check(&self, products: &[Product]) -> Result<&Transform<T>, String> {
-        let transform = self.transform.filter(|_| self.curs.len() <= products.len());
-        let transform = transform
+    fn check(&self, products: &[Product]) -> Result<(), String> {
+        let tube_len =
+            self.transform.map(Transform::tube_len).or(self.packed.map(|it| it.shape()[2]));
+        let tube_len = tube_len
+            .filter(|_| self.curs.len() <= products.len())
             .ok_or_else(|| format!("a file holds one to three CURs, not {}", self.curs.len()))?;
-        let tube_len = transform.tube_len();
         let lacks_parts = match self.kind {
             ResultKind::Cur => self.curs.is_empty(),
             ResultKind::Compact => self.compact.is_none(),
+            ResultKind::Packed => self.packed.is_none(),
             ResultKind::Gsvd => self.weights.is_none(),
             _ => false,
         };
         if lacks_parts {
             return Err(format!("a result of the kind '{}' has more than its factors", self.kind));
         }
-        if !self.curs.iter().skip(1).all(|cur| transform::are_same(transform, cur.transform())) {
+        let is_under_first =
+            |cur: &Cur<T>| transform::are_same(self.curs[0].transform(), cur.transform());
+        if !self.curs.iter().skip(1).all(is_under_first) {
             return Err("the CURs have different transforms; save each on its own".into());
         }
         let stable = self.stable_factors(products);
@@ -301,6 +340,6 @@ impl<'a, T: Scalar> ResultWriter<'a, T> {
         if formats.len() > products.len() || !formats.iter().enumerate().all(fits) {
             return Err("the pixel formats do not fit the tensors".into());
         }
-        Ok(transform)
+        Ok(())
     }
 }

@@ -1,11 +1,12 @@
 use std::collections::HashSet;
-use std::fmt;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use tubal_dense::precompiled;
 use tubal_tensor_core::{AsView, Folding, Scalar, Tensor, TensorRef};
 
 use super::encoder::ArchiveEncoder;
+use super::output::Output;
 use super::raw_array::{RawArray, unfold};
 use super::temporary_file::TemporaryFile;
 use super::{matlab, npz};
@@ -44,7 +45,8 @@ pub struct ArchiveWriter {
     names: HashSet<String>,
     // Before `temporary`, so that the file is closed before it is removed.
     encoder: Box<dyn ArchiveEncoder>,
-    temporary: TemporaryFile,
+    /// `None` if the bytes are only counted.
+    temporary: Option<TemporaryFile>,
 }
 
 type AddView<T> = fn(ArchiveWriter, &str, TensorRef<'_, T>) -> Result<ArchiveWriter, FileError>;
@@ -69,14 +71,22 @@ impl ArchiveWriter {
     }
 
     fn create_path(path: &Path) -> Result<Self, FileError> {
-        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let start = match ending.to_str() {
-            Some("npz") => npz::start,
-            Some("mat") => matlab::start,
-            _ => return Err(FileErrorKind::UnknownEnding.at(path)),
-        };
+        let start = start_of(path)?;
         let (out, temporary) = TemporaryFile::create(path).map_err(|kind| kind.at(path))?;
-        let encoder = start(out).map_err(|error| FileErrorKind::System(error).at(path))?;
+        Self::new(path, start(Output::File(out)), Some(temporary))
+    }
+
+    /// Starts an archive that touches no file, and only counts its bytes.
+    pub(crate) fn counting(path: &Path) -> Result<Self, FileError> {
+        Self::new(path, start_of(path)?(Output::COUNTED), None)
+    }
+
+    fn new(
+        path: &Path,
+        encoder: io::Result<Box<dyn ArchiveEncoder>>,
+        temporary: Option<TemporaryFile>,
+    ) -> Result<Self, FileError> {
+        let encoder = encoder.map_err(|error| FileErrorKind::System(error).at(path))?;
         Ok(Self { path: path.to_owned(), names: HashSet::new(), encoder, temporary })
     }
 
@@ -142,10 +152,24 @@ impl ArchiveWriter {
     /// # Errors
     /// If writing or renaming fails.
     pub fn finish(self) -> Result<(), FileError> {
-        self.encoder
-            .finish()
-            .and_then(|out| self.temporary.commit(out))
-            .map_err(|error| FileErrorKind::System(error).at(&self.path))
+        self.finish_counting().map(drop)
+    }
+
+    /// The same, and gives the bytes written.
+    pub(crate) fn finish_counting(self) -> Result<u64, FileError> {
+        let finished = self.encoder.finish().and_then(|mut out| {
+            let bytes = out.position();
+            if let (Output::File(out), Some(temporary)) = (out, self.temporary) {
+                temporary.commit(out)?;
+            }
+            Ok(bytes)
+        });
+        finished.map_err(|error| FileErrorKind::System(error).at(&self.path))
+    }
+
+    /// Adds a list of `uint8`.
+    pub(crate) fn bytes(self, name: &str, bytes: &[u8]) -> Result<Self, FileError> {
+        self.add_array(name, &RawArray::values(bytes, ElementType::U8, &[bytes.len()]))
     }
 
     fn add_tensor<T: Scalar>(self, name: &str, view: TensorRef<'_, T>) -> Result<Self, FileError> {
@@ -178,6 +202,17 @@ impl ArchiveWriter {
 
     fn wrong_kind(&self, name: &str, found: String, expected: &'static str) -> FileError {
         FileErrorKind::WrongKind { name: name.into(), found, expected }.at(&self.path)
+    }
+}
+
+type Start = fn(Output) -> io::Result<Box<dyn ArchiveEncoder>>;
+
+/// The format that a path's ending names.
+fn start_of(path: &Path) -> Result<Start, FileError> {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("npz") => Ok(npz::start),
+        Some("mat") => Ok(matlab::start),
+        _ => Err(FileErrorKind::UnknownEnding.at(path)),
     }
 }
 

@@ -1,9 +1,9 @@
 //! What a format of archives provides for writing.
 
-use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::output::Output;
 use super::raw_array::RawArray;
 use crate::error::Outcome;
 
@@ -17,5 +17,5 @@ pub(super) trait ArchiveEncoder: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn text(&mut self, name: &str, text: &str) -> Outcome<()>;
 
     /// Writes what follows the last entry, and gives the file back.
-    fn finish(self: Box<Self>) -> io::Result<BufWriter<File>>;
+    fn finish(self: Box<Self>) -> io::Result<Output>;
 }

@@ -1,9 +1,9 @@
 //! Writes uncompressed level 5 files, which every MATLAB since 5, Octave and SciPy read.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use super::encoder::ArchiveEncoder;
+use super::output::Output;
 use super::raw_array::RawArray;
 use crate::array::Parts;
 use crate::constants::matlab::*;
@@ -18,9 +18,9 @@ pub(super) fn is_identifier(name: &str) -> bool {
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-struct Mat(BufWriter<File>);
+struct Mat(Output);
 
-pub(super) fn start(mut out: BufWriter<File>) -> io::Result<Box<dyn ArchiveEncoder>> {
+pub(super) fn start(mut out: Output) -> io::Result<Box<dyn ArchiveEncoder>> {
     write_header(&mut out)?;
     Ok(Box::new(Mat(out)))
 }
@@ -40,7 +40,7 @@ impl ArchiveEncoder for Mat {
         write_variable(&mut self.0, name, CLASS_CHAR, &lengths, TYPE_UTF8, &RawArray::utf8(text))
     }
 
-    fn finish(self: Box<Self>) -> io::Result<BufWriter<File>> {
+    fn finish(self: Box<Self>) -> io::Result<Output> {
         Ok(self.0)
     }
 }

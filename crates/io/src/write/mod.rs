@@ -5,6 +5,7 @@ mod encoder;
 mod matlab;
 mod npy;
 mod npz;
+mod output;
 mod png;
 mod raw_array;
 mod temporary_file;

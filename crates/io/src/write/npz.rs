@@ -1,18 +1,18 @@
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::encoder::ArchiveEncoder;
 use super::npy;
+use super::output::Output;
 use super::raw_array::RawArray;
 use crate::error::{FileErrorKind, Outcome};
 
 /// Members are not compressed: computed floating-point numbers hardly shrink.
 struct Npz(ZipWriter<FailOnce>);
 
-pub(super) fn start(out: BufWriter<File>) -> io::Result<Box<dyn ArchiveEncoder>> {
+pub(super) fn start(out: Output) -> io::Result<Box<dyn ArchiveEncoder>> {
     Ok(Box::new(Npz(ZipWriter::new(FailOnce { out, position_after_failure: None }))))
 }
 
@@ -33,7 +33,7 @@ impl ArchiveEncoder for Npz {
         self.array(name, &RawArray::utf8(text))
     }
 
-    fn finish(self: Box<Self>) -> io::Result<BufWriter<File>> {
+    fn finish(self: Box<Self>) -> io::Result<Output> {
         self.0.finish()?.into_inner()
     }
 }
@@ -41,7 +41,7 @@ impl ArchiveEncoder for Npz {
 /// Reports its first failure, then discards what it is given. A dropped `ZipWriter` tries to
 /// finish its file, and on a full disk would print a second error to standard error.
 struct FailOnce {
-    out: BufWriter<File>,
+    out: Output,
     /// The position that the writing would have reached.
     position_after_failure: Option<u64>,
 }
@@ -49,13 +49,12 @@ struct FailOnce {
 impl FailOnce {
     fn watch<V>(&mut self, result: io::Result<V>) -> io::Result<V> {
         if result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::Interrupted) {
-            let written = self.out.get_mut().stream_position().unwrap_or(0);
-            self.position_after_failure = Some(written + self.out.buffer().len() as u64);
+            self.position_after_failure = Some(self.out.position());
         }
         result
     }
 
-    fn into_inner(self) -> io::Result<BufWriter<File>> {
+    fn into_inner(self) -> io::Result<Output> {
         self.position_after_failure.map_or(Ok(self.out), |_| Err(io::ErrorKind::WriteZero.into()))
     }
 }

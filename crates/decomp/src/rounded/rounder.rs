@@ -1,0 +1,166 @@
+//! All the weighed slices of a tensor, which can be rounded at any step.
+
+use bytemuck::cast_slice;
+use tubal_dense::{MatRef, column, parallel_map};
+use tubal_tensor_core::{Axis, Real, Scalar, Shape, Tensor};
+use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
+
+use super::candidate::{Candidate, Plan};
+use super::cost::Cost;
+use super::{EXPONENTS_PER_OCTAVE, RoundedTsvd, root_of_step};
+use crate::DecompError;
+use crate::compact::importances;
+
+/// The DCT along an axis is tried on so many slices, or on as many as have `SAMPLED_ENTRIES`.
+const SAMPLED_SLICES: usize = 6;
+const SAMPLED_ENTRIES: usize = 1 << 15;
+/// A thread takes slices with about so many entries at a time.
+const ENTRIES_PER_JOB: usize = 1 << 14;
+
+/// The slices are weighed to a joint norm of 1, so steps and errors are relative to the tensor's norm.
+pub(super) struct Rounder<'a, T: Scalar> {
+    transform: &'a Transform<T>,
+    shape: Shape,
+    in_cosines: [bool; 3],
+    candidates: Vec<Candidate>,
+}
+
+/// What rounding at one step would give.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Forecast {
+    pub(super) relative_error: f64,
+    pub(super) bytes: f64,
+}
+
+impl<'a, T: Scalar> Rounder<'a, T> {
+    /// For the spectrum of a tensor that is not zero.
+    pub(super) fn new(x: &Spectrum<T>, transform: &'a Transform<T>) -> Result<Self, DecompError> {
+        let units = octaves_of_units(x)?;
+        let columns = (!transform.is_standard()).then(|| inverse_columns(transform)).transpose()?;
+        let candidates = slicewise!("packing", [x], |k, [a]| {
+            // A stored column has the length 1, so the slice takes over its length.
+            let (length, direction) = match &columns {
+                Some(columns) => (columns[k].0, Some(columns[k].1.clone())),
+                None => (1.0, None),
+            };
+            let exponent = ((units[k] + length.log2()) * EXPONENTS_PER_OCTAVE).round() as i64;
+            let entries = in_planes(a, length.sqrt() / root_of_step(exponent))?;
+            Ok::<_, DecompError>(Candidate::new(k, exponent, entries, direction))
+        })?;
+        Ok(Self { transform, shape: x.shape(), in_cosines: [false; 3], candidates })
+    }
+
+    pub(super) fn forecast(&mut self, exponent: i64) -> Result<Forecast, DecompError> {
+        let cost = cost_of(&self.plans(exponent)?);
+        let relative_error = cost.error.sqrt() / scale_of(exponent);
+        Ok(Forecast { relative_error, bytes: cost.bits / 8.0 })
+    }
+
+    pub(super) fn round(&mut self, exponent: i64) -> Result<RoundedTsvd, DecompError> {
+        let scale = scale_of(exponent);
+        let slices = self.each(&|it| {
+            let plan = it.plan(scale)?;
+            Ok(it.round(&plan, exponent, scale))
+        })?;
+        let slices = slices.into_iter().flatten().collect();
+        Ok(RoundedTsvd { shape: self.shape, in_cosines: self.in_cosines, slices })
+    }
+
+    /// Takes the DCT along each axis on which it lowers the cost of a sample of the slices in use.
+    pub(super) fn choose_cosines(&mut self, exponent: i64) -> Result<(), DecompError> {
+        let plans = self.plans(exponent)?;
+        let used: Vec<_> = (0..plans.len()).filter(|&k| plans[k].keeps_anything()).collect();
+        let wanted = SAMPLED_SLICES.max(SAMPLED_ENTRIES / (self.shape[0] * self.shape[1]));
+        let sampled = used.iter().step_by(used.len().div_ceil(wanted).max(1));
+        let mut sample = self.with(sampled.map(|&k| self.candidates[k].clone()).collect());
+        let mut least = cost_of(&sample.plans(exponent)?).total();
+        for axis in [Axis::Horizontal, Axis::Lateral, Axis::Frontal] {
+            let has_vectors = axis != Axis::Frontal || !self.transform.is_standard();
+            if !has_vectors || self.shape[axis.index()] == 1 {
+                continue;
+            }
+            let mut turned = self.with(sample.candidates.clone());
+            turned.each(&|it| it.turn_to_cosines(axis))?;
+            let total = cost_of(&turned.plans(exponent)?).total();
+            if total < least {
+                (sample, least) = (turned, total);
+                self.each(&|it| it.turn_to_cosines(axis))?;
+                self.in_cosines[axis.index()] = true;
+            }
+        }
+        Ok(())
+    }
+
+    fn with(&self, candidates: Vec<Candidate>) -> Self {
+        Self { candidates, ..*self }
+    }
+
+    fn plans(&mut self, exponent: i64) -> Result<Vec<Plan>, DecompError> {
+        let scale = scale_of(exponent);
+        self.each(&|it| it.plan(scale))
+    }
+
+    fn each<O: Send>(
+        &mut self,
+        work: &(dyn Fn(&mut Candidate) -> Result<O, DecompError> + Sync),
+    ) -> Result<Vec<O>, DecompError> {
+        let grain = ENTRIES_PER_JOB.div_ceil(self.shape[0] * self.shape[1]);
+        let transform = self.transform;
+        let found = parallel_map(&mut self.candidates, grain, &|_, candidate| {
+            transform.check_cancelled()?;
+            work(candidate)
+        });
+        found.into_iter().collect()
+    }
+}
+
+fn cost_of(plans: &[Plan]) -> Cost {
+    plans.iter().map(|plan| plan.cost).sum()
+}
+
+/// The reciprocal of a step.
+fn scale_of(exponent: i64) -> f64 {
+    root_of_step(-exponent).powi(2)
+}
+
+/// For each slice, log₂ of the entry that would weigh as much as the whole tensor.
+fn octaves_of_units<T: Scalar>(x: &Spectrum<T>) -> Result<Vec<f64>, DecompError> {
+    let (transform, unit) = (x.transform(), x.scale()?.normalizer());
+    let weight = |(k, importance): (usize, f64)| importance.sqrt() / transform.relative_gain(k);
+    let weights: Vec<f64> = importances(transform).into_iter().enumerate().map(weight).collect();
+    let weighed = |k: usize| x.slice(k).norm().as_f64() * unit * weights[k];
+    let norm = (0..weights.len()).map(weighed).fold(0.0, f64::hypot);
+    Ok(weights.iter().map(|weight| (norm / weight).log2() - unit.log2()).collect())
+}
+
+/// For each slice, the length and the direction of what takes it back: a column of M⁻¹, or two for a conjugate pair.
+fn inverse_columns<T: Scalar>(
+    transform: &Transform<T>,
+) -> Result<Vec<(f64, Tensor<f64>)>, TransformError> {
+    let n = transform.tube_len();
+    let mut columns = Tensor::from_fn([n, n, 1], |i, j, _| if i == j { T::ONE } else { T::ZERO })?;
+    let units = columns.clone();
+    transform.tubes().inverse_batch(units.as_slice(), columns.as_mut_slice());
+    let (mut rest, mut found) = (columns.as_slice(), Vec::new());
+    for kind in transform.slices() {
+        let own = rest.split_off(..kind.weight() * n).unwrap_or_default();
+        let own = MatRef::from_column_major_slice(own, n, kind.weight());
+        let length = tubal_dense::norm(own).as_f64();
+        let direction = in_planes(own, length.sqrt().recip())?.into_vec();
+        found.push((length, Tensor::from_column_major([n, direction.len() / n, 1], direction)?));
+    }
+    Ok(found)
+}
+
+/// A matrix times `root²`, with one frontal slice for its real parts and one for any imaginary ones.
+fn in_planes<E: Scalar>(a: MatRef<'_, E>, root: f64) -> Result<Tensor<f64>, TransformError> {
+    let ((m, n), parts) = (a.shape(), if E::IS_COMPLEX { 2 } else { 1 });
+    let mut planes = Tensor::zeros([m, n, parts])?;
+    for (at, target) in planes.as_mut_slice().chunks_mut(m).enumerate() {
+        let numbers: &[E::Real] = cast_slice(column(a, at % n));
+        for (to, entry) in target.iter_mut().zip(numbers.chunks_exact(parts)) {
+            *to = entry[at / n].as_f64() * root * root;
+        }
+    }
+    Ok(planes)
+}
