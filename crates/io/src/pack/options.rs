@@ -92,6 +92,16 @@ impl PackOptions {
         if (2..=LONGEST_FITTED).contains(&tube_len) { &["dct", "data"] } else { &["dct"] }
     }
 
+    /// What to tell of an unpacked result with so many bytes, if that is more than its input has.
+    pub fn hint(result_bytes: u64, input_bytes: u64) -> Option<String> {
+        (result_bytes > input_bytes).then(|| {
+            format!(
+                "the numbers stored take {result_bytes} bytes, and the input's own take {input_bytes}; \
+                 to compress in bytes, pack the result"
+            )
+        })
+    }
+
     /// The compression in numbers that is most like this packing of `x`, for a transform to be learned for.
     pub fn in_numbers<T: Scalar>(&self, x: impl AsView<T>) -> CompressOptions {
         let x = x.as_view();
@@ -198,5 +208,12 @@ impl PackOptions {
 
     fn bytes_of<T>(&self, x: TensorRef<'_, T>) -> u64 {
         self.input_bytes.unwrap_or(x.len() as u64 * size_of::<T>() as u64)
+    }
+}
+
+impl crate::ArrayInfo {
+    /// The bytes of the entries in their own type, without any compression or headers.
+    pub fn data_bytes(&self) -> u64 {
+        self.size()
     }
 }

@@ -2,6 +2,8 @@
 
 mod completion;
 mod curs;
+mod entries;
+mod packing;
 mod storage;
 
 use std::ffi::OsStr;
@@ -33,6 +35,7 @@ const ALL: &str = "all";
 Examples:
   tubal compare cube.npy --ratio 10,20 --report compare.html
   tubal compare cube.npy --ratio 20 --transform dct,data,learned,mine.npy --orientations
+  tubal compare cube.npy --ratio 50,100 --pack --report bytes.html
   tubal compare a.png b.png --resize 256x256 --rank 60 --select all --transform dft
   tubal compare cube.npy --observed 0.2 --transform dft,dct,learned")]
 pub(crate) struct CompareCommand {
@@ -41,6 +44,9 @@ pub(crate) struct CompareCommand {
     /// Compress to 1/Q of the numbers, beside the HOSVD and the matrix SVD
     #[arg(long, value_name = "Q,…", value_delimiter = ',', value_parser = values::ratio)]
     ratio: Vec<f64>,
+    /// With --ratio: count bytes, as `compress --pack` does
+    #[arg(long, conflicts_with_all = ["rank", "observed"])]
+    pack: bool,
     /// With --ratio: try each of the three axes as the tubes
     #[arg(long, conflicts_with_all = ["rank", "observed"])]
     orientations: bool,
@@ -105,6 +111,7 @@ impl Task for CompareCommand {
         match self.observed {
             Some(observed) => self.by_completion::<T>(job, observed),
             None if self.ratio.is_empty() => self.by_curs::<T>(job),
+            None if self.pack => self.by_packing::<T>(job),
             None => self.by_storage::<T>(job),
         }
     }

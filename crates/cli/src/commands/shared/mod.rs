@@ -2,6 +2,7 @@
 
 pub(super) mod curs;
 pub(super) mod generalized;
+pub(super) mod packing;
 pub(super) mod recovery;
 pub(super) mod storage;
 pub(super) mod values;

@@ -1,11 +1,14 @@
-//! `tubal compress`.
+//! `tubal compress`, which counts numbers, or bytes with `--pack`.
+
+mod pack;
 
 use clap::{ArgGroup, Args};
 use tubal_decomp::{CompactTsvd, CompressOptions, Sketch, allocate};
-use tubal_io::ResultWriter;
+use tubal_io::{PackOptions, ResultWriter};
 use tubal_learn::rivals;
 use tubal_tensor_core::{Scalar, Tensor};
 
+use self::pack::TransformSource;
 use super::shared::storage::{self, Entrant};
 use crate::arguments::{Algebra, First, Images, Learning, Report, Skipping, values};
 use crate::failure::Outcome;
@@ -21,20 +24,26 @@ use crate::output::table::short_figure;
 #[command(group = ArgGroup::new("size").required(true).args(["ratio", "tol"]))]
 #[command(after_help = "\
 Examples:
+  tubal compress cube.npy --pack --tol 0.01 --out cube.npz
   tubal compress cube.npy --ratio 20 --transform learned --out cube.npz
   tubal compress photo.png --tol 0.05 --transform dct --images out --report photo.html
   tubal compress film.npy --axes 1,2,0,3 --ratio 10 --transform dct --f32 --out film.npz")]
 pub(crate) struct CompressCommand {
     #[command(flatten)]
     first: First,
-    /// Store at most 1/Q of the input's numbers
+    /// Store at most 1/Q of the input's numbers, or with --pack of its bytes
     #[arg(long, value_name = "Q", value_parser = values::ratio)]
     ratio: Option<f64>,
     /// Store as few as give a relative error of at most this
     #[arg(long, value_name = "E", value_parser = values::error)]
     tol: Option<f64>,
+    /// Round and entropy-code the result, for the fewest bytes. The default transform is then the better of data and dct
+    #[arg(long)]
+    pack: bool,
     #[command(flatten)]
     algebra: Algebra,
+    #[command(flatten)]
+    transform_source: TransformSource,
     #[command(flatten)]
     skipping: Skipping,
     #[command(flatten)]
@@ -59,6 +68,10 @@ impl CompressCommand {
             .cell("ratio", ratio.is_finite().then(|| short_figure(ratio)));
         let record = storage::with_ranks(record, compact.stored_numbers(), compact.multi_rank());
         job.summary().records("tensors", 1, vec![record]);
+        let bytes = (compact.stored_numbers() * size_of::<T::Real>()) as u64;
+        if let Some(hint) = PackOptions::hint(bytes, job.inputs[0].info.data_bytes()) {
+            job.summary().details.push(("hint".into(), format!("{hint} (--pack)")));
+        }
         job.save_factors(&self.algebra, ResultWriter::compact(compact))
     }
 }
@@ -69,6 +82,9 @@ impl Task for CompressCommand {
     }
 
     fn run<T: Scalar>(&self, job: &mut Job) -> Outcome<()> {
+        if self.pack {
+            return self.pack::<T>(job);
+        }
         let by_ratio = CompressOptions::ratio(self.ratio.unwrap_or(1.0));
         let tol = job.skip_empty_tubes::<T>(&self.algebra.numbers, self.tol)?;
         let options = tol.map_or(by_ratio, CompressOptions::max_error);
