@@ -105,9 +105,16 @@ impl From<FileError> for Failure {
             FileErrorKind::Overflow { .. } | FileErrorKind::Underflow { .. } => {
                 Self::input(format!("{error} (leave out --f32)"))
             }
-            FileErrorKind::TooManyAxes { .. } | FileErrorKind::Axes(_) => {
-                Self::input(format!("{error} (--axes)"))
+            FileErrorKind::TooManyAxes { .. }
+            | FileErrorKind::Axes(_)
+            | FileErrorKind::NoSuchDimension { .. } => Self::input(format!("{error} (--axes)")),
+            FileErrorKind::BadTable { may_need_options: true, .. } => {
+                Self::input(format!("{error} (--header, --label-columns, --keys)"))
             }
+            FileErrorKind::NotATable => Self::usage(format!(
+                "{error} (--keys, --value, --header, --label-columns, --split, --group-by)"
+            )),
+            FileErrorKind::BadTableOptions { .. } => Self::usage(error),
             FileErrorKind::UnknownEnding => Self::usage(error),
             _ => Self::input(error),
         }

@@ -21,10 +21,10 @@ use crate::output::{Summary, tell};
 
 /// Third-order tensor algebra under any invertible tube transform.
 ///
-/// An input is a .npy, .npz or .mat file, an image, or a folder of frames; PATH:NAME picks one
-/// array of several. Axes are (rows, columns, tubes).
+/// Axes are (rows, columns, tubes).
 #[derive(Debug, Parser)]
-#[command(name = "tubal", bin_name = "tubal", version, max_term_width = 100, after_help = EXAMPLES)]
+#[command(name = "tubal", bin_name = "tubal", version, max_term_width = 100)]
+#[command(after_help = INPUTS_AND_EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -32,12 +32,18 @@ struct Arguments {
     global: Global,
 }
 
-const EXAMPLES: &str = "\
+const INPUTS_AND_EXAMPLES: &str = "\
+Inputs:
+  Arrays  .npy, .npz, .mat, HDF5, NetCDF-4 and classic NetCDF; PATH:NAME picks one of several
+  Tables  .csv, .tsv, .tab, .txt, .dat and .data, also with .gz; --keys lays out a long table
+  Images  PNG, JPEG, BMP and TIFF, or a folder of them as frames
+
 Examples:
   tubal info scene.mat
   tubal cur photo.png --rank 60 --images out --report cur.html
   tubal compare scene.mat:cube --ratio 10,20
   tubal complete gaps.npy --out filled.npy
+  tubal svd study.csv --keys subject,feature,day --value level
   tubal cur --help";
 
 fn main() -> ExitCode {

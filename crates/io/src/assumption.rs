@@ -43,6 +43,19 @@ pub enum TableAssumption {
         /// The columns of the keys, from 1, counting that of the rows' names.
         columns: Vec<usize>,
     },
+    /// Columns of a long table that are mostly words were left out, though some of their cells start as numbers do.
+    #[non_exhaustive]
+    WordsAreLeftOut {
+        /// The columns of the table, from 1.
+        columns: Vec<usize>,
+    },
+    /// A key of the tubes, such as `day 7` or a date, is no number. It keeps the order of the lines, which is
+    /// not its own.
+    #[non_exhaustive]
+    KeyIsInOrderOfLines {
+        /// The key's heading.
+        name: String,
+    },
 }
 
 impl fmt::Display for TableAssumption {
@@ -66,28 +79,40 @@ impl fmt::Display for TableAssumption {
                 in_all(*count)
             ),
             Self::FirstRowIsHeadings => f.write_str(
-                "the numbers of the first row are read as headings; if they are data, put a row \
-                 of names above them, and if not, add a letter to each",
+                "the numbers of the first row are read as headings; say whether the table has a \
+                 header",
             ),
             Self::FirstRowIsData => f.write_str(
-                "the first row looks like headings, but is read as data; if it is headings, add \
-                 a letter to each, and if not, put a row of names above it",
+                "the first row looks like headings, but is read as data; say whether the table has \
+                 a header",
             ),
             Self::FirstColumnIsNames => f.write_str(
                 "the first column is read as the names of the rows, since its heading is that of \
-                 a key; leave the heading empty to confirm that, or change it if the column is data",
+                 a key; say how many columns hold labels",
             ),
             Self::KeysAreData { columns } => write!(
                 f,
                 "what looks like a key or an index in {} is read as data; if it is none of the \
-                 data, delete it, or put it first under an empty heading to name the rows",
+                 data, delete it, or put it first and say how many columns hold labels",
                 listed(columns)
             ),
             Self::LongTableIsMatrix { columns } => write!(
                 f,
                 "this looks like a long table with keys in {}, but is read as a matrix with a \
-                 row for each line; to lay it out by its keys, pivot it and save it as .npy",
+                 row for each line; to lay it out as a tensor, name its keys and its values",
                 listed(columns)
+            ),
+            Self::WordsAreLeftOut { columns } => write!(
+                f,
+                "what stands in {} is left out as words, though some of it starts as a number \
+                 does; write plain numbers there, or name the columns of values",
+                listed(columns)
+            ),
+            Self::KeyIsInOrderOfLines { name } => write!(
+                f,
+                "the key '{}' is no number, so the tubes follow the order of the lines, which is \
+                 not its own; sort the lines by it, or write it as a number",
+                name.escape_debug()
             ),
         }
     }

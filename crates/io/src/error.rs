@@ -60,7 +60,8 @@ pub enum FileErrorKind {
     NotAFile,
     /// The content is in no format that is read.
     #[error(
-        "unknown format; give a .npy, .npz, .mat, HDF5, .csv, .tsv, .txt, PNG, JPEG, BMP or TIFF file, or a folder"
+        "unknown format; give a .npy, .npz, .mat, HDF5, NetCDF (4 or classic), PNG, JPEG, BMP or TIFF \
+         file, a table (.csv, .tsv, .tab, .txt, .dat or .data, also with .gz), or a folder of frames"
     )]
     UnknownFormat,
     /// The file ends before the data that its header announces.
@@ -88,6 +89,41 @@ pub enum FileErrorKind {
         line: usize,
         /// What is wrong, and the remedy.
         problem: String,
+        /// Whether the table may be sound, and need a [header](crate::Reader::header),
+        /// [label columns](crate::Reader::label_columns) or [keys](crate::Reader::keys) to be given.
+        may_need_options: bool,
+    },
+    /// The table has no column of this name.
+    #[error("has no column '{name}'; choose from {}, or give a number from 1", abridged(choices))]
+    #[non_exhaustive]
+    NoSuchColumn {
+        /// The name asked for.
+        name: String,
+        /// The heading of each column, or else its number.
+        choices: Vec<String>,
+    },
+    /// The options for tables contradict each other or the table.
+    #[error("{problem}")]
+    #[non_exhaustive]
+    BadTableOptions {
+        /// What is wrong, and the remedy.
+        problem: String,
+    },
+    /// An option for tables was given with another kind of input.
+    #[error("this is no table; leave out the options for tables")]
+    NotATable,
+    /// A table would make a large tensor in which less than one entry of a thousand has a cell.
+    #[error(
+        "its {cells} values would make a tensor of shape {} that is almost all gaps; choose keys \
+         whose values recur, or delete the empty rows",
+        Lengths(lengths)
+    )]
+    #[non_exhaustive]
+    AlmostEmpty {
+        /// The lengths of the axes.
+        lengths: Vec<usize>,
+        /// How many values the table has.
+        cells: usize,
     },
     /// The archive has no numeric array.
     #[error("holds no numeric array; save the data as a full array, outside any cell")]
@@ -107,7 +143,9 @@ pub enum FileErrorKind {
         choices: Vec<ArrayInfo>,
     },
     /// A name was given with a file that is not an archive.
-    #[error("only .npz, .mat and HDF5 files hold named arrays; give the path without ':{name}'")]
+    #[error(
+        "only .npz, .mat, HDF5 and NetCDF files hold named arrays; give the path without ':{name}'"
+    )]
     NotAnArchive {
         /// The name given.
         name: String,
@@ -135,6 +173,15 @@ pub enum FileErrorKind {
     /// The axes that were named do not fit the array.
     #[error(transparent)]
     Axes(tubal_tensor_core::TensorError),
+    /// The array has no dimension of this name.
+    #[error("has no dimension '{name}'; {}", dimensions(choices))]
+    #[non_exhaustive]
+    NoSuchDimension {
+        /// The name asked for.
+        name: String,
+        /// The names of the array's dimensions, if it has any.
+        choices: Vec<String>,
+    },
     /// A real scalar type was asked of complex data.
     #[error("the data is complex; read it as a complex type")]
     ComplexData,
@@ -271,6 +318,10 @@ impl FileErrorKind {
         Self::Unsupported { feature: feature.to_string(), remedy }
     }
 
+    pub(crate) fn table_options(problem: impl Into<String>) -> Self {
+        Self::BadTableOptions { problem: problem.into() }
+    }
+
     /// Decompressors report bad data as I/O errors; only the system's own have a code.
     pub(crate) fn reading(error: io::Error) -> Self {
         match error.kind() {
@@ -285,6 +336,21 @@ impl FileErrorKind {
 fn list(choices: &[ArrayInfo]) -> String {
     let choices: Vec<_> = choices.iter().map(ArrayInfo::to_string).collect();
     if choices.is_empty() { "none".to_owned() } else { choices.join(", ") }
+}
+
+/// The first few of some names from a file, which must not steer the terminal.
+pub(crate) fn abridged(names: &[impl AsRef<str>]) -> String {
+    const MOST: usize = 20;
+    let shown = |name: &str| format!("'{}'", String::from_iter(name.escape_debug().take(80)));
+    let list = Vec::from_iter(names.iter().take(MOST).map(|name| shown(name.as_ref()))).join(", ");
+    if names.len() > MOST { format!("{list} and {} more", names.len() - MOST) } else { list }
+}
+
+fn dimensions(choices: &[String]) -> String {
+    match choices {
+        [] => "its axes have no names, so give their numbers from 0".to_owned(),
+        _ => format!("choose from {}", abridged(choices)),
+    }
 }
 
 struct Bytes(u64);

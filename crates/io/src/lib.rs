@@ -1,7 +1,8 @@
-//! Third-order tensors in and out of NumPy, MATLAB and image files.
+//! Third-order tensors in and out of NumPy, MATLAB, HDF5, NetCDF, text and image files.
 //!
-//! [`read()`] takes a `.npy`, `.npz`, `.mat`, HDF5 or NetCDF-4 file, a table of numbers, a PNG, JPEG,
-//! BMP or TIFF image, or a folder of frames.
+//! [`read()`] takes a `.npy`, `.npz`, `.mat`, HDF5, NetCDF-4 or classic NetCDF file, a table of numbers
+//! (`.csv`, `.tsv`, `.tab`, `.txt`, `.dat` or `.data`, plain or gzipped), a PNG, JPEG, BMP or TIFF image, or a
+//! folder of frames. [`Reader::keys`] lays out a long table, which has a line for each entry or each visit.
 //!
 //! Axes are (rows, columns, tubes): an image is height × width × channels in its stored
 //! range, and a 2-D array has `n3 = 1`. A [`Reader`] adds options, describes a file without

@@ -1,5 +1,6 @@
 //! The groups of options that several subcommands share.
 
+mod tables;
 mod tensors;
 mod transform;
 pub(crate) mod values;
@@ -10,6 +11,7 @@ use clap::{Args, value_parser};
 use tubal_decomp::Sketch;
 use tubal_transform::DEFAULT_TRANSFORM;
 
+pub(crate) use self::tables::{Sides, Tables};
 pub(crate) use self::tensors::{First, Related};
 pub(crate) use self::transform::Choice;
 
@@ -36,10 +38,10 @@ pub(crate) struct Numbers {
     /// Resize image inputs, with the Lanczos3 filter
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     pub(crate) resize: Option<[usize; 2]>,
-    /// Which of the array's axes, from 0, are the rows, the columns and the tubes. Several tube axes are
-    /// folded into one, and a named transform acts along each
-    #[arg(long, value_name = "R,C,T[,T…]", value_parser = values::indices)]
-    pub(crate) axes: Option<values::Indices>,
+    /// Which of the array's axes are the rows, the columns and the tubes, by number from 0 or by the names of
+    /// its dimensions. Several tube axes are folded into one, and a named transform acts along each
+    #[arg(long, value_name = "R,C,T[,T…]", value_parser = values::axes)]
+    pub(crate) axes: Option<values::Axes>,
     /// Take each column's mean away first. A stored result records it, and `reconstruct` adds it again
     #[arg(long)]
     pub(crate) center: bool,
@@ -58,6 +60,8 @@ pub(crate) struct Numbers {
     /// The seed of sketches, sampling selectors and the random transform [default: 0]
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
+    #[command(flatten)]
+    pub(crate) tables: Tables,
 }
 
 /// The options of every subcommand that computes one result under one transform.

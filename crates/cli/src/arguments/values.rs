@@ -64,3 +64,33 @@ pub(crate) fn indices(text: &str) -> Result<Indices, &'static str> {
 pub(crate) fn indices_or_none(text: &str) -> Result<Indices, &'static str> {
     if text == "none" { Ok(Indices(Vec::new())) } else { indices(text) }
 }
+
+/// Cells are read without the spaces around them, so names are too.
+pub(crate) fn name(text: &str) -> Result<String, &'static str> {
+    if text.trim().is_empty() { Err("give a name") } else { Ok(text.trim().to_owned()) }
+}
+
+pub(crate) fn column_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=');
+    let parts = parts.and_then(|(column, value)| Some((name(column).ok()?, name(value).ok()?)));
+    parts.ok_or("give a column and the value of X's lines, such as arm=treated")
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Axes {
+    Numbers(Indices),
+    Names(Vec<String>),
+}
+
+pub(crate) fn axes(text: &str) -> Result<Axes, &'static str> {
+    let names = text.split(',').map(name).collect::<Result<Vec<_>, _>>();
+    let names =
+        names.map_err(|_| "give numbers from 0 or names with commas, such as lat,lon,time")?;
+    let is_number =
+        |name: &String| name.chars().all(|it| it.is_ascii_digit() || "+-.".contains(it));
+    if names.iter().all(is_number) {
+        indices(text).map(Axes::Numbers)
+    } else {
+        Ok(Axes::Names(names))
+    }
+}

@@ -1,16 +1,18 @@
 //! The inputs, from their headers to their numbers.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::ops::Deref;
 
 use tubal_decomp::Grouping;
-use tubal_io::{ArrayInfo, FileWarning, Reader, Source};
+use tubal_io::{ArrayInfo, FileError, FileErrorKind, FileWarning, Reader, Source, TableAssumption};
 use tubal_tensor_core::{Axis, EmptyTubes, Float, Folding, Scalar, Shape, Tensor, TensorError};
 
 use super::memory::MemoryLimit;
 use super::targets::Subject;
-use crate::arguments::Numbers;
+use crate::arguments::values::Axes;
+use crate::arguments::{Numbers, Sides};
 use crate::failure::{Cause, Failure, Outcome};
 use crate::output::table::{figure, joined};
 use crate::output::{Record, Summary};
@@ -18,7 +20,12 @@ use crate::output::{Record, Summary};
 /// One or more inputs whose tubes have one length.
 pub(crate) struct Inputs {
     all: Vec<Input>,
+    /// The reader of each input.
+    readers: Vec<Reader>,
+    /// One without the options for tables, and one with them.
     reader: Reader,
+    table_reader: Reader,
+    has_keys: bool,
     allows_gaps: bool,
 }
 
@@ -35,24 +42,60 @@ impl Inputs {
         sources: &[&Source],
         memory: MemoryLimit,
         numbers: &Numbers,
+        sides: Option<&Sides>,
         allows_gaps: bool,
     ) -> Outcome<Self> {
-        let (resize, axes) = (numbers.resize, numbers.axes.iter());
-        let reader = axes.fold(reader(memory, resize), |reader, axes| reader.axes(&axes.0));
+        let reader = reader(memory, numbers.resize);
+        let reader = match &numbers.axes {
+            Some(Axes::Numbers(axes)) => reader.axes(&axes.0),
+            Some(Axes::Names(names)) => reader.named_axes(names),
+            None => reader,
+        };
         let reader = if allows_gaps { reader.mark_gaps() } else { reader };
-        let all = sources.iter().map(|source| Input::inspect(&reader, source));
+        let (table_reader, has_keys) =
+            (numbers.tables.apply(reader.clone()), numbers.tables.has_keys());
+        let mut readers = match sides {
+            Some(sides) => sides.apply(table_reader.clone()).to_vec(),
+            None => vec![table_reader.clone(); sources.len()],
+        };
+        let mut found =
+            Vec::from_iter(readers.iter().zip(sources).map(|(it, &source)| it.inspect(source)));
+        // The options for tables have their effect if any input is one.
+        if !found.iter().all(is_no_table) {
+            for at in 0..found.len() {
+                if is_no_table(&found[at]) {
+                    (found[at], readers[at]) = (reader.inspect(sources[at]), reader.clone());
+                }
+            }
+        }
+        let all = found.into_iter().zip(sources).map(|(info, source)| Input::new(source, info?));
         let all = all.collect::<Outcome<Vec<_>>>()?;
-        check_resize(resize, all.iter().any(|input| input.info.is_image()))?;
+        check_resize(numbers.resize, all.iter().any(|input| input.info.is_image()))?;
         check_tubes(&all)?;
-        Ok(Self { all, reader, allows_gaps })
+        if has_keys {
+            // The rows of a pair have nothing to do with each other.
+            let axes = [Axis::Frontal, Axis::Lateral, Axis::Horizontal];
+            let axes = &axes[..if all.len() == 2 { 2 } else { 3 }];
+            all[1..].iter().try_for_each(|other| check_order(&all[0], other, axes))?;
+        }
+        Ok(Self { all, readers, reader, table_reader, has_keys, allows_gaps })
     }
 
     pub(super) fn read<T: Scalar>(&self, summary: &mut Summary) -> Outcome<Vec<Tensor<T>>> {
-        let read = |input: &Input| match input.read::<T>(&self.reader, summary)? {
+        let read = |(input, reader): (&Input, _)| match input.read::<T>(reader, summary)? {
             x if self.allows_gaps => Ok(x),
             x => input.refuse_gaps(x, remedy_for_gaps),
         };
-        self.iter().map(read).collect()
+        self.iter().zip(&self.readers).map(read).collect()
+    }
+
+    /// The group of each row of each input, from the column of its table.
+    pub(crate) fn read_groups(&self) -> Outcome<Vec<String>> {
+        let mut groups = Vec::new();
+        for (input, reader) in self.iter().zip(&self.readers) {
+            groups.extend(reader.read_groups(&input.source)?);
+        }
+        Ok(groups)
     }
 
     /// Notes the empty tubes of each input, and fills them.
@@ -80,8 +123,21 @@ impl Inputs {
         source: &Source,
         summary: &mut Summary,
     ) -> Outcome<Tensor<bool>> {
-        let mask = Input::inspect(&self.reader, source)?;
-        let entries = mask.read::<f64>(&self.reader, summary)?;
+        let mut reader = self.table_reader.clone();
+        if is_no_table(&reader.inspect(source)) {
+            reader = self.reader.clone();
+        }
+        // A mask whose axes have no names has those of the input.
+        if let Err(error) = reader.inspect(source)
+            && matches!(error.kind(), FileErrorKind::NoSuchDimension { choices, .. } if choices.is_empty())
+        {
+            reader = reader.axes(self[0].folding.axes());
+        }
+        let mask = Input::inspect(&reader, source)?;
+        if self.has_keys {
+            check_order(&self[0], &mask, &[Axis::Horizontal, Axis::Lateral, Axis::Frontal])?;
+        }
+        let entries = mask.read::<f64>(&reader, summary)?;
         let is_flat = mask.info.is_image()
             && mask.folding.is_plain()
             && mask.shape[2] == 3
@@ -90,6 +146,7 @@ impl Inputs {
         Ok(entries.map(|&entry| entry != 0.0 && !entry.is_nan()))
     }
 
+    /// For any input but a table.
     pub(crate) fn reader(&self) -> &Reader {
         &self.reader
     }
@@ -166,7 +223,10 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn inspect(reader: &Reader, source: &Source) -> Outcome<Self> {
-        let info = reader.inspect(source)?;
+        Self::new(source, reader.inspect(source)?)
+    }
+
+    fn new(source: &Source, info: ArrayInfo) -> Outcome<Self> {
         let folding = info.folding().filter(|it| !it.shape().contains(&0)).ok_or_else(|| {
             let shape = joined(info.lengths(), "×");
             Failure::input(format!("{source}: the array of shape {shape} is empty; give another"))
@@ -205,9 +265,24 @@ impl Input {
         let Some(index) = x.view().find_non_finite() else { return Ok(x) };
         let remedy = if x[index].abs_squared().is_nan() { for_nan(&x) } else { "replace" };
         Err(Failure::input(format!(
-            "{}: entry {index:?} is NaN or infinite; {remedy} every entry that is not finite",
-            self.source
+            "{}: entry {index:?}{} is NaN or infinite; {remedy} every entry that is not finite",
+            self.source,
+            self.keys_of(index).map_or(String::new(), |keys| format!(" ({keys})"))
         )))
+    }
+
+    /// An entry's place by the names of its slices, such as `subject ann, day 7`, if the axes have names.
+    pub(crate) fn keys_of(&self, index: [usize; 3]) -> Option<String> {
+        let dimensions = self.info.dimensions()?;
+        let key = |axis: Axis| {
+            let (name, labels) =
+                (dimensions.get(self.folding.axes()[axis.index()])?, self.info.labels(axis)?);
+            // Tubes that are folded from several axes have no one name for an entry.
+            let is_whole = labels.len() == self.shape[axis.index()];
+            is_whole.then(|| format!("{name} {}", labels[index[axis.index()]]))
+        };
+        let keys = [Axis::Horizontal, Axis::Lateral, Axis::Frontal].into_iter().filter_map(key);
+        Some(joined(keys, ", ")).filter(|keys| !keys.is_empty())
     }
 
     /// The relative error of an approximation to `x`, which is this input.
@@ -265,7 +340,47 @@ impl Input {
 }
 
 pub(crate) fn warn(summary: &mut Summary, file: impl Display, found: &[FileWarning]) {
-    found.iter().for_each(|warning| summary.warn(format!("{file}: {warning}")));
+    for warning in found {
+        summary.warn(format!("{file}: {warning}{}", options_that_settle(warning)));
+    }
+}
+
+fn options_that_settle(warning: &FileWarning) -> &'static str {
+    use TableAssumption::*;
+    let FileWarning::AmbiguousTable { assumption, .. } = warning else { return "" };
+    match assumption {
+        FirstRowIsHeadings | FirstRowIsData => " (--header yes or --header no)",
+        FirstColumnIsNames | KeysAreData { .. } => " (--label-columns N)",
+        LongTableIsMatrix { .. } => " (--keys and --value; --label-columns N keeps it a matrix)",
+        WordsAreLeftOut { .. } => " (--value)",
+        MarkedLinesAreRows { .. } | MarkedLinesAreComments { .. } | EmptyRowsArePadding { .. } => {
+            " (--header with --label-columns confirms this reading)"
+        }
+        _ => "",
+    }
+}
+
+fn is_no_table(found: &Result<ArrayInfo, FileError>) -> bool {
+    found.as_ref().is_err_and(|error| matches!(error.kind(), FileErrorKind::NotATable))
+}
+
+/// Slices are matched by position, and the keys of two long tables may first appear in different orders.
+fn check_order(first: &Input, other: &Input, axes: &[Axis]) -> Outcome<()> {
+    for &axis in axes {
+        let (Some(ours), Some(theirs)) = (first.info.labels(axis), other.info.labels(axis)) else {
+            continue;
+        };
+        if let Some(at) = ours.iter().zip(theirs).position(|(a, b)| a != b)
+            && HashSet::<&String>::from_iter(ours) == HashSet::from_iter(theirs)
+        {
+            return Err(Failure::input(format!(
+                "{axis} slice {at} is '{}' in {} and '{}' in {}; sort both tables so that their keys \
+                 appear in one order",
+                ours[at], first.source, theirs[at], other.source
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// A reader with the limit and the size for images that the options give.

@@ -24,7 +24,9 @@ use self::memory::{Estimate, MemoryLimit};
 use self::settings::Settings;
 use self::targets::{Pictures, Targets};
 use self::transform::Recipe;
-use crate::arguments::{Algebra, Choice, Global, Images, Learning, Numbers, Sketching, Skipping};
+use crate::arguments::{
+    Algebra, Choice, Global, Images, Learning, Numbers, Sides, Sketching, Skipping,
+};
 use crate::failure::{Cause, Failure, Outcome};
 use crate::output::{Journal, Phase, Summary};
 
@@ -48,6 +50,8 @@ pub(crate) struct Setup<'a> {
     pub(crate) allows_centering: bool,
     /// Whether both inputs are put in the units of the second.
     pub(crate) in_background_units: bool,
+    /// For a pair: the columns of a table that choose the lines of each input, and their groups.
+    pub(crate) sides: Option<&'a Sides>,
 }
 
 impl<'a> Setup<'a> {
@@ -71,6 +75,7 @@ impl<'a> Setup<'a> {
             skips_empty_tubes: false,
             allows_centering: true,
             in_background_units: false,
+            sides: None,
         }
     }
 
@@ -120,6 +125,7 @@ impl Job {
             skips_empty_tubes,
             allows_centering,
             in_background_units,
+            sides,
         } = task.setup();
         let matrices = transforms.iter().filter_map(|choice| choice.source());
         if numbers.nearest_unitary && transforms.iter().all(|choice| choice.file().is_none()) {
@@ -129,7 +135,7 @@ impl Job {
         }
         let (memory, mut journal) = (MemoryLimit::new(global.memory_limit), Journal::start());
         let inputs = journal.timed(Phase::Read, |_| {
-            Inputs::inspect(&sources, memory, numbers, allows_gaps || skips_empty_tubes)
+            Inputs::inspect(&sources, memory, numbers, sides, allows_gaps || skips_empty_tubes)
         })?;
         let has_image = inputs.iter().any(|input| input.info.pixel_format().is_some());
         if (numbers.center || numbers.standardize)

@@ -89,3 +89,38 @@ fn a_pair_is_measured_in_background_units_and_stored_in_its_own() {
         assert!(distance < 100.0 * f64::EPSILON, "{line}: {distance}");
     }
 }
+
+#[test]
+fn one_long_table_gives_what_two_arrays_and_their_groups_give() {
+    let desk = Desk::new();
+    let sides = [1, 2].map(|seed| gaussian::<f64>([12, 3, 4], seed).unwrap());
+    desk.array("ill.npy", &sides[0]);
+    desk.array("well.npy", &sides[1]);
+    desk.array("groups.npy", &Tensor::from_fn([24, 1, 1], |i, _, _| (i / 2) as f64).unwrap());
+    let mut text = "trial,state,person,time,a,b,c\n".to_owned();
+    for at in 0..96 {
+        let (side, i, k) = (at % 2, at / 2 % 12, 3 - at / 24);
+        let [a, b, c] = [0, 1, 2].map(|j| sides[side][[i, j, k]]);
+        text += &format!("{i},{},{},{k},{a},{b},{c}\n", ["ill", "well"][side], 6 * side + i / 2);
+    }
+    std::fs::write(desk.path("study.csv"), &text).unwrap();
+
+    let test = "--count 2 --permutations 39";
+    let wanted = desk.json(&format!("contrast ill.npy well.npy {test} --groups groups.npy"));
+    let line =
+        format!("contrast study.csv {test} --keys trial,time --group-by person --split state=ill");
+    let said = desk.json(&line);
+    for field in ["lateral", "scores", "p_values", "chance_level", "by_time"] {
+        assert_eq!(said[field], wanted[field], "{field}");
+    }
+    assert_eq!(said["split"], json!([12, 12]));
+
+    std::fs::write(desk.path("study.csv"), text + "0,other,6,9,1,2,3\n").unwrap();
+    assert_eq!(desk.json(&format!("{line} --against well"))["scores"], wanted["scores"]);
+    desk.refuses(&line, 1, &["X has a gap", "trial 0, columns a, time 9"]);
+    desk.refuses(&format!("{line} --against fit"), 2, &["'fit'", "'ill', 'well', 'other'"]);
+    desk.refuses("contrast study.csv --count 1", 2, &["<Y>"]);
+    desk.refuses("contrast study.csv well.npy --count 1 --split state=ill", 2, &["--split"]);
+    desk.refuses("contrast ill.npy well.npy --count 1 --against well", 2, &["--against"]);
+    desk.refuses("contrast ill.npy well.npy --count 1 --group-by person", 2, &["no table"]);
+}

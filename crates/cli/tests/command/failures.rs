@@ -127,6 +127,19 @@ fn every_subcommand_has_examples() {
 }
 
 #[test]
+fn the_help_and_an_unknown_format_list_every_format() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("x.xyz"), "1").unwrap();
+    let formats =
+        ".npy .npz .mat HDF5 NetCDF classic .csv .tsv .tab .txt .data .gz PNG JPEG BMP TIFF folder";
+    let formats = Vec::from_iter(formats.split(' '));
+    desk.refuses("svd x.xyz", 1, &formats);
+    for help in ["-h", "--help"].map(|flag| desk.text(flag)) {
+        assert!(formats.iter().all(|format| help.contains(format)), "{help}");
+    }
+}
+
+#[test]
 fn long_tubes_need_no_matrix_unless_one_is_asked_for() {
     let desk = Desk::new();
     desk.array("long.npy", &noise(0, [1, 2, 20_000]));

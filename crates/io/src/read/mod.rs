@@ -1,11 +1,12 @@
 //! Reads tensors from files.
 //!
 //! Each layer imports only those after it: `reader`, `archive` and `source` are the public API;
-//! `arrays` and `images` build tensors, by way of `conversion`; `formats` parses files; and
+//! `axes` orders an array's axes; `arrays` and `images` build tensors, by way of `conversion`; `formats` parses files; and
 //! `decoder` defines what a format provides.
 
 mod archive;
 mod arrays;
+mod axes;
 mod conversion;
 mod decoder;
 mod formats;

@@ -30,7 +30,7 @@ impl Source {
         Self { path: path.into(), name: None }
     }
 
-    /// The array of this name in a `.npz` or `.mat` file.
+    /// The array of this name in a `.npz`, `.mat`, HDF5 or NetCDF file.
     pub fn named(path: impl Into<PathBuf>, name: impl Into<String>) -> Self {
         Self { path: path.into(), name: Some(name.into()) }
     }
@@ -51,7 +51,7 @@ impl Source {
                 |at| Some((path_of(&bytes[..at])?, str::from_utf8(&bytes[at + 1..]).ok()?)),
             );
         let is_archive = |path| formats::of_ending(path).is_some_and(Format::is_archive);
-        let existing = splits.clone().find(|(path, _)| path.is_file());
+        let existing = splits.clone().find(|(path, _)| path.is_file() || formats::is_zarr(path));
         match existing.or_else(|| splits.clone().find(|&(path, _)| is_archive(path))) {
             Some((path, name)) => Self::named(path, name),
             None => Self::new(whole),

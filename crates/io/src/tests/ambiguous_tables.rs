@@ -3,16 +3,27 @@
 use tubal_tensor_core::Axis;
 
 use super::Folder;
+use crate::FileErrorKind::{BadTable, BadTableOptions};
 use crate::TableAssumption::{self, *};
 use crate::{FileWarning, Reader};
 
 /// `wanted` has the rows between bars, each after its name if it has one.
 #[track_caller]
 fn assert_reads(text: &str, wanted: &str, assumed: &[(usize, TableAssumption)]) {
+    assert_reads_by(&Reader::new(), text, wanted, assumed);
+}
+
+#[track_caller]
+fn assert_reads_by(
+    reader: &Reader,
+    text: &str,
+    wanted: &str,
+    assumed: &[(usize, TableAssumption)],
+) {
     let folder = Folder::new();
     let path = folder.file("x.csv", text);
-    let (x, warnings) = Reader::new().read_with_warnings::<f64>(&path).unwrap();
-    let (info, [rows, columns, _]) = (Reader::new().inspect(&path).unwrap(), x.shape());
+    let (x, warnings) = reader.read_with_warnings::<f64>(&path).unwrap();
+    let (info, [rows, columns, _]) = (reader.inspect(&path).unwrap(), x.shape());
     let row = |i: usize| {
         let name = info.labels(Axis::Horizontal).map(|names| format!("{}:", names[i]));
         let numbers = (0..columns).map(|j| x[[i, j, 0]].to_string());
@@ -100,4 +111,36 @@ fn keys_are_names_or_are_pointed_out() {
     let long = [(1, LongTableIsMatrix { columns: vec![1, 2] })];
     assert_reads("s,t,v\n1,0,5\n2,7,3\n1,7,8\n2,0,1\n", "1 0 5|2 7 3|1 7 8|2 0 1", &long);
     assert_reads("s,t,v\np,0,5\np,7,3\nq,0,8\nq,7,1\n", "p: 0 5|p: 7 3|q: 0 8|q: 7 1", &long);
+}
+
+#[test]
+fn each_option_settles_its_own_doubt() {
+    let (header, labels) = (|it| Reader::new().header(it), |it| Reader::new().label_columns(it));
+    let waves = "400.5,402.1\n3,1\n5,6\n";
+    assert_reads_by(&header(true), waves, "3 1|5 6", &[]);
+    assert_reads_by(&header(false), waves, "400.5 402.1|3 1|5 6", &[]);
+    assert_reads_by(&labels(0), waves, "400.5 402.1|3 1|5 6", &[(1, FirstRowIsData)]);
+    let ids = "id,a\n101,5\n7,6\n";
+    assert_reads_by(&labels(0), ids, "101 5|7 6", &[]);
+    assert_reads_by(&labels(1), ids, "101: 5|7: 6", &[]);
+    assert_reads_by(&header(true), ids, "101: 5|7: 6", &[(1, FirstColumnIsNames)]);
+    assert_reads_by(&labels(2), "p,x,1\nq,y,2\n", "p x: 1|q y: 2", &[]);
+    assert_reads_by(&labels(2), "s,t,v\np,x,1\nq,y,2\n", "p x: 1|q y: 2", &[]);
+}
+
+#[test]
+fn with_both_options_nothing_is_guessed() {
+    let both = |header, labels| Reader::new().header(header).label_columns(labels);
+    assert_reads_by(&both(false, 0), ",0,1\n0,5,6\n1,7,8\n", "NaN 0 1|0 5 6|1 7 8", &[]);
+    assert_reads_by(&both(true, 1), "9,8\n1,5\n#2,6\n,\n3,7\n", "1: 5|#2: 6|3: 7", &[]);
+    assert_reads_by(&both(false, 2), "#1,x,5\n2,y,6\n", "#1 x: 5|2 y: 6", &[]);
+    assert_reads_by(&both(true, 1), "400 410\np 1 2\n", "p: 1 2", &[]);
+    // The header is not sought among the numbers if a comment has it.
+    assert_reads_by(&both(true, 0), "# a b\n1 2\n3 4\n", "1 2|3 4", &[]);
+    assert_reads_by(&both(true, 1), "#OTU ID\ta\np\t1\nq\t2\n", "p: 1|q: 2", &[]);
+
+    let folder = Folder::new();
+    let path = folder.file("x.csv", "a,b\n1,2\n");
+    refused!(both(false, 0).inspect(&path), BadTable { line: 1, may_need_options: true, .. });
+    refused!(both(true, 2).inspect(&path), BadTableOptions { .. });
 }

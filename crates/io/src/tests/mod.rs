@@ -19,7 +19,9 @@ mod corruption;
 mod hdf5;
 mod images;
 mod jpeg;
+mod long_tables;
 mod matlab;
+mod mutated_tables;
 mod netcdf;
 mod numpy;
 mod pieces;
@@ -53,6 +55,13 @@ fn mask(shape: Shape) -> Tensor<f64> {
 /// The entries in column-major order, with `None` for a gap, so that they can be compared.
 fn known(x: &Tensor<f64>) -> Vec<Option<f64>> {
     x.as_slice().iter().map(|&it| (!it.is_nan()).then_some(it)).collect()
+}
+
+fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    let mut encoder = flate2::read::GzEncoder::new(bytes, flate2::Compression::fast());
+    std::io::Read::read_to_end(&mut encoder, &mut packed).unwrap();
+    packed
 }
 
 struct Folder(TempDir);

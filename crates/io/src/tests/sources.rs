@@ -43,3 +43,15 @@ fn content_outranks_the_ending() {
     refused!(read::<f64>(folder.file("x.npy", "not an array")), Damaged { .. });
     refused!(read::<f64>(folder.path("absent.npy")), NotFound);
 }
+
+#[test]
+fn a_zarr_folder_leads_to_python() {
+    for marker in ["zarr.json", ".zarray", ".zgroup"] {
+        let folder = Folder::new();
+        fs::create_dir(folder.path("store")).unwrap();
+        folder.file(Path::new("store").join(marker), "{}");
+        for source in ["store", "store:sst"].map(|it| folder.path(it)) {
+            refused!(read::<f64>(source), Unsupported { remedy, .. } if remedy.contains("open_zarr"));
+        }
+    }
+}

@@ -2,8 +2,8 @@
 
 use tubal_tensor_core::{Axis, Tensor};
 
-use super::Folder;
-use crate::FileErrorKind::BadTable;
+use super::{Folder, gzipped};
+use crate::FileErrorKind::{BadTable, CutOff, Damaged, Unsupported};
 use crate::{Reader, read};
 
 #[test]
@@ -11,7 +11,7 @@ fn each_ordinary_form_gives_the_same_matrix() {
     let (folder, entries) = (Folder::new(), vec![1.5, 4.0, -2.0, 5.25, 3e-4, 6.0]);
     let wanted = Tensor::from_column_major([2, 3, 1], entries).unwrap();
     let utf16 = "\u{feff}1.5\t-2\t3e-4\r\n4\t5.25\t6\r\n".encode_utf16().flat_map(u16::to_le_bytes);
-    let forms: [(&[u8], &[&str], &[&str]); 12] = [
+    let forms: [(&[u8], &[&str], &[&str]); 13] = [
         (b"1.5,-2,3e-4\r4, 5.25 ,+6", &[], &[]),
         (b"% Octave\n  1.5  -2  3D-04\n\n  4  5.25  6.\n", &[], &[]),
         (b"sep=;\n1,5;-2;0,0003;\n4;5,25;6;\n;;;\n", &[], &[]),
@@ -31,6 +31,7 @@ fn each_ordinary_form_gives_the_same_matrix() {
             &["p", "q"],
             &["1990", "1995", "2000"],
         ),
+        (b"a,\"b\r\n(kg)\",5\" c\r\n1.5,-2,3e-4\r\n4,5.25,6\r\n", &[], &["a", "b (kg)", "5\" c"]),
         (b"a|b|c\n1.5|-2|3e-4\n4|5.25|6\n", &[], &["a", "b", "c"]),
     ];
     for (bytes, rows, columns) in forms {
@@ -62,4 +63,22 @@ fn gaps_are_nan_and_doubt_is_an_error_with_its_line() {
     ] {
         refused!(read::<f64>(folder.file("x.csv", text)), BadTable { line, .. } if *line == at);
     }
+}
+
+#[test]
+fn a_table_may_be_gzipped() {
+    let folder = Folder::new();
+    // bgzip and `cat` write several members.
+    let mut packed = [gzipped(b"a\tb\n1\t2\n"), gzipped(b"3\t4\n")].concat();
+    for name in ["x.tsv.gz", "x.tsv"] {
+        assert_eq!(
+            read::<f64>(folder.file(name, &packed)).unwrap().as_slice(),
+            [1.0, 3.0, 2.0, 4.0]
+        );
+    }
+    refused!(read::<f64>(folder.file("x.npy.gz", &packed)), Unsupported { remedy, .. } if remedy.contains("gzip -d"));
+    refused!(read::<f64>(folder.file("x.tsv.gz", &packed[..packed.len() - 3])), CutOff);
+    let checksum = packed.len() - 8;
+    packed[checksum] ^= 1;
+    refused!(read::<f64>(folder.file("x.tsv.gz", &packed)), Damaged { .. });
 }

@@ -9,7 +9,7 @@ use tubal_cur::{Contrast, ContrastOptions};
 use tubal_io::{ArchiveWriter, Source};
 use tubal_tensor_core::{Axis, Scalar, Tensor};
 
-use crate::arguments::{Algebra, First, Report, values};
+use crate::arguments::{Algebra, First, Report, Sides, values};
 use crate::failure::{Failure, Outcome};
 use crate::job::inputs::Input;
 use crate::job::memory::Estimate;
@@ -29,15 +29,16 @@ const ROWS_SHOWN: usize = 3;
 Examples:
   tubal contrast patients.npy controls.npy --count 5 --report contrast.html
   tubal contrast faulty.csv normal.csv --count 3 --permutations 999
-  tubal contrast x.npy y.npy --count 3 --permutations 999 --groups people.txt")]
+  tubal contrast x.npy y.npy --count 3 --permutations 999 --groups people.txt
+  tubal contrast study.csv --keys subject,day --split arm=treated --count 3 --permutations 999")]
 #[command(mut_arg("out", |it| it.help("Save the columns and their scores as .npz or .mat")))]
 #[command(mut_arg("center", |it| it.hide(true)), mut_arg("standardize", |it| it.hide(true)))]
 pub(crate) struct ContrastCommand {
     #[command(flatten)]
     first: First,
     /// The background. It has X's number of columns, and at least five rows
-    #[arg(value_parser = values::source())]
-    y: Source,
+    #[arg(value_parser = values::source(), required_unless_present = "split", conflicts_with = "split")]
+    y: Option<Source>,
     /// Choose this many columns
     #[arg(long, value_name = "R", value_parser = values::count, help_heading = "Contrast")]
     count: usize,
@@ -48,6 +49,8 @@ pub(crate) struct ContrastCommand {
     /// are permuted among themselves if every label is in both
     #[arg(long, value_name = "FILE", value_parser = values::source(), help_heading = "Contrast")]
     groups: Option<Source>,
+    #[command(flatten)]
+    sides: Sides,
     #[command(flatten)]
     algebra: Algebra,
     #[command(flatten)]
@@ -61,7 +64,8 @@ impl Task for ContrastCommand {
             // The library says what to do about them.
             allows_gaps: true,
             allows_centering: false,
-            ..Setup::new([&self.first.x, &self.y], &self.algebra)
+            sides: Some(&self.sides),
+            ..Setup::new([&self.first.x, self.y.as_ref().unwrap_or(&self.first.x)], &self.algebra)
         }
     }
 
@@ -76,9 +80,23 @@ impl Task for ContrastCommand {
         // The fit is in double precision, and holds the rows, their residuals and the covariances.
         let copies = 8.0 * f64::EPSILON.log2() / T::PRECISION.log2();
         let estimate = Estimate::default().copies(copies, &job.inputs.shapes());
-        let done = job
-            .compute::<T, _, _>(&self.algebra, estimate, |x, t| options.compute(&x[0], &x[1], t))?;
+        let mut gap = None;
+        let done = job.compute::<T, _, _>(&self.algebra, estimate, |x, t| {
+            options.compute(&x[0], &x[1], t).inspect_err(|_| gap = first_gap(x))
+        });
         let Job { inputs, journal, .. } = job;
+        let done =
+            done.map_err(|failure| match gap.and_then(|(at, index)| inputs[at].keys_of(index)) {
+                Some(keys) => {
+                    Failure::input(format!("{}. No value is known for {keys}", failure.message))
+                }
+                None => failure,
+            })?;
+        if let Some([x, y]) = self.sides.describe() {
+            let rows = [0, 1].map(|at| inputs[at].shape[0]);
+            let text = format!("X is {x}, with {} rows; Y is {y}, with {}", rows[0], rows[1]);
+            journal.summary.fact("split", rows.to_vec(), text);
+        }
         describe(&done.result, &inputs[0], self.permutations, &mut journal.summary);
 
         if let Some(path) = &self.algebra.out {
@@ -96,10 +114,18 @@ impl ContrastCommand {
     fn options(&self, job: &Job) -> Outcome<ContrastOptions> {
         let options = ContrastOptions::new(self.count).seed(job.settings.seed());
         let options = options.permutations(self.permutations.unwrap_or(0));
+        if self.sides.group_by.is_some() {
+            return Ok(options.groups(job.inputs.read_groups()?));
+        }
         let Some(source) = &self.groups else { return Ok(options) };
         let rows = job.inputs.iter().map(|input| input.shape[0]).sum();
         Ok(options.groups(job.inputs.reader().read_labels(source, rows)?))
     }
+}
+
+/// The first input with an entry that is not finite, and that entry's place.
+fn first_gap<T: Scalar>(tensors: &[Tensor<T>]) -> Option<(usize, [usize; 3])> {
+    tensors.iter().enumerate().find_map(|(at, x)| Some((at, x.view().find_non_finite()?)))
 }
 
 /// Columns are compared by position, so two tables must not have the same names in another order.

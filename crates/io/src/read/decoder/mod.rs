@@ -35,6 +35,8 @@ pub(super) enum Holds {
         /// What its lists of indices count from.
         first_index: usize,
     },
+    /// Text, which the reader's options may lay out in several ways.
+    Table,
     /// Frames. Such files are also read from folders, and can be resized.
     Images(&'static dyn ImageDecoder),
 }
@@ -42,5 +44,9 @@ pub(super) enum Holds {
 impl Format {
     pub(super) fn is_archive(&self) -> bool {
         matches!(self.holds, Holds::Archive { .. })
+    }
+
+    pub(super) fn is_table(&self) -> bool {
+        matches!(self.holds, Holds::Table)
     }
 }

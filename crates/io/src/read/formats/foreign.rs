@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::FileErrorKind;
+use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{Format, Holds};
 
 /// They count as archives, so that `PATH:NAME` gets the same advice.
@@ -49,6 +49,24 @@ pub(super) const VIDEO: Format = refused!(
     },
     "mkdir frames && ffmpeg -i x.mp4 frames/%d.png"
 );
+
+pub(super) const PACKED: Format = refused!(
+    "compressed files, other than tables named like x.csv.gz",
+    ["gz", "bz2", "xz", "zst"],
+    |_| false,
+    "gzip -dk x.gz, or likewise with bzip2, xz or zstd"
+);
+
+/// Whether it is the folder of a Zarr array or group, of version 2 or 3.
+pub(in crate::read) fn is_zarr(path: &Path) -> bool {
+    ["zarr.json", ".zarray", ".zgroup"].iter().any(|name| path.join(name).is_file())
+}
+
+pub(in crate::read) fn refuse_zarr(folder: &Path) -> Outcome<()> {
+    let remedy = "go on in Python, with tubal.tsvd(xarray.open_zarr('x.zarr')['name']) or, for a bare \
+                  array, tubal.tsvd(zarr.open('x.zarr')[...])";
+    if is_zarr(folder) { Err(FileErrorKind::unsupported("Zarr folders", remedy)) } else { Ok(()) }
+}
 
 /// The formats that only the name or a neighbour gives away.
 pub(super) fn by_name(path: &Path) -> Option<&'static Format> {

@@ -16,6 +16,7 @@ mod tiff;
 
 use std::path::Path;
 
+pub(super) use self::foreign::{is_zarr, refuse_zarr};
 use super::decoder::{Format, Holds, Input};
 use crate::error::{FileErrorKind, Outcome};
 
@@ -32,6 +33,7 @@ const FORMATS: &[Format] = &[
     table::FORMAT,
     foreign::ENVI,
     foreign::NIFTI,
+    foreign::PACKED,
     foreign::VIDEO,
 ];
 
@@ -42,8 +44,7 @@ pub(super) fn detect(path: &Path) -> Outcome<(&'static Format, Input)> {
     // The first heading of a table may spell a signature, as BMI does that of a BMP.
     let is_text = input.start.iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace());
     let by_ending = of_ending(path);
-    let is_table =
-        is_text && by_ending.is_some_and(|format| format.endings == table::FORMAT.endings);
+    let is_table = is_text && by_ending.is_some_and(Format::is_table);
     let by_name = || foreign::by_name(path).filter(|_| !is_table);
     let format = by_content
         .filter(|_| !is_table)
@@ -55,6 +56,10 @@ pub(super) fn detect(path: &Path) -> Outcome<(&'static Format, Input)> {
 
 pub(super) fn of_ending(path: &Path) -> Option<&'static Format> {
     let ending = path.extension()?;
+    let inner = || of_ending(Path::new(path.file_stem()?));
+    if ending.eq_ignore_ascii_case("gz") && inner().is_some_and(Format::is_table) {
+        return Some(&table::FORMAT);
+    }
     FORMATS.iter().find(|format| format.endings.iter().any(|it| ending.eq_ignore_ascii_case(it)))
 }
 

@@ -47,7 +47,7 @@ impl Empty {
                 continue;
             }
             // Where rows have names, so would a row of gaps.
-            match (is_inside(&line) || is_written_gap, layout.has_names) {
+            match (is_inside(&line) || is_written_gap, layout.has_names()) {
                 (true, false) => gaps.push(line),
                 (true, true) => skipped.push(line),
                 (false, false) if !has_padded_columns => skipped.push(line),

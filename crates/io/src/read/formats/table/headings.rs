@@ -1,12 +1,13 @@
-//! Whether the first row names the columns, and the first column the rows.
+//! Whether the first row names the columns, and the first columns the rows.
 
 use super::cells::Row;
 use super::doubts::Doubts;
 use super::numbers::{self, is_gap, is_word};
+use super::options::TableOptions;
+use super::quoted;
 use super::sequence::Sequence;
-use super::{has_words_first, not_a_number};
 use crate::assumption::TableAssumption;
-use crate::error::Outcome;
+use crate::error::{FileErrorKind, Outcome};
 
 /// How many rows the first is compared with.
 const SAMPLE: usize = 100;
@@ -14,7 +15,8 @@ const SAMPLE: usize = 100;
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub(super) has_header: bool,
-    pub(super) has_names: bool,
+    /// How many of the first columns name the rows.
+    pub(super) label_columns: usize,
 }
 
 /// How much a row of numbers looks like headings.
@@ -34,15 +36,34 @@ enum Decision {
 }
 
 impl Layout {
-    /// `rows` is not empty, and its rows are all of one length.
-    pub(super) fn of(rows: &[Row<'_>], doubts: &mut Doubts) -> Outcome<Self> {
-        let (first, below) = (&rows[0], &rows[usize::from(rows.len() > 1)..]);
-        let is_wide = first.cells.len() > 1;
-        let has_words = is_wide && has_words_first(below);
-        let has_header = has_numbers_as_headings(rows, has_words, doubts)
-            || has_words_as_headings(first, has_words)?;
-        let has_names = has_words || (has_header && is_wide && first.cells[0].is_empty());
-        Ok(Self { has_header, has_names })
+    /// Guesses what the options leave open. `rows` is not empty, and its rows are all of one length.
+    pub(super) fn of(
+        rows: &[Row<'_>],
+        options: &TableOptions,
+        doubts: &mut Doubts,
+    ) -> Outcome<Self> {
+        let (first, width) = (&rows[0], rows[0].cells.len());
+        if let Some(count) = options.label_columns.filter(|&count| count >= width) {
+            return Err(FileErrorKind::table_options(format!(
+                "{count} label columns leave none of the table's {width} for numbers; give fewer"
+            )));
+        }
+        let below = &rows[usize::from(rows.len() > 1 && options.header != Some(false))..];
+        let has_words = width > 1 && has_words_first(below);
+        let has_header = match options.header {
+            Some(has_header) => has_header,
+            None => {
+                let given = options.label_columns.unwrap_or(0);
+                has_numbers_as_headings(rows, given, has_words, doubts)
+                    || has_words_as_headings(first, given, has_words)?
+            }
+        };
+        let has_names = has_words || (has_header && width > 1 && first.cells[0].is_empty());
+        Ok(Self { has_header, label_columns: options.label_columns.unwrap_or(has_names.into()) })
+    }
+
+    pub(super) fn has_names(self) -> bool {
+        self.label_columns > 0
     }
 
     pub(super) fn body<'a, 'b>(self, rows: &'a [Row<'b>]) -> &'a [Row<'b>] {
@@ -50,8 +71,22 @@ impl Layout {
     }
 }
 
-fn has_words_as_headings(row: &Row<'_>, has_names: bool) -> Outcome<bool> {
-    let cells = || row.cells.iter().enumerate().skip(usize::from(has_names));
+pub(super) fn has_words_first(rows: &[Row<'_>]) -> bool {
+    2 * rows.iter().filter(|row| is_word(&row.cells[0])).count() > rows.len()
+}
+
+pub(super) fn not_a_number(row: &Row<'_>, column: usize) -> FileErrorKind {
+    let problem = format!(
+        "{} in column {} is no number; correct it, or say which cells are headings, labels or the \
+         keys of a long table",
+        quoted(&row.cells[column]),
+        column + 1
+    );
+    FileErrorKind::BadTable { line: row.line, problem, may_need_options: true }
+}
+
+fn has_words_as_headings(row: &Row<'_>, label_columns: usize, has_words: bool) -> Outcome<bool> {
+    let cells = || row.cells.iter().enumerate().skip(label_columns.max(has_words.into()));
     let numbers = cells().filter(|(_, cell)| !is_word(cell) && !is_gap(cell)).count();
     match cells().find(|(_, cell)| is_word(cell)) {
         // One slip among numbers must not cost a row in silence.
@@ -61,10 +96,15 @@ fn has_words_as_headings(row: &Row<'_>, has_names: bool) -> Outcome<bool> {
 }
 
 /// Numbers pass for headings only after a corner that is no number.
-fn has_numbers_as_headings(rows: &[Row<'_>], has_words: bool, doubts: &mut Doubts) -> bool {
+fn has_numbers_as_headings(
+    rows: &[Row<'_>],
+    label_columns: usize,
+    has_words: bool,
+    doubts: &mut Doubts,
+) -> bool {
     let (first, corner) = (&rows[0], &*rows[0].cells[0]);
     let has_corner = corner.is_empty() || is_word(corner);
-    let skip = usize::from(has_corner);
+    let skip = label_columns.max(has_corner.into());
     let Some(headings) = Sequence::of(first.cells[skip..].iter()) else { return false };
     let below = &rows[1..rows.len().min(SAMPLE)];
     let likeness = likeness(&headings, below, skip);

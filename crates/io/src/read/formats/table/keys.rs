@@ -14,8 +14,8 @@ const LEADING: usize = 8;
 /// Headings that can only be those of a key.
 const SURE: [&str; 7] = ["id", "index", "idx", "key", "rowid", "row id", "unnamed: 0"];
 /// Last words of headings that often are.
-const LIKELY: [&str; 9] =
-    ["id", "no", "nr", "#", "row", "subject", "sample", "patient", "participant"];
+const LIKELY: [&str; 10] =
+    ["id", "no", "nr", "#", "row", "rownames", "subject", "sample", "patient", "participant"];
 
 /// Gives the layout again, with names if the first column turns out to hold them.
 pub(super) fn find(rows: &[Row<'_>], mut layout: Layout, doubts: &mut Doubts) -> Layout {
@@ -32,15 +32,15 @@ pub(super) fn find(rows: &[Row<'_>], mut layout: Layout, doubts: &mut Doubts) ->
     let sequence = |column: usize| Sequence::of(body.iter().map(|row| &row.cells[column]));
     let is_whole = |column| sequence(column).is_some_and(|values| values.is_whole());
 
-    if !layout.has_names
+    if !layout.has_names()
         && is_sure_key(heading(0))
         && is_whole(0)
         && distinct(body, &[0]) == body.len()
     {
         doubts.add(first.line, TableAssumption::FirstColumnIsNames);
-        layout.has_names = true;
+        layout.label_columns = 1;
     }
-    let start = usize::from(layout.has_names);
+    let start = layout.label_columns;
     // A matrix that was made by a formula is regular in all its columns.
     let is_axis = |column| column < width && sequence(column).is_some_and(|it| it.is_axis());
     let is_index = |column| column == 0 && is_axis(0) && !is_axis(1);
@@ -65,7 +65,7 @@ fn is_sure_key(heading: &str) -> bool {
         || before_id.is_some_and(|start| start.ends_with(char::is_lowercase))
 }
 
-fn is_likely_key(heading: &str) -> bool {
+pub(super) fn is_likely_key(heading: &str) -> bool {
     let last_word = heading.trim_end_matches('.').rsplit([' ', '_']).next().unwrap_or_default();
     is_sure_key(heading) || LIKELY.iter().any(|word| last_word.eq_ignore_ascii_case(word))
 }

@@ -1,18 +1,18 @@
 //! Reads a table of one column, or of one line, as words.
 
-use std::io::Read;
-
 use super::cells::{self, Row};
 use super::numbers::is_word;
-use super::refusal;
-use crate::error::{FileErrorKind, Outcome};
+use super::{refusal, text};
+use crate::error::Outcome;
 use crate::read::decoder::Input;
 
 /// A list of words cannot show whether its first is a heading, so `expected` decides that.
-pub(in crate::read) fn label_list(mut input: Input, expected: usize) -> Outcome<Vec<String>> {
-    let mut bytes = Vec::new();
-    input.file.read_to_end(&mut bytes).map_err(FileErrorKind::reading)?;
-    let text = cells::decode(bytes)?;
+pub(in crate::read) fn label_list(
+    input: Input,
+    expected: usize,
+    limit: u64,
+) -> Outcome<Vec<String>> {
+    let text = text::read(input, limit)?;
     let lines = cells::split(&text)?;
     let mut rows = lines.rows;
     // Lines that start as comments do are labels if the list is short without them.

@@ -2,8 +2,10 @@
 
 use super::cells::{Lines, Row};
 use super::doubts::Doubts;
+use super::headings::has_words_first;
+use super::is_total;
 use super::numbers::{is_gap, is_number_or_gap, is_word};
-use super::{has_words_first, is_total};
+use super::options::TableOptions;
 use crate::assumption::TableAssumption;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +28,8 @@ struct Surroundings {
     least_width: usize,
     most_width: usize,
     first_line: usize,
+    /// The first column that must hold numbers.
+    start: usize,
     has_header: bool,
     has_empty_corner: bool,
     has_body: bool,
@@ -34,8 +38,16 @@ struct Surroundings {
 }
 
 /// Moves the marked lines that are rows to the other rows.
-pub(super) fn restore_rows(lines: &mut Lines<'_>, marked: Marked, doubts: &mut Doubts) {
-    let table = Surroundings::of(lines);
+pub(super) fn restore_rows(
+    lines: &mut Lines<'_>,
+    marked: Marked,
+    options: &TableOptions,
+    doubts: &mut Doubts,
+) {
+    if options.header == Some(true) {
+        restore_header(lines, options.label_columns.unwrap_or(0));
+    }
+    let table = Surroundings::of(lines, options);
     let (mut read, mut skipped) = (Vec::new(), Vec::new());
     for row in std::mem::take(&mut lines.marked) {
         match (table.judge(&row), marked) {
@@ -53,8 +65,32 @@ pub(super) fn restore_rows(lines: &mut Lines<'_>, marked: Marked, doubts: &mut D
     doubts.add_for(&skipped, |count| TableAssumption::MarkedLinesAreComments { count });
 }
 
+/// NumPy writes its header as a comment. If that were skipped, the first row of numbers would be taken for it.
+fn restore_header(lines: &mut Lines<'_>, label_columns: usize) {
+    let Some(first) = lines.rows.first() else { return };
+    let Some(at) = lines.marked.iter().rposition(|row| row.line < first.line) else { return };
+    let header = without_mark(&lines.marked[at], lines.delimiter);
+    let start = label_columns.max(usize::from(first.cells.len() > 1));
+    let words = |row: &Row<'_>| row.cells.iter().skip(start).filter(|it| is_word(it)).count();
+    if header.cells.len() == first.cells.len() && words(first) == 0 && words(&header) > 0 {
+        lines.marked.remove(at);
+        lines.rows.insert(0, header);
+    }
+}
+
+/// A marked line as a row of headings.
+pub(super) fn without_mark<'a>(row: &Row<'a>, delimiter: u8) -> Row<'a> {
+    let mut cells = row.cells.clone();
+    cells[0] = cells[0].trim_start_matches(['#', '%']).trim_start().to_owned().into();
+    if delimiter == b' ' && cells[0].is_empty() {
+        cells.remove(0);
+    }
+    Row { line: row.line, cells }
+}
+
 impl Surroundings {
-    fn of(lines: &Lines<'_>) -> Self {
+    fn of(lines: &Lines<'_>, options: &TableOptions) -> Self {
+        let start = options.label_columns.unwrap_or(0).max(1);
         let models = if lines.rows.is_empty() {
             &lines.marked[lines.marked.len().saturating_sub(1)..]
         } else {
@@ -62,17 +98,22 @@ impl Surroundings {
         };
         let first = lines.rows.first();
         let has_empty_corner = first.is_some_and(|row| row.cells[0].is_empty());
-        let has_headings = first.is_some_and(|row| row.cells[1..].iter().any(|it| is_word(it)));
-        let has_header = has_empty_corner || has_headings;
+        let has_headings =
+            first.is_some_and(|row| row.cells.iter().skip(start).any(|it| is_word(it)));
+        let has_header =
+            first.is_some() && options.header.unwrap_or(has_empty_corner || has_headings);
         let body = &lines.rows[usize::from(has_header)..];
         Self {
             least_width: models.iter().map(Row::filled_width).max().unwrap_or(0),
             most_width: models.last().map_or(0, |row| row.cells.len()),
             first_line: first.map_or(0, |row| row.line),
+            start,
             has_header,
             has_empty_corner,
             has_body: !body.is_empty(),
-            has_names: has_words_first(body),
+            has_names: options
+                .label_columns
+                .map_or_else(|| has_words_first(body), |count| count > 0),
             is_spaced: lines.delimiter == b' ',
         }
     }
@@ -80,7 +121,7 @@ impl Surroundings {
     fn fits(&self, row: &Row<'_>) -> bool {
         row.cells.len() >= self.least_width
             && row.filled_width() <= self.most_width.max(self.least_width)
-            && row.cells[1..].iter().all(|cell| is_number_or_gap(cell))
+            && row.cells.iter().skip(self.start).all(|cell| is_number_or_gap(cell))
     }
 
     fn judge(&self, row: &Row<'_>) -> Verdict {

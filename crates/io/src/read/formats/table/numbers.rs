@@ -1,6 +1,5 @@
 //! From a table's cells to numbers.
 
-use super::cells::Row;
 use super::refusal;
 use crate::error::Outcome;
 
@@ -34,11 +33,13 @@ pub(super) enum Notation {
 
 impl Notation {
     /// Commas are decimal if some cell can mean nothing else, or if the cells lie between semicolons.
-    pub(super) fn of(rows: &[Row<'_>], skip: usize, delimiter: u8) -> Outcome<Self> {
-        let cells =
-            || rows.iter().flat_map(|row| row.cells[skip..].iter().map(|cell| (row.line, cell)));
+    /// Each cell comes with its line.
+    pub(super) fn of<'a>(
+        cells: impl Iterator<Item = (usize, &'a str)> + Clone,
+        delimiter: u8,
+    ) -> Outcome<Self> {
         let with = |mark: char| {
-            cells().filter(move |(_, cell)| cell.contains(mark) && is_number_or_gap(cell))
+            cells.clone().filter(move |(_, cell)| cell.contains(mark) && is_number_or_gap(cell))
         };
         let Some((line, first)) = with(',').next() else { return Ok(Self::Point) };
         let may_be_thousands = |cell: &str| {
