@@ -31,7 +31,10 @@ impl Failure {
 
     /// Puts the names of the inputs in place of the library's letters, and adds a remedy.
     pub(crate) fn of_library(error: impl Into<Cause>, names: &[String]) -> Self {
-        let all = names.join(", ");
+        // The two sides of a split have one name.
+        let mut files = names.to_vec();
+        files.dedup();
+        let all = files.join(", ");
         let name = |letter| names.get("XYZ".find(letter).or("AB".find(letter)).unwrap_or(0));
         let name = |letter| name(letter).unwrap_or(&all);
         let error = match error.into() {

@@ -56,6 +56,13 @@ pub enum TableAssumption {
         /// The key's heading.
         name: String,
     },
+    /// Two values of a key were given a slice each, though they differ only in case, spaces, a final point or the
+    /// encoding of an accent.
+    #[non_exhaustive]
+    SpellingsAreDistinct {
+        /// The first two such values.
+        spellings: [String; 2],
+    },
 }
 
 impl fmt::Display for TableAssumption {
@@ -113,6 +120,13 @@ impl fmt::Display for TableAssumption {
                 "the key '{}' is no number, so the tubes follow the order of the lines, which is \
                  not its own; sort the lines by it, or write it as a number",
                 name.escape_debug()
+            ),
+            Self::SpellingsAreDistinct { spellings: [first, second] } => write!(
+                f,
+                "the keys '{}' and '{}' are alike, but each gets a slice of its own; if they mean the \
+                 same, spell them in one way",
+                first.escape_debug(),
+                second.escape_debug()
             ),
         }
     }

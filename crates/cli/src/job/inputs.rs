@@ -271,15 +271,17 @@ impl Input {
         )))
     }
 
-    /// An entry's place by the names of its slices, such as `subject ann, day 7`, if the axes have names.
+    /// An entry's place by the names of its slices, such as `subject 'ann', day '7'`, if they have any.
     pub(crate) fn keys_of(&self, index: [usize; 3]) -> Option<String> {
-        let dimensions = self.info.dimensions()?;
+        let (dimensions, axes) = (self.info.dimensions().unwrap_or_default(), self.folding.axes());
         let key = |axis: Axis| {
-            let (name, labels) =
-                (dimensions.get(self.folding.axes()[axis.index()])?, self.info.labels(axis)?);
             // Tubes that are folded from several axes have no one name for an entry.
-            let is_whole = labels.len() == self.shape[axis.index()];
-            is_whole.then(|| format!("{name} {}", labels[index[axis.index()]]))
+            let labels =
+                self.info.labels(axis).filter(|_| axis != Axis::Frontal || axes.len() == 3)?;
+            let at = axis.index();
+            let name =
+                dimensions.get(axes[at]).map_or(["row", "column", "slice"][at], String::as_str);
+            Some(format!("{name} '{}'", labels.get(index[at])?))
         };
         let keys = [Axis::Horizontal, Axis::Lateral, Axis::Frontal].into_iter().filter_map(key);
         Some(joined(keys, ", ")).filter(|keys| !keys.is_empty())
@@ -350,12 +352,14 @@ fn options_that_settle(warning: &FileWarning) -> &'static str {
     let FileWarning::AmbiguousTable { assumption, .. } = warning else { return "" };
     match assumption {
         FirstRowIsHeadings | FirstRowIsData => " (--header yes or --header no)",
-        FirstColumnIsNames | KeysAreData { .. } => " (--label-columns N)",
+        FirstColumnIsNames => " (--label-columns N)",
+        KeysAreData { .. } => " (--label-columns N; with --keys, also --value)",
         LongTableIsMatrix { .. } => " (--keys and --value; --label-columns N keeps it a matrix)",
         WordsAreLeftOut { .. } => " (--value)",
-        MarkedLinesAreRows { .. } | MarkedLinesAreComments { .. } | EmptyRowsArePadding { .. } => {
-            " (--header with --label-columns confirms this reading)"
-        }
+        MarkedLinesAreRows { .. }
+        | MarkedLinesAreComments { .. }
+        | EmptyRowsArePadding { .. }
+        | SpellingsAreDistinct { .. } => " (--header with --label-columns confirms this reading)",
         _ => "",
     }
 }

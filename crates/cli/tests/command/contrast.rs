@@ -117,7 +117,7 @@ fn one_long_table_gives_what_two_arrays_and_their_groups_give() {
 
     std::fs::write(desk.path("study.csv"), text + "0,other,6,9,1,2,3\n").unwrap();
     assert_eq!(desk.json(&format!("{line} --against well"))["scores"], wanted["scores"]);
-    desk.refuses(&line, 1, &["X has a gap", "trial 0, columns a, time 9"]);
+    desk.refuses(&line, 1, &["X has a gap", "trial '0', columns 'a', time '9'"]);
     desk.refuses(&format!("{line} --against fit"), 2, &["'fit'", "'ill', 'well', 'other'"]);
     desk.refuses("contrast study.csv --count 1", 2, &["<Y>"]);
     desk.refuses("contrast study.csv well.npy --count 1 --split state=ill", 2, &["--split"]);

@@ -107,7 +107,11 @@ fn what_does_not_fit_a_long_table_is_named() {
     let text = std::fs::read_to_string(desk.path("long.csv")).unwrap();
     let mut lines = Vec::from_iter(text.lines());
     std::fs::write(desk.path("short.csv"), lines[..24].join("\n")).unwrap();
-    desk.refuses(&format!("svd short.csv {KEYS}"), 1, &["who p3, dose 0, day 7", "tubal complete"]);
+    desk.refuses(
+        &format!("svd short.csv {KEYS}"),
+        1,
+        &["who 'p3', dose '0', day '7'", "tubal complete"],
+    );
     lines[1..].reverse();
     std::fs::write(desk.path("turned.csv"), lines.join("\n")).unwrap();
     desk.refuses(

@@ -81,6 +81,23 @@ fn numbers_are_sorted_and_words_keep_their_order() {
 }
 
 #[test]
+fn keys_that_are_spelt_alike_are_pointed_out() {
+    for [a, b] in [["Iron", "iron"], ["vit D", "vitD."], ["Zoe\u{308}", "Zo\u{eb}"]] {
+        let assumed = [(3, SpellingsAreDistinct { spellings: [a, b].map(String::from) })];
+        let text = format!("s,f,t,v\np,{a},0,1\np,{b},0,2\n");
+        assert_reads(&by_entry(), &text, &format!("p|{a} {b}|0: 1 2"), &assumed);
+    }
+    assert_reads(
+        &by_visit(),
+        "s,t,v\nCD4+,\u{e9},1\nCD4-,\u{e8},2\n",
+        "CD4+ CD4-|v|\u{e9} \u{e8}: 1 NaN NaN 2",
+        &[],
+    );
+    // Of two headings, the one in the same case is meant.
+    assert_reads(&by_entry(), "S,T,f,t,v\np,9,a,0,1\n", "p|a|0: 1", &[]);
+}
+
+#[test]
 fn the_remaining_numeric_columns_or_the_named_ones_are_the_columns() {
     let text = ",s,a,note,t,b,\n0,p,1,dry,7,2,\n1,q,3,,0,,\n2,p,5,wet,0,6,\n";
     assert_reads(&by_visit(), text, "p q|a b|0 7: 5 3 6 NaN 1 NaN 2 NaN", &[]);
@@ -223,6 +240,8 @@ fn the_sides_of_a_split_share_their_columns_and_tubes() {
     assert_reads(&x, wide, "p r|a b|: 1 5 2 6", &[]);
     assert_reads(&y, wide, "q|a b|: 3 4", &[]);
     assert_refused(&y, &wide.replace("None", "NA"), 3, "neither X nor Y");
+    assert_refused(&y, &wide.replace("r,ill", "r,Ill"), 4, "nearly 'ill'");
+    assert_reads(&y, "arm,a,site\nill,1,4\nwell,2,4\n", "line 3|a|: 2", &[]);
 }
 
 #[test]

@@ -130,6 +130,10 @@ fn first_gap<T: Scalar>(tensors: &[Tensor<T>]) -> Option<(usize, [usize; 3])> {
 
 /// Columns are compared by position, so two tables must not have the same names in another order.
 fn check_names(x: &Input, y: &Input) -> Outcome<()> {
+    // A named array's labels are coordinates, and two regions may overlap.
+    if x.info.name().is_some() || y.info.name().is_some() {
+        return Ok(());
+    }
     let (Some(of_x), Some(of_y)) = (x.info.labels(Axis::Lateral), y.info.labels(Axis::Lateral))
     else {
         return Ok(());

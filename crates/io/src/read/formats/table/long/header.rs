@@ -67,7 +67,9 @@ fn line_with_most_of<'a>(names: &[&str], text: &'a str) -> Option<(u8, Row<'a>)>
             let is_plain = !is_marked(record.text);
             let unmarked = (!is_plain).then(|| without_mark(&record.row, delimiter));
             for row in [unmarked, Some(record.row)].into_iter().flatten() {
-                let found = names.iter().filter(|name| row.cells.iter().any(|it| it == *name));
+                let found = names
+                    .iter()
+                    .filter(|name| row.cells.iter().any(|it| it.eq_ignore_ascii_case(name)));
                 let merit = (found.count(), is_plain);
                 if merit > best_merit {
                     (best, best_merit) = (Some((delimiter, row)), merit);
@@ -114,10 +116,13 @@ impl Header {
         }
     }
 
-    /// A heading outranks a column's number.
+    /// A heading outranks one in another case, and that outranks a column's number.
     pub(super) fn column(&self, name: &str) -> Outcome<usize> {
         let width = self.headings.len();
-        let mut found = (0..width).filter(|&at| self.has_names() && self.headings[at] == name);
+        let has_exact = self.headings.iter().any(|heading| heading == name);
+        let is_meant =
+            |heading: &str| heading == name || (!has_exact && heading.eq_ignore_ascii_case(name));
+        let mut found = (0..width).filter(|&at| self.has_names() && is_meant(&self.headings[at]));
         match (found.next(), found.next()) {
             (Some(first), Some(second)) => Err(refusal(
                 self.line,

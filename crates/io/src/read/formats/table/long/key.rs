@@ -2,8 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::spelling;
+use crate::assumption::TableAssumption;
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::formats::table::cells::Row;
+use crate::read::formats::table::doubts::Doubts;
 use crate::read::formats::table::numbers::{self, Notation, is_gap};
 use crate::read::formats::table::{quoted, refusal};
 
@@ -11,7 +14,7 @@ pub(super) struct Key {
     pub(super) name: String,
     /// The length of the axis.
     pub(super) len: usize,
-    /// The name of each slice along it, or none.
+    /// The name of each slice along it.
     pub(super) labels: Vec<String>,
     /// For each line, its slice.
     pub(super) indices: Vec<usize>,
@@ -23,13 +26,16 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 impl Key {
-    /// A slice for each line.
+    /// A slice for each line. Without a name, a row is known by its line, since a split numbers the rows anew.
     pub(super) fn of_lines(rows: &[Row<'_>], label_columns: usize) -> Self {
-        let named = rows.iter().filter(|_| label_columns > 0);
+        let label = |row: &Row<'_>| match label_columns {
+            0 => format!("line {}", row.line),
+            _ => row.name(label_columns),
+        };
         Self {
             name: "line".to_owned(),
             len: rows.len(),
-            labels: named.map(|row| row.name(label_columns)).collect(),
+            labels: rows.iter().map(label).collect(),
             indices: (0..rows.len()).collect(),
         }
     }
@@ -68,10 +74,10 @@ impl Key {
         Ok(Self { name, len: labels.len(), labels, indices })
     }
 
-    /// Where keys such as `day 7` or `2024-03-01` first go against their own order, if they do.
-    pub(super) fn first_line_out_of_order(&self, rows: &[Row<'_>]) -> Option<usize> {
+    /// Warns where keys such as `day 7` or `2024-03-01` first go against their own order.
+    pub(super) fn doubt_order(&self, rows: &[Row<'_>], doubts: &mut Doubts) {
         if self.labels.iter().all(|label| numbers::finite(label).is_some()) {
-            return None;
+            return;
         }
         let parts = Vec::from_iter(self.labels.iter().map(|label| words_and_numbers(label)));
         let has_own_order = parts.iter().all(|(words, numbers)| {
@@ -79,8 +85,28 @@ impl Key {
             *words == parts[0].0 && (numbers.len() == 1 || is_date)
         });
         let rises = |at: usize| parts[at - 1].1 < parts[at].1;
-        let turn = (2..parts.len()).find(|&at| has_own_order && rises(at) != rises(1))?;
-        Some(rows[self.indices.iter().position(|&index| index == turn)?].line)
+        if let Some(turn) = (2..parts.len()).find(|&at| has_own_order && rises(at) != rises(1)) {
+            let assumption = TableAssumption::KeyIsInOrderOfLines { name: self.name.clone() };
+            doubts.add(self.first_line(rows, turn), assumption);
+        }
+    }
+
+    /// A slip in typing a key makes a slice of its own, which completion would fill without a word.
+    pub(super) fn doubt_spelling(&self, rows: &[Row<'_>], doubts: &mut Doubts) {
+        if let Some(alike) = spelling::first_alike(&self.labels) {
+            let spellings = alike.map(|at| self.labels[at].clone());
+            doubts.add(
+                self.first_line(rows, alike[1]),
+                TableAssumption::SpellingsAreDistinct { spellings },
+            );
+        }
+    }
+
+    fn first_line(&self, rows: &[Row<'_>], slice: usize) -> usize {
+        rows.iter()
+            .zip(&self.indices)
+            .find(|(_, index)| **index == slice)
+            .map_or(1, |(row, _)| row.line)
     }
 }
 

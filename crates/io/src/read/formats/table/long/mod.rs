@@ -6,6 +6,7 @@ mod header;
 mod key;
 mod lines;
 mod sides;
+mod spelling;
 
 use std::sync::Arc;
 
@@ -18,7 +19,6 @@ use super::doubts::Doubts;
 use super::options::TableOptions;
 use super::{check_fill, quoted, refusal};
 use crate::array::{ArrayInfo, ElementType};
-use crate::assumption::TableAssumption;
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{ArrayFile, Content, Entry};
 
@@ -109,9 +109,10 @@ fn place<'a>(text: &'a str, options: &TableOptions) -> Outcome<Placed<'a>> {
     for &column in columns.keys.iter().skip(1) {
         let mut key = Key::of_column(&rows, column, header.name(column), delimiter)?;
         let is_of_tubes = !keys.is_empty() || options.values.len() != 1;
-        if let Some(line) = key.first_line_out_of_order(&rows).filter(|_| is_of_tubes) {
-            doubts.add(line, TableAssumption::KeyIsInOrderOfLines { name: key.name.clone() });
+        if is_of_tubes {
+            key.doubt_order(&rows, &mut doubts);
         }
+        key.doubt_spelling(&rows, &mut doubts);
         key.indices = sides::only_read(key.indices, &is_read, 1);
         keys.push(key);
     }
@@ -119,7 +120,11 @@ fn place<'a>(text: &'a str, options: &TableOptions) -> Outcome<Placed<'a>> {
     values = sides::only_read(values, &is_read, columns.values.len());
     let rows = sides::only_read(rows, &is_read, 1);
     let of_rows = match columns.keys.first() {
-        Some(&column) => Key::of_column(&rows, column, header.name(column), delimiter)?,
+        Some(&column) => {
+            let key = Key::of_column(&rows, column, header.name(column), delimiter)?;
+            key.doubt_spelling(&rows, &mut doubts);
+            key
+        }
         None => Key::of_lines(&rows, columns.label_columns),
     };
     keys.insert(0, of_rows);

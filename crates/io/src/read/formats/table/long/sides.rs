@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::columns::Columns;
 use super::header::Header;
 use super::key::is_missing;
+use super::spelling::simplified;
 use crate::error::{FileErrorKind, Outcome, abridged};
 use crate::read::formats::table::cells::Row;
 use crate::read::formats::table::options::TableOptions;
@@ -33,8 +34,21 @@ pub(super) fn choose<'a>(
             )));
         }
     }
-    if let Some(y) = &split.y {
-        rows.retain(|row| has(row, &split.x) || has(row, y));
+    let is_named =
+        |row: &Row<'_>| has(row, &split.x) || split.y.as_ref().is_some_and(|y| has(row, y));
+    for value in [&split.x].into_iter().chain(&split.y) {
+        let meant = simplified(value);
+        if let Some(row) =
+            rows.iter().find(|row| !is_named(row) && simplified(row.cell(column)) == meant)
+        {
+            let (cell, value) = (quoted(row.cell(column)), quoted(value));
+            let problem =
+                format!("its {name} is {cell}, which is nearly {value}; spell it in one way");
+            return Err(refusal(row.line, problem));
+        }
+    }
+    if split.y.is_some() {
+        rows.retain(is_named);
     } else if let Some(row) =
         rows.iter().find(|row| is_missing(row.cell(column)) && !has(row, &split.x))
     {
