@@ -78,6 +78,10 @@ fn numbers_are_sorted_and_words_keep_their_order() {
         &out_of_order(4),
     );
     assert_reads(&by_visit(), "s,t,v\np,d2,1\np,d9,2\np,d10,3\n", "p|v|d2 d9 d10: 1 2 3", &[]);
+    // The order of the columns changes no result.
+    let features = "s,f,t,v\np,f1,0,1\np,f10,0,2\np,f2,0,3\nq,f2,1,4\n";
+    let wanted = "p q|f1 f10 f2|0 1: 1 NaN 2 NaN 3 NaN NaN NaN NaN NaN NaN 4";
+    assert_reads(&Reader::new().keys(&["s", "f", "t"]), features, wanted, &[]);
 }
 
 #[test]

@@ -105,11 +105,13 @@ fn place<'a>(text: &'a str, options: &TableOptions) -> Outcome<Placed<'a>> {
     let (rows, is_read) = sides::choose(rows, &header, &columns, options)?;
     columns.find_values(&rows, &header, options, &mut doubts)?;
     let mut values = columns.read_values(&rows, &header, delimiter)?;
+    // One column of values makes no axis of its own beside three keys, even if it was not named.
+    let second_is_of_columns =
+        options.values.len() == 1 || (columns.values.len() == 1 && columns.keys.len() > 2);
     let mut keys = Vec::new();
     for &column in columns.keys.iter().skip(1) {
         let mut key = Key::of_column(&rows, column, header.name(column), delimiter)?;
-        let is_of_tubes = !keys.is_empty() || options.values.len() != 1;
-        if is_of_tubes {
+        if !(keys.is_empty() && second_is_of_columns) {
             key.doubt_order(&rows, &mut doubts);
         }
         key.doubt_spelling(&rows, &mut doubts);
