@@ -31,7 +31,10 @@ impl Failure {
 
     /// Puts the names of the inputs in place of the library's letters, and adds a remedy.
     pub(crate) fn of_library(error: impl Into<Cause>, names: &[String]) -> Self {
-        let all = names.join(", ");
+        // The two sides of a split have one name.
+        let mut files = names.to_vec();
+        files.dedup();
+        let all = files.join(", ");
         let name = |letter| names.get("XYZ".find(letter).or("AB".find(letter)).unwrap_or(0));
         let name = |letter| name(letter).unwrap_or(&all);
         let error = match error.into() {
@@ -105,9 +108,16 @@ impl From<FileError> for Failure {
             FileErrorKind::Overflow { .. } | FileErrorKind::Underflow { .. } => {
                 Self::input(format!("{error} (leave out --f32)"))
             }
-            FileErrorKind::TooManyAxes { .. } | FileErrorKind::Axes(_) => {
-                Self::input(format!("{error} (--axes)"))
+            FileErrorKind::TooManyAxes { .. }
+            | FileErrorKind::Axes(_)
+            | FileErrorKind::NoSuchDimension { .. } => Self::input(format!("{error} (--axes)")),
+            FileErrorKind::BadTable { may_need_options: true, .. } => {
+                Self::input(format!("{error} (--header, --label-columns, --keys)"))
             }
+            FileErrorKind::NotATable => Self::usage(format!(
+                "{error} (--keys, --value, --header, --label-columns, --split, --group-by)"
+            )),
+            FileErrorKind::BadTableOptions { .. } => Self::usage(error),
             FileErrorKind::UnknownEnding => Self::usage(error),
             _ => Self::input(error),
         }
