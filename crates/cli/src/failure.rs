@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use tubal_cur::CurError;
 use tubal_decomp::DecompError;
-use tubal_io::{FileError, FileErrorKind};
+use tubal_io::{FileError, FileErrorKind, PackError};
 use tubal_learn::LearnError;
 use tubal_recover::RecoverError;
 use tubal_tensor_core::TensorError;
@@ -92,7 +92,7 @@ macro_rules! causes {
     };
 }
 
-causes!(within: TensorError, TransformError, DecompError; around: CurError, LearnError, RecoverError);
+causes!(within: TensorError, TransformError, DecompError; around: CurError, LearnError, PackError, RecoverError);
 
 fn remedy(cause: &TransformError) -> &'static str {
     match cause {

@@ -5,7 +5,7 @@ use tubal_io::{ArrayInfo, FileError, FileErrorKind, FileWarning, Reader, ResultR
 use tubal_tensor_core::{Complex, Scalar};
 
 use super::Run;
-use crate::arguments::{Global, values};
+use crate::arguments::{Global, Tables, values};
 use crate::failure::Outcome;
 use crate::job::inputs;
 use crate::job::memory::MemoryLimit;
@@ -28,6 +28,8 @@ pub(crate) struct InfoCommand {
     /// Describe an image as it is after resizing
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     resize: Option<[usize; 2]>,
+    #[command(flatten)]
+    tables: Tables,
 }
 
 impl Run for InfoCommand {
@@ -40,7 +42,8 @@ impl Run for InfoCommand {
 
 impl InfoCommand {
     fn describe(&self, memory: MemoryLimit, summary: &mut Summary) -> Outcome<()> {
-        let (reader, path) = (inputs::reader(memory, self.resize), self.file.path());
+        let reader = self.tables.apply(inputs::reader(memory, self.resize));
+        let path = self.file.path();
         let (mut arrays, warnings) = reader.list_with_warnings(path)?;
         if self.file.name().is_none() {
             inputs::warn(summary, path.display(), &warnings);

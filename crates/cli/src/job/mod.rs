@@ -5,6 +5,7 @@ pub(crate) mod arrays;
 pub(crate) mod inputs;
 pub(crate) mod learning;
 pub(crate) mod memory;
+pub(crate) mod notes;
 mod settings;
 pub(crate) mod streaming;
 pub(crate) mod targets;
@@ -389,12 +390,7 @@ impl Job {
         algebra: &Algebra,
         factors: ResultWriter<'_, T>,
     ) -> Outcome<()> {
-        let formats = self.inputs.iter().map(|input| input.info.pixel_format());
-        let foldings = self.inputs.iter().map(|input| input.folding.clone());
-        let columns = self.standardizations.iter().filter_map(|it| it.downcast_ref().cloned());
-        let empty_tubes = self.inputs.iter().map(|input| input.empty_tubes.clone());
-        let factors = factors.pixel_formats(formats).foldings(foldings);
-        self.save(algebra, factors.standardizations(columns).empty_tubes(empty_tubes))
+        self.save(algebra, self.notes().add_to(factors))
     }
 }
 

@@ -136,3 +136,11 @@ fn a_warning_names_the_option_that_settles_it() {
         desk.text(&format!("svd x.csv {settled}"));
     }
 }
+
+#[test]
+fn info_takes_the_options_for_tables() {
+    let desk = desk_with_long_table();
+    let said = desk.json(&format!("info long.csv {KEYS}"));
+    assert_eq!(said["arrays"][0]["shape"], json!([4, 3, 2]));
+    desk.refuses("info x.npy --header no", 2, &["no table"]);
+}

@@ -1,7 +1,7 @@
 //! All the weighed slices of a tensor, which can be rounded at any step.
 
 use bytemuck::cast_slice;
-use tubal_dense::{MatRef, column, parallel_map};
+use tubal_dense::{MatRef, column, parallel_map, to_owned};
 use tubal_tensor_core::{Axis, Real, Scalar, Shape, Tensor};
 use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
 
@@ -14,6 +14,8 @@ use crate::compact::importances;
 /// The DCT along an axis is tried on so many slices, or on as many as have `SAMPLED_ENTRIES`.
 const SAMPLED_SLICES: usize = 6;
 const SAMPLED_ENTRIES: usize = 1 << 15;
+/// The share of the bits that the DCT must save there, so that chance does not choose it.
+const LEAST_SAVING: f64 = 0.01;
 /// A thread takes slices with about so many entries at a time.
 const ENTRIES_PER_JOB: usize = 1 << 14;
 
@@ -73,7 +75,7 @@ impl<'a, T: Scalar> Rounder<'a, T> {
         let wanted = SAMPLED_SLICES.max(SAMPLED_ENTRIES / (self.shape[0] * self.shape[1]));
         let sampled = used.iter().step_by(used.len().div_ceil(wanted).max(1));
         let mut sample = self.with(sampled.map(|&k| self.candidates[k].clone()).collect());
-        let mut least = cost_of(&sample.plans(exponent)?).total();
+        let mut least = cost_of(&sample.plans(exponent)?);
         for axis in [Axis::Horizontal, Axis::Lateral, Axis::Frontal] {
             let has_vectors = axis != Axis::Frontal || !self.transform.is_standard();
             if !has_vectors || self.shape[axis.index()] == 1 {
@@ -81,9 +83,9 @@ impl<'a, T: Scalar> Rounder<'a, T> {
             }
             let mut turned = self.with(sample.candidates.clone());
             turned.each(&|it| it.turn_to_cosines(axis))?;
-            let total = cost_of(&turned.plans(exponent)?).total();
-            if total < least {
-                (sample, least) = (turned, total);
+            let cost = cost_of(&turned.plans(exponent)?);
+            if cost.total() < (Cost { bits: (1.0 - LEAST_SAVING) * least.bits, ..least }).total() {
+                (sample, least) = (turned, cost);
                 self.each(&|it| it.turn_to_cosines(axis))?;
                 self.in_cosines[axis.index()] = true;
             }
@@ -141,10 +143,11 @@ fn inverse_columns<T: Scalar>(
     let mut columns = Tensor::from_fn([n, n, 1], |i, j, _| if i == j { T::ONE } else { T::ZERO })?;
     let units = columns.clone();
     transform.tubes().inverse_batch(units.as_slice(), columns.as_mut_slice());
-    let (mut rest, mut found) = (columns.as_slice(), Vec::new());
+    let columns = to_owned(MatRef::from_row_major_slice(columns.as_slice(), n, n));
+    let (mut next, mut found) = (0, Vec::new());
     for kind in transform.slices() {
-        let own = rest.split_off(..kind.weight() * n).unwrap_or_default();
-        let own = MatRef::from_column_major_slice(own, n, kind.weight());
+        let own = columns.subcols(next, kind.weight());
+        next += kind.weight();
         let length = tubal_dense::norm(own).as_f64();
         let direction = in_planes(own, length.sqrt().recip())?.into_vec();
         found.push((length, Tensor::from_column_major([n, direction.len() / n, 1], direction)?));

@@ -25,7 +25,8 @@ fn mixture<T: Scalar>(shape @ [n1, n2, n3]: Shape) -> Tensor<T> {
 /// Standard and stored ones, with and without conjugate pairs, gains and orthogonal rows.
 fn transforms<T: Scalar>(x: &Tensor<T>) -> Vec<Transform<T>> {
     let n = x.shape()[2];
-    let skewed = Mat::from_fn(n, n, |i, j| T::of(if i == j { 2.0 } else { 1.0 / (1 + 2 * i + j) as f64 }));
+    let skewed =
+        Mat::from_fn(n, n, |i, j| T::of(if i == j { 2.0 } else { 1.0 / (1 + 2 * i + j) as f64 }));
     let fourier = Transform::<T>::dft(n).unwrap().matrix();
     let gain = |i: usize| Complex::of(1.0 + 9.0 * i.min(n - i) as f64);
     let unequal = Mat::from_fn(n, n, |i, j| fourier[(i, j)] * gain(i));
@@ -94,7 +95,7 @@ fn noise_takes_little_more_than_its_entropy() {
 
 #[test]
 fn structure_is_found() {
-    let identity = Transform::identity(1).unwrap();
+    let identity = Transform::<f64>::named("identity", 1).unwrap();
     let zeros = pack(Tensor::<f64>::zeros([50, 40, 1]).unwrap(), 1e-9, &identity).unwrap();
     assert_eq!((zeros.ranks(), read_back(&zeros).norm()), (vec![], 0.0));
 
@@ -119,14 +120,17 @@ fn a_ratio_counts_the_whole_file_and_the_better_transform_wins() {
         let bytes = std::fs::metadata(&path).unwrap().len();
         assert_eq!(bytes, file_bytes(&packed).unwrap());
         assert!((allowed * 95 / 100..=allowed).contains(&bytes), "{bytes}");
-        let error = |it: &[_]| options.best(&x, it, &file_bytes).unwrap().relative_error(&x).unwrap();
+        let error =
+            |it: &[_]| options.best(&x, it, &file_bytes).unwrap().relative_error(&x).unwrap();
         assert_eq!(error(&both), error(&both[..1]).min(error(&both[1..])));
     }
 
     // Room to spare is not filled with round-off.
     let ones = x.map(|_| 1.0);
     let packed = PackOptions::ratio(1.0).compute(&ones, &both[0]).unwrap();
-    assert!(packed.bytes().len() < 300 && packed.relative_error(&ones).unwrap() < 30.0 * f64::EPSILON);
+    assert!(
+        packed.bytes().len() < 300 && packed.relative_error(&ones).unwrap() < 30.0 * f64::EPSILON
+    );
 }
 
 #[test]
@@ -139,7 +143,9 @@ fn goals_out_of_reach_are_refused() {
     };
     assert!(matches!(refusal(PackOptions::max_error(1e-12), &x), ErrorNotReached { .. }));
     assert!(matches!(refusal(PackOptions::ratio(2.0), &x), TooFewBytes { allowed: 336, .. }));
-    for options in [PackOptions::max_error(0.0), PackOptions::max_error(f64::NAN), PackOptions::ratio(0.5)] {
+    for options in
+        [PackOptions::max_error(0.0), PackOptions::max_error(f64::NAN), PackOptions::ratio(0.5)]
+    {
         assert!(matches!(refusal(options, &x), Parameter { .. }));
     }
     let options = PackOptions::max_error(0.1);
@@ -178,7 +184,8 @@ fn any_whole_numbers_come_back_through_several_segments() {
 #[test]
 fn absurd_sizes_and_other_scalars_are_refused() {
     for shape in [[1 << 20, 1 << 20, 1], [1, 1, 1 << 29], [usize::MAX; 3]] {
-        let refusal = Packed::<f64>::from_bytes(&stream::write(&header(), &RoundedTsvd::zeros(shape)));
+        let refusal =
+            Packed::<f64>::from_bytes(&stream::write(&header(), &RoundedTsvd::zeros(shape)));
         assert!(matches!(refusal.unwrap_err().kind(), FileErrorKind::MemoryLimit { .. }));
     }
     let real = stream::write(&header(), &RoundedTsvd::zeros([2, 2, 2]));

@@ -13,8 +13,8 @@ use crate::job::inputs::Inputs;
 use crate::job::memory::Estimate;
 use crate::job::transform::Recipe;
 use crate::job::{Job, learning};
-use crate::output::{Journal, Record};
 use crate::output::table::{figure, joined, short_figure};
+use crate::output::{Journal, Record};
 
 /// How many of the best a report's chart follows.
 pub(super) const CHARTED: usize = 6;
@@ -94,7 +94,8 @@ impl CompareCommand {
                 for ratios in ratios.chunks(if is_learned { 1 } else { ratios.len() }) {
                     let (start, mut transform) = (Instant::now(), recipe.make(&[x])?);
                     if is_learned {
-                        let learn = learning::options(&self.learning, &recipe, &starts, &[x], journal)?;
+                        let learn =
+                            learning::options(&self.learning, &recipe, &starts, &[x], journal)?;
                         let learned = learn.for_compression(&[x], goal(ratios[0], x));
                         transform = inputs.explain(learned)?.into_transform();
                     }
@@ -120,7 +121,8 @@ impl<T: Scalar> Entry<'_, T> {
     /// The start of its row.
     pub(super) fn record(&self, ratio: f64, error: f64) -> Record {
         let name = self.choice.to_string();
-        let record = Record::default().field("transform", &*name).optional("axes", self.axes.clone());
+        let record =
+            Record::default().field("transform", &*name).optional("axes", self.axes.clone());
         with_error(record, ratio, name, self.axes.as_deref(), error)
     }
 
@@ -128,7 +130,9 @@ impl<T: Scalar> Entry<'_, T> {
     pub(super) fn turned_back(&self, inputs: &Inputs, near: &Tensor<T>) -> Outcome<Tensor<T>> {
         let upright = Axis::ORIENTATIONS[0];
         let places = upright.map(|axis| self.orientation.iter().position(|&it| it == axis));
-        Ok(inputs.explain(near.permute_axes(places.map(|at| upright[at.unwrap_or(0)])))?.to_tensor())
+        Ok(inputs
+            .explain(near.permute_axes(places.map(|at| upright[at.unwrap_or(0)])))?
+            .to_tensor())
     }
 }
 

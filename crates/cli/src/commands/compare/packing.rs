@@ -26,10 +26,12 @@ impl CompareCommand {
         let estimate = packing::estimate::<T>(&job.inputs.shapes());
         let (choices, estimate) = self.choices_at_ratios::<T>(job, estimate)?;
         let (tensors, recipes) = job.read::<T>(estimate, &choices, &self.numbers)?;
-        let packer = if self.orientations { Packer::without_notes() } else { Packer::new(job, None) };
+        let packer =
+            if self.orientations { Packer::without_notes() } else { Packer::new(job, None) };
         let (x, input_bytes) = (&tensors[0], job.inputs[0].info.data_bytes());
-        let goal =
-            &|ratio, x: TensorRef<'_, T>| PackOptions::ratio(ratio).input_bytes(input_bytes).in_numbers(x);
+        let goal = &|ratio, x: TensorRef<'_, T>| {
+            PackOptions::ratio(ratio).input_bytes(input_bytes).in_numbers(x)
+        };
 
         let (mut lines, mut refusals) = (Vec::new(), Vec::new());
         job.journal.timed(Phase::Compute, |journal| {
@@ -37,7 +39,8 @@ impl CompareCommand {
                 for &ratio in &entry.ratios {
                     match packer.at_ratio(&job.inputs, ratio, entry.x, &entry.transform)? {
                         Ok((packed, error)) => {
-                            let (record, bytes) = (entry.record(ratio, error), packer.file_bytes(&packed)?);
+                            let (record, bytes) =
+                                (entry.record(ratio, error), packer.file_bytes(&packed)?);
                             let record = packing::with_size(record, &packed, bytes);
                             let record = record.seconds(entry.start.elapsed());
                             lines.push(Line { ratio, entry: entry.clone(), error, record });

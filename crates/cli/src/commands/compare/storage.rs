@@ -41,12 +41,19 @@ impl CompareCommand {
             let mut lines = Vec::new();
             let goal = &|ratio, _: TensorRef<'_, T>| CompressOptions::ratio(ratio);
             self.each_entry((&job.inputs, journal), x, &recipes, goal, &mut |entry| {
-                let goals: Vec<_> = entry.ratios.iter().copied().map(CompressOptions::ratio).collect();
+                let goals: Vec<_> =
+                    entry.ratios.iter().copied().map(CompressOptions::ratio).collect();
                 let plans = job.inputs.explain(allocate(entry.x, &goals, &entry.transform))?;
                 for (&ratio, allocation) in entry.ratios.iter().zip(plans) {
-                    let (name, transform) = (entry.name.clone(), entry.transform.without_progress());
+                    let (name, transform) =
+                        (entry.name.clone(), entry.transform.without_progress());
                     let entrant = Entrant { name, x: entry.x, transform, allocation };
-                    lines.push(Line { ratio, entry: entry.clone(), entrant, time: entry.start.elapsed() });
+                    lines.push(Line {
+                        ratio,
+                        entry: entry.clone(),
+                        entrant,
+                        time: entry.start.elapsed(),
+                    });
                 }
                 Ok(())
             })?;

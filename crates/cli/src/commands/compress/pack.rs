@@ -92,7 +92,11 @@ impl CompressCommand {
         write_report(job, path, &packer, (name, &x, transform), &result)
     }
 
-    fn given_transform<T: Scalar>(&self, job: &mut Job, options: PackOptions) -> Outcome<Trials<T>> {
+    fn given_transform<T: Scalar>(
+        &self,
+        job: &mut Job,
+        options: PackOptions,
+    ) -> Outcome<Trials<T>> {
         let Computed { mut tensors, transform, .. } = job.compute_fitted::<T, _, _>(
             (&self.algebra, &self.learning),
             packing::estimate::<T>(&job.inputs.shapes()),

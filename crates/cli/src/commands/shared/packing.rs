@@ -61,7 +61,9 @@ impl<T: Scalar> Packer<T> {
             other => inputs.explain(other)?,
         };
         let error = match &inputs[0].empty_tubes {
-            Some(tubes) => inputs.explain(tubes.relative_distance(inputs.explain(packed.reconstruct())?, x))?,
+            Some(tubes) => {
+                inputs.explain(tubes.relative_distance(inputs.explain(packed.reconstruct())?, x))?
+            }
             None => inputs.explain(packed.relative_error(x))?,
         };
         Ok(Ok((packed, error)))
