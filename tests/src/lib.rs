@@ -21,6 +21,7 @@ pages! {
     learning: "docs/learning.md",
     netcdf: "docs/netcdf.md",
     numerics: "docs/numerics.md",
+    packing: "docs/packing.md",
     paper: "docs/paper.md",
     recovery: "docs/recovery.md",
     tables: "docs/tables.md",

@@ -1,4 +1,4 @@
-"""Times the `tubal` command beside NumPy, PyTorch, mprod and LAPACK's ggsvd3.
+"""Times the `tubal` command beside NumPy, PyTorch, mprod, LAPACK's ggsvd3, SZ3 and JPEG.
 
 Every time is the best of a few runs, from the inputs in memory to the factors in memory. Rivals
 take turns, so that a machine whose speed drifts is fair to both.
@@ -17,6 +17,7 @@ import numpy as np
 from mprod.decompositions import svdm
 
 import in_process
+import packing
 import recovery
 from clocks import Command, best_in_turns, blas_seconds, numpy_seconds
 from reference import Array
@@ -211,11 +212,14 @@ def main() -> None:
         "options": options,
         "growth": growth,
         "completion": completion,
+        "sz3": lambda binary, cube: packing.against_sz3(binary, cube, arguments.errors),
+        "jpeg": lambda binary, _: packing.against_jpeg(binary),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", help="the tubal command")
     parser.add_argument("--only", choices=tables, help="one table")
-    parser.add_argument("--cube", help="an .npy file for the CUR of one tensor; default: random")
+    parser.add_argument("--cube", help="an .npy file for the tables of one tensor; default: random")
+    parser.add_argument("--errors", type=float, nargs="+", default=[0.1, 0.01], help="for sz3")
     arguments = parser.parse_args()
     cube = np.load(arguments.cube).astype(float) if arguments.cube else normal(1, 145, 145, 200)[0]
     print(f"Times in ms, on {os.cpu_count()} cores, with NumPy {np.__version__}.")

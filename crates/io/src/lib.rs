@@ -19,6 +19,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`pack()`] compresses a tensor into as few bytes as it can.
+//!
 //! [`ResultWriter`] saves CURs and factorisations with their transform, and [`load_result`] loads
 //! them again. Beneath them, [`ArchiveWriter`] and [`ArchiveReader`] store and fetch named entries
 //! in `.npz` and `.mat` files. Every writer fills a temporary file and renames it, so a failure

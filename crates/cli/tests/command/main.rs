@@ -6,6 +6,7 @@ mod factorisations;
 mod failures;
 mod large;
 mod outputs;
+mod packing;
 mod recovery;
 mod research;
 mod surveys;

@@ -1,7 +1,9 @@
 //! Rounding, and a forecast of what it costs in error and in bits.
 
+use std::f64::consts::LN_2;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign};
+use std::sync::LazyLock;
 
 /// A magnitude is rounded up only from 1 minus this. Small numbers are the likelier, so they take fewer bits.
 const ROUNDS_UP_WITHIN: f64 = 0.36;
@@ -28,30 +30,20 @@ impl Cost {
     /// The cost of rounding a vector times `scale`.
     pub(super) fn of_vector(vector: &[f64], scale: f64) -> Self {
         let mut cost = Self { error: 0.0, bits: BITS_OF_A_LEVEL };
+        let small_runs = &*BITS_OF_SMALL_RUNS;
         for run in vector.chunks(RUN) {
-            let (mut error, mut magnitudes) = (0.0, 0.0);
-            for entry in run {
-                let size = entry.abs() * scale;
-                let rounded = whole(size) as f64;
-                error += (size - rounded) * (size - rounded);
-                magnitudes += rounded;
-            }
+            let [error, magnitudes] = sums(run, scale, |size, near| [(size - near).powi(2), near]);
+            let known = small_runs.get(magnitudes as usize).filter(|_| run.len() == RUN);
             cost.error += error;
-            cost.bits += run.len() as f64 * entropy(magnitudes / run.len() as f64);
+            cost.bits += known.copied().unwrap_or_else(|| bits_of_run(run.len(), magnitudes));
         }
         cost
     }
 
     /// The same for a vector of which only the direction counts, since its length is restored afterwards.
     pub(super) fn of_direction(vector: &[f64], scale: f64) -> Self {
-        let (mut own, mut rounded, mut along) = (0.0, 0.0, 0.0);
-        for entry in vector {
-            let size = entry.abs() * scale;
-            let near = whole(size) as f64;
-            own += size * size;
-            rounded += near * near;
-            along += (near - size) * size;
-        }
+        let [own, rounded, along] =
+            sums(vector, scale, |size, near| [size * size, near * near, (near - size) * size]);
         let Self { error, bits } = Self::of_vector(vector, scale);
         let across = (error - along * along / own).max(0.0);
         Self { error: if rounded > 0.0 { across * own / rounded } else { own }, bits }
@@ -92,11 +84,47 @@ fn whole(number: f64) -> i64 {
     (number + ROUNDS_UP_WITHIN.copysign(number)) as i64
 }
 
-/// The bits of a whole number with this mean magnitude, if its probability falls geometrically on both sides of 0.
-fn entropy(mean: f64) -> f64 {
-    if mean == 0.0 {
+/// Sums of `terms` of each magnitude times `scale` and its rounding. Several at once can use vector instructions.
+#[inline(always)]
+fn sums<const N: usize>(
+    numbers: &[f64],
+    scale: f64,
+    terms: impl Fn(f64, f64) -> [f64; N],
+) -> [f64; N] {
+    const LANES: usize = 4;
+    // Beside this a number keeps no fraction, so adding it rounds to the nearest.
+    const SHIFT: f64 = 1.5 / f64::EPSILON;
+    let mut totals = [[0.0; LANES]; N];
+    let mut add = |lane: usize, number: f64| {
+        let size = number.abs() * scale;
+        let found = terms(size, (size - (0.5 - ROUNDS_UP_WITHIN) + SHIFT) - SHIFT);
+        for at in 0..N {
+            totals[at][lane] += found[at];
+        }
+    };
+    let (groups, rest) = numbers.as_chunks::<LANES>();
+    for group in groups {
+        for (lane, &number) in group.iter().enumerate() {
+            add(lane, number);
+        }
+    }
+    for &number in rest {
+        add(0, number);
+    }
+    totals.map(|[a, b, c, d]| (a + b) + (c + d))
+}
+
+/// By the sum of their magnitudes.
+static BITS_OF_SMALL_RUNS: LazyLock<Vec<f64>> =
+    LazyLock::new(|| (0..16 * RUN).map(|sum| bits_of_run(RUN, sum as f64)).collect());
+
+/// The entropy of so many whole numbers whose magnitudes have this sum, if their probabilities fall geometrically on
+/// both sides of 0.
+fn bits_of_run(len: usize, magnitudes: f64) -> f64 {
+    if magnitudes == 0.0 {
         return 0.0;
     }
+    let mean = magnitudes / len as f64;
     let spread = mean + (1.0 + mean * mean).sqrt();
-    spread.log2() + mean * (2.0 / (spread - 1.0)).ln_1p() / std::f64::consts::LN_2
+    (len as f64 * spread.ln() + magnitudes * (2.0 / (spread - 1.0)).ln_1p()) / LN_2
 }

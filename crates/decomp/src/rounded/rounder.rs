@@ -25,6 +25,9 @@ pub(super) struct Rounder<'a, T: Scalar> {
     shape: Shape,
     in_cosines: [bool; 3],
     candidates: Vec<Candidate>,
+    /// One for each candidate, at the exponent of the last forecast.
+    plans: Vec<Plan>,
+    exponent: i64,
 }
 
 /// What rounding at one step would give.
@@ -49,33 +52,40 @@ impl<'a, T: Scalar> Rounder<'a, T> {
             let entries = in_planes(a, length.sqrt() / root_of_step(exponent))?;
             Ok::<_, DecompError>(Candidate::new(k, exponent, entries, direction))
         })?;
-        Ok(Self { transform, shape: x.shape(), in_cosines: [false; 3], candidates })
+        Ok(Self {
+            transform,
+            shape: x.shape(),
+            in_cosines: [false; 3],
+            candidates,
+            plans: Vec::new(),
+            exponent: 0,
+        })
     }
 
     pub(super) fn forecast(&mut self, exponent: i64) -> Result<Forecast, DecompError> {
-        let cost = cost_of(&self.plans(exponent)?);
+        let cost = self.plan(exponent)?;
         let relative_error = cost.error.sqrt() / scale_of(exponent);
         Ok(Forecast { relative_error, bytes: cost.bits / 8.0 })
     }
 
-    pub(super) fn round(&mut self, exponent: i64) -> Result<RoundedTsvd, DecompError> {
-        let scale = scale_of(exponent);
-        let slices = self.each(&|it| {
-            let plan = it.plan(scale)?;
-            Ok(it.round(&plan, exponent, scale))
-        })?;
+    /// Rounds at the step of the last forecast.
+    pub(super) fn round(&self) -> RoundedTsvd {
+        let scale = scale_of(self.exponent);
+        let slices = parallel_map(&self.candidates, self.grain(), &|k, candidate| {
+            candidate.round(&self.plans[k], self.exponent, scale)
+        });
         let slices = slices.into_iter().flatten().collect();
-        Ok(RoundedTsvd { shape: self.shape, in_cosines: self.in_cosines, slices })
+        RoundedTsvd { shape: self.shape, in_cosines: self.in_cosines, slices }
     }
 
-    /// Takes the DCT along each axis on which it lowers the cost of a sample of the slices in use.
-    pub(super) fn choose_cosines(&mut self, exponent: i64) -> Result<(), DecompError> {
-        let plans = self.plans(exponent)?;
+    /// Takes the DCT along each axis on which it lowers the cost of a sample of the slices that the last forecast uses.
+    pub(super) fn choose_cosines(&mut self) -> Result<(), DecompError> {
+        let (plans, exponent) = (std::mem::take(&mut self.plans), self.exponent);
         let used: Vec<_> = (0..plans.len()).filter(|&k| plans[k].keeps_anything()).collect();
         let wanted = SAMPLED_SLICES.max(SAMPLED_ENTRIES / (self.shape[0] * self.shape[1]));
         let sampled = used.iter().step_by(used.len().div_ceil(wanted).max(1));
-        let mut sample = self.with(sampled.map(|&k| self.candidates[k].clone()).collect());
-        let mut least = cost_of(&sample.plans(exponent)?);
+        let mut sample = self.with(sampled.clone().map(|&k| self.candidates[k].clone()).collect());
+        let mut least: Cost = sampled.map(|&k| plans[k].cost).sum();
         for axis in [Axis::Horizontal, Axis::Lateral, Axis::Frontal] {
             let has_vectors = axis != Axis::Frontal || !self.transform.is_standard();
             if !has_vectors || self.shape[axis.index()] == 1 {
@@ -83,7 +93,7 @@ impl<'a, T: Scalar> Rounder<'a, T> {
             }
             let mut turned = self.with(sample.candidates.clone());
             turned.each(&|it| it.turn_to_cosines(axis))?;
-            let cost = cost_of(&turned.plans(exponent)?);
+            let cost = turned.plan(exponent)?;
             if cost.total() < (Cost { bits: (1.0 - LEAST_SAVING) * least.bits, ..least }).total() {
                 (sample, least) = (turned, cost);
                 self.each(&|it| it.turn_to_cosines(axis))?;
@@ -94,30 +104,30 @@ impl<'a, T: Scalar> Rounder<'a, T> {
     }
 
     fn with(&self, candidates: Vec<Candidate>) -> Self {
-        Self { candidates, ..*self }
+        Self { candidates, plans: Vec::new(), ..*self }
     }
 
-    fn plans(&mut self, exponent: i64) -> Result<Vec<Plan>, DecompError> {
+    fn plan(&mut self, exponent: i64) -> Result<Cost, DecompError> {
         let scale = scale_of(exponent);
-        self.each(&|it| it.plan(scale))
+        (self.plans, self.exponent) = (self.each(&|it| it.plan(scale))?, exponent);
+        Ok(self.plans.iter().map(|plan| plan.cost).sum())
+    }
+
+    fn grain(&self) -> usize {
+        ENTRIES_PER_JOB.div_ceil(self.shape[0] * self.shape[1])
     }
 
     fn each<O: Send>(
         &mut self,
         work: &(dyn Fn(&mut Candidate) -> Result<O, DecompError> + Sync),
     ) -> Result<Vec<O>, DecompError> {
-        let grain = ENTRIES_PER_JOB.div_ceil(self.shape[0] * self.shape[1]);
-        let transform = self.transform;
+        let (transform, grain) = (self.transform, self.grain());
         let found = parallel_map(&mut self.candidates, grain, &|_, candidate| {
             transform.check_cancelled()?;
             work(candidate)
         });
         found.into_iter().collect()
     }
-}
-
-fn cost_of(plans: &[Plan]) -> Cost {
-    plans.iter().map(|plan| plan.cost).sum()
 }
 
 /// The reciprocal of a step.

@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 
 use tubal_dense::precompiled;
-use tubal_tensor_core::{Scalar, TensorRef};
+use tubal_tensor_core::{Scalar, Shape, TensorRef};
 use tubal_transform::Transform;
 
 use super::rounder::{Forecast, Rounder};
 use super::{EXPONENTS_PER_OCTAVE, RoundedTsvd, Tubes, expand};
-use crate::DecompError;
 use crate::common::factors::input;
 use crate::error::{check_parameter, check_rank};
+use crate::{DecompError, default_rank_cutoff};
 
 /// A step this large, relative to the tensor's norm, keeps nothing.
 const COARSEST_STEP: f64 = 4.0;
@@ -18,8 +18,9 @@ const COARSEST_STEP: f64 = 4.0;
 const FINEST_STEPS_IN_EPSILON: f64 = 256.0;
 /// The DCTs are chosen once the forecast is within this share of the goal.
 const ROUGHLY: f64 = 0.3;
-/// After so many measurements, any result that meets the goal will do.
-const MOST_REFINEMENTS: u32 = 3;
+/// After so many measurements the forecasts are given up for bisection, and after the second any result that meets the
+/// goal will do.
+const MOST_REFINEMENTS: [u32; 2] = [3, 10];
 const MOST_FORECASTS: usize = 24;
 
 /// What to reach.
@@ -64,7 +65,7 @@ fn meet<T: Scalar>(
             check_parameter("largest error", target, target > 0.0, "above 0")?;
             let Some(mut rounder) = rounder(x, transform)? else { return Ok(zeros) };
             let first_step = 6.0 * target / (x.len() as f64).sqrt();
-            let search = Search::new(Measure::Error, target.min(2.0), first_step, T::PRECISION);
+            let search = Search::new::<T>(Measure::Error, target.min(2.0), first_step, x.shape());
             let found = search.run(&mut rounder, &|rounded| {
                 Ok(expand(rounded, Tubes::of(transform))?.relative_distance(x)?)
             })?;
@@ -81,7 +82,7 @@ fn meet<T: Scalar>(
             }
             let Some(mut rounder) = rounder else { return Ok(zeros) };
             let room = (allowed - headers) as f64;
-            let search = Search::new(Measure::Bytes, room, 0.05 / room.sqrt(), T::PRECISION);
+            let search = Search::new::<T>(Measure::Bytes, room, 0.05 / room.sqrt(), x.shape());
             let found = search
                 .run(&mut rounder, &|rounded| Ok(file_bytes(rounded) as f64 - headers as f64))?;
             found.ok().filter(|rounded| !rounded.slices.is_empty()).ok_or(too_few)
@@ -119,11 +120,11 @@ struct Search {
 }
 
 impl Search {
-    fn new(measure: Measure, target: f64, first_step: f64, precision: f64) -> Self {
+    fn new<T: Scalar>(measure: Measure, target: f64, first_step: f64, shape: Shape) -> Self {
         let sign = if measure == Measure::Error { 1.0 } else { -1.0 };
         let level = |step: f64| (sign * step.log2() * EXPONENTS_PER_OCTAVE) as i64;
-        let [a, b] = [precision / FINEST_STEPS_IN_EPSILON, COARSEST_STEP].map(level);
-        let (levels, round_off) = (a.min(b)..=a.max(b), 4.0 * precision);
+        let [a, b] = [T::PRECISION / FINEST_STEPS_IN_EPSILON, COARSEST_STEP].map(level);
+        let (levels, round_off) = (a.min(b)..=a.max(b), default_rank_cutoff::<T>(shape));
         Self { measure, target, level: level(first_step), levels, round_off }
     }
 
@@ -139,32 +140,41 @@ impl Search {
         rounder: &mut Rounder<'_, T>,
         measure: &dyn Fn(&RoundedTsvd) -> Result<f64, DecompError>,
     ) -> Result<Result<RoundedTsvd, f64>, DecompError> {
-        let spare = if self.measure == Measure::Error { 0.01 } else { 0.02 };
+        let spare = if self.measure == Measure::Error { 0.008 } else { 0.02 };
         let mut aim = self.target * (1.0 - spare / 2.0);
         self.approach(aim, ROUGHLY, &mut |exponent| rounder.forecast(exponent))?;
-        rounder.choose_cosines(self.exponent())?;
+        rounder.choose_cosines()?;
 
         let (mut best, mut least) = (None, f64::INFINITY);
         for attempt in 0.. {
-            let forecast = self.approach(aim, spare / 4.0, &mut |it| rounder.forecast(it))?;
-            let rounded = rounder.round(self.exponent())?;
-            let measured = measure(&rounded)?;
             let (lowest, highest) = self.levels.clone().into_inner();
+            let is_bracketed = best.is_some() && least.is_finite();
+            let forecast = if is_bracketed && attempt >= MOST_REFINEMENTS[0] {
+                self.level = lowest.midpoint(highest);
+                rounder.forecast(self.exponent())?
+            } else {
+                self.approach(aim, spare / 4.0, &mut |exponent| rounder.forecast(exponent))?
+            };
+            let rounded = rounder.round();
+            let measured = measure(&rounded)?;
             if measured <= self.target {
                 best = Some(rounded);
-                let is_close = measured >= (1.0 - spare) * self.target;
-                let is_exact = forecast.relative_error <= self.round_off;
-                if is_close || is_exact || attempt >= MOST_REFINEMENTS || self.level == highest {
+                let is_close = measured >= (1.0 - spare * f64::from(1 + attempt)) * self.target;
+                if is_close || forecast.relative_error <= self.round_off || self.level == highest {
                     break;
                 }
                 self.levels = self.level + 1..=highest;
             } else {
                 least = least.min(measured);
-                if self.level == lowest || (best.is_some() && attempt >= MOST_REFINEMENTS) {
+                if self.level == lowest {
                     break;
                 }
-                // Ever more levels are ruled out, so that the search ends where forecasts are of no use.
-                self.levels = lowest..=(self.level - 4_i64.pow(attempt)).max(lowest);
+                // Until the target is met, ever more levels are ruled out. So the search ends where forecasts are of no use.
+                let ruled_out = if best.is_some() { 1 } else { 4_i64.pow(attempt) };
+                self.levels = lowest..=(self.level - ruled_out).max(lowest);
+            }
+            if best.is_some() && attempt >= MOST_REFINEMENTS[1] {
+                break;
             }
             let correction = self.foretold(forecast) / measured;
             if correction.is_normal() {
@@ -188,7 +198,7 @@ impl Search {
     }
 
     /// Moves by the secant method to a level whose forecast is `within` a share of the aim, or else to the highest
-    /// that it finds beneath the aim.
+    /// that it finds beneath the aim. Its last forecast is of that level.
     fn approach(
         &mut self,
         aim: f64,
@@ -206,7 +216,7 @@ impl Search {
             let found = forecast(self.exponent())?;
             let excess = self.excess(found, aim);
             if excess < 0.0 {
-                (low, beneath) = (level + 1, Some((level, found)));
+                (low, beneath) = (level + 1, Some(level));
             } else {
                 high = level - 1;
             }
@@ -214,9 +224,8 @@ impl Search {
                 return Ok(found);
             }
             if low > high || count == MOST_FORECASTS {
-                let (level, found) = beneath.unwrap_or((level, found));
-                self.level = level;
-                return Ok(found);
+                self.level = beneath.unwrap_or(level);
+                return if self.level == level { Ok(found) } else { forecast(self.exponent()) };
             }
             if let Some((before, earlier)) = last {
                 let slope = (excess - earlier) / (level - before) as f64 * EXPONENTS_PER_OCTAVE;

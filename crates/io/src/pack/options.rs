@@ -1,7 +1,7 @@
 //! The ways to ask for a packed tensor.
 
 use tubal_decomp::rounded::{Goal, RoundedTsvd, round};
-use tubal_decomp::{CompressOptions, DecompError};
+use tubal_decomp::{CompressOptions, DecompError, default_rank_cutoff};
 use tubal_dense::precompiled;
 use tubal_tensor_core::{AsView, Scalar, TensorRef};
 use tubal_transform::Transform;
@@ -155,7 +155,7 @@ impl PackOptions {
         transforms: &[Transform<T>],
         file_bytes: FileBytes<'_, T>,
     ) -> Result<Packed<T>, PackError> {
-        let mut best: Option<(f64, Packed<T>)> = None;
+        let mut best: Option<((f64, usize), Packed<T>)> = None;
         let mut refusal = DecompError::Parameter {
             name: "number of transforms",
             value: 0.0,
@@ -171,10 +171,12 @@ impl PackOptions {
                 }
                 other => other?,
             };
-            let score = match self.size {
+            let error = match self.size {
                 Size::Ratio(_) if transforms.len() > 1 => packed.relative_error(x)?,
-                _ => packed.bytes.len() as f64,
+                _ => 0.0,
             };
+            // Errors that are round-off count alike.
+            let score = (error.max(default_rank_cutoff::<T>(x.shape())), packed.bytes.len());
             if best.as_ref().is_none_or(|(least, _)| score < *least) {
                 best = Some((score, packed));
             }

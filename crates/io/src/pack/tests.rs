@@ -128,9 +128,14 @@ fn a_ratio_counts_the_whole_file_and_the_better_transform_wins() {
     // Room to spare is not filled with round-off.
     let ones = x.map(|_| 1.0);
     let packed = PackOptions::ratio(1.0).compute(&ones, &both[0]).unwrap();
-    assert!(
-        packed.bytes().len() < 300 && packed.relative_error(&ones).unwrap() < 30.0 * f64::EPSILON
-    );
+    let round_off = tubal_decomp::default_rank_cutoff::<f64>(x.shape());
+    assert!(packed.bytes().len() < 300 && packed.relative_error(&ones).unwrap() <= round_off);
+
+    // Forecasts of bytes are far off for spikes.
+    let spikes = Tensor::from_fn([60, 60, 1], |i, j, _| f64::from(i == j)).unwrap();
+    let packed = PackOptions::ratio(6.0).compute(&spikes, &Transform::dct(1).unwrap()).unwrap();
+    let bytes = ResultWriter::packed(&packed).file_bytes("x.npz").unwrap();
+    assert!(bytes <= 4800 && (bytes > 4000 || packed.relative_error(&spikes).unwrap() < 1e-12));
 }
 
 #[test]

@@ -33,6 +33,7 @@ mod tiff_writer;
 mod version_1;
 mod version_2;
 mod version_3;
+mod version_4;
 mod writing;
 
 fn fixture(name: &str) -> PathBuf {

@@ -159,8 +159,8 @@ fn unsound_files_get_typed_errors() {
     let (folder, sound) = (Folder::new(), Handwritten::SOUND);
     let load = |file: Handwritten| load_result::<f64>(file.write(&folder));
     assert_eq!(load(sound).unwrap().reconstruct().unwrap()[0].as_slice(), [1.0, 2.0, 2.0, 4.0]);
-    let newer = Handwritten { version: 4, kind: "qr", ..sound };
-    refused!(load(newer), NewerVersion { found: 4, supported: 3 });
+    let newer = Handwritten { version: 5, kind: "qr", ..sound };
+    refused!(load(newer), NewerVersion { found: 5, supported: 4 });
     refused!(load(Handwritten { count: 2, ..sound }), NoSuchEntry { name, .. } if name == "y_c");
     refused!(load(Handwritten { transform: "data", ..sound }), Damaged { detail } if detail.contains("transform_matrix"));
     refused!(load_result::<f64>(fixture("mixed.npz")), NotAResult);

@@ -40,10 +40,11 @@ pub(crate) struct CompressCommand {
     /// Round and entropy-code the result, for the fewest bytes. The default transform is then the better of data and dct
     #[arg(long)]
     pack: bool,
-    #[command(flatten)]
-    algebra: Algebra,
+    // Before `algebra`, which takes the value and its source out of the matches.
     #[command(flatten)]
     transform_source: TransformSource,
+    #[command(flatten)]
+    algebra: Algebra,
     #[command(flatten)]
     skipping: Skipping,
     #[command(flatten)]
