@@ -8,12 +8,12 @@ use std::collections::BTreeSet;
 
 use tubal_decomp::stream::range;
 use tubal_decomp::{DecompError, rank_cutoff_or_default};
-use tubal_dense::{Pseudoinverse, Real, gaussian, pick_rows, precompiled, scaled};
+use tubal_dense::{Pseudoinverse, Real, gaussian, pick_rows, precompiled};
 use tubal_tensor_core::{Axis, Scalar, Tensor, TensorSource};
 use tubal_transform::{Spectrum, Transform, TransformError, slicewise};
 
 use crate::middle::{Form, Parts, middle};
-use crate::select::{Candidates, ask};
+use crate::select::ask_of_basis;
 use crate::steps::problem::check_counts;
 use crate::steps::sides::{Counts, Sides};
 use crate::{Cur, CurError, CurOptions};
@@ -204,20 +204,7 @@ impl<T: Scalar> Search<'_, T> {
             let more = (count - chosen.len()).min(basis.shape()[1]);
             let part = if chosen.is_empty() { None } else { Some(rows_of(basis, &rest)?) };
             let part = part.as_ref().unwrap_or(basis);
-            // A selector that reads the tensor takes the basis for a tensor with these rows.
-            let mut tensor = with_gains(part)?;
-            if axis == Axis::Lateral {
-                tensor = tensor.adjoint()?;
-            }
-            let candidates = Candidates {
-                axis,
-                count: more,
-                owner: 0,
-                basis: part,
-                tensors: vec![&tensor],
-                rank_cutoff: self.rank_cutoff,
-            };
-            let found = ask(&*self.options.selector, candidates)?;
+            let found = ask_of_basis(&*self.options.selector, axis, part, more, self.rank_cutoff)?;
             chosen.extend(found.into_iter().map(|at| rest[at]));
             rest.retain(|index| !chosen.contains(index));
         }
@@ -293,17 +280,6 @@ fn rows_of<T: Scalar>(x: &Spectrum<T>, rows: &[usize]) -> Result<Spectrum<T>, Tr
     let writer = part.writer();
     slicewise!("selection", [x], |k, [a]| writer.write(k, pick_rows(a, rows)))?;
     Ok(part)
-}
-
-/// The spectrum whose equalised slices are those of `basis`, so that all of them count alike.
-fn with_gains<T: Scalar>(basis: &Spectrum<T>) -> Result<Spectrum<T>, TransformError> {
-    let transform = basis.transform();
-    let mut tensor = Spectrum::zeros(transform, basis.shape()[0], basis.shape()[1])?;
-    let writer = tensor.writer();
-    slicewise!("selection", [basis], |k, [a]| {
-        writer.write(k, scaled(a, T::Real::of(transform.relative_gain(k))))
-    })?;
-    Ok(tensor)
 }
 
 /// `a†∗b`, for some rows `a` of orthonormal columns. A direction that those rows hardly see is left out.

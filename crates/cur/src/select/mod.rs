@@ -16,6 +16,8 @@
 //! | [`ByContrast`] | for a pair only, the columns that set X apart from Y in noisy data | no |
 //! | [`Given`] | the caller's indices | no |
 //!
+//! [`from_basis`] runs a selector on a basis of your own.
+//!
 //! The length of a tube is measured after the transform, where a stored slice that stands for a
 //! conjugate pair counts twice. Scores within a relative √ε of each other are tied, and a tie goes
 //! to the lowest index.
@@ -27,6 +29,7 @@ mod greedy;
 mod ldeim;
 mod leverage;
 mod maxvol;
+mod own_basis;
 pub(crate) mod pivoting;
 mod qdeim;
 mod sample;
@@ -44,6 +47,8 @@ pub use self::ldeim::Ldeim;
 pub use self::leverage::Leverage;
 pub(crate) use self::leverage::without_zeros;
 pub use self::maxvol::Maxvol;
+pub(crate) use self::own_basis::ask_of_basis;
+pub use self::own_basis::from_basis;
 pub use self::qdeim::Qdeim;
 pub use self::sample::Sample;
 use crate::CurError;
