@@ -89,6 +89,7 @@ pub(crate) fn to_array<T: Element>(py: Python<'_>, tensor: Tensor<T>) -> Bound<'
 }
 
 /// A small array of any of the four types, copied in the widest.
+#[derive(Clone)]
 pub(crate) struct Wide(Tensor<Complex<f64>>);
 
 impl<'py> FromPyObject<'_, 'py> for Wide {

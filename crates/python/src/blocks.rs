@@ -1,6 +1,5 @@
 //! The streamed methods, over blocks that Python holds: the driver, one block's task, and the merging.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
@@ -10,10 +9,13 @@ use tubal::prelude::*;
 use tubal::tensor::{Shape, TensorError};
 
 use crate::arrays::{Array, Element, Input, to_array, to_tensor, with_scalar};
-use crate::call::{Call, Reply};
-use crate::factorisations::{Sketching, Slices};
+use crate::call::Call;
+use crate::callback::Callback;
+use crate::factorisations::{Sketching, compress_options};
 use crate::failure::{Failure, Outcome};
-use crate::results::{of_cur, of_svd};
+use crate::results::{of_compact, of_cur, of_svd};
+use crate::run::Reply;
+use crate::selection::Slices;
 use crate::transform::Spec;
 use crate::value::{Value, fields};
 
@@ -30,15 +32,8 @@ pub(crate) struct Algebra {
 impl Algebra {
     fn make<T: Element>(&self) -> PyResult<Transform<T>> {
         let made = self.transform.make(self.tube_len, &[], self.seed);
-        self.raise_own_error()?;
+        self.transform.raise_own_error()?;
         Ok(made?)
-    }
-
-    fn raise_own_error(&self) -> PyResult<()> {
-        match &self.transform {
-            Spec::Callables(callables) => callables.raise_own_error(),
-            _ => Ok(()),
-        }
     }
 }
 
@@ -110,7 +105,7 @@ pub(crate) fn fold<'py>(
         let factor = |band: Option<Array<'_>>| band.map(|band| spectrum(&transform, &band)).transpose();
         let (pass, block) = (Pass::new(goal, factor(left)?, factor(right)?, &transform), block.view());
         let partial = py.detach(|| pass.over_own(corner, block));
-        algebra.raise_own_error()?;
+        algebra.transform.raise_own_error()?;
         Ok(send(py, partial.map_err(Failure::from)?))
     })
 }
@@ -129,26 +124,20 @@ pub(crate) fn merge<'py>(
     })
 }
 
-/// A Python object with the methods `grid`, `run` and `slices`.
-struct Remote<'a> {
-    object: &'a Py<PyAny>,
-    shape: Shape,
-    raised: &'a RefCell<Option<PyErr>>,
-}
+/// A Python object with the methods `grid`, `run` and `slices`, and the shape of its tensor.
+#[derive(FromPyObject)]
+pub(crate) struct Remote(Callback, Shape);
 
-impl Remote<'_> {
-    /// The exception is kept, to be raised in place of the error that stands for it.
+impl Remote {
     fn ask<O>(&self, ask: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<O>) -> Result<O, DecompError> {
-        Python::attach(|py| ask(self.object.bind(py))).map_err(|error| {
-            self.raised.replace(Some(error));
-            TensorError::Unreadable { problem: String::new() }.into()
-        })
+        let problem = "it raised an exception".into();
+        self.0.ask(ask).ok_or_else(|| TensorError::Unreadable { problem }.into())
     }
 }
 
-impl<T: Element> Passes<T> for Remote<'_> {
+impl<T: Element> Passes<T> for Remote {
     fn shape(&self) -> Shape {
-        self.shape
+        self.1
     }
 
     fn run(&self, pass: &Pass<T>) -> Result<Partial<T>, DecompError> {
@@ -187,7 +176,7 @@ fn bands<'py, T: Element>(
 #[pyfunction]
 pub(crate) fn streamed_tsvd<'py>(
     py: Python<'py>,
-    x: (Py<PyAny>, Shape),
+    x: Remote,
     algebra: Algebra,
     rank: usize,
     sketching: Sketching,
@@ -202,17 +191,35 @@ pub(crate) fn streamed_tsvd<'py>(
 #[pyfunction]
 pub(crate) fn streamed_cur<'py>(
     py: Python<'py>,
-    tensors: Vec<(Py<PyAny>, Shape)>,
+    tensors: Vec<Remote>,
     algebra: Algebra,
     slices: Slices,
     sketching: Sketching,
 ) -> Reply<'py> {
     with_scalar!(&*algebra.scalar, T => drive::<T>(py, &tensors, &algebra, &sketching, &|call, job| {
-        let options = job.sketch.into_iter().fold(slices.options(sketching.seed())?, CurOptions::randomized);
+        let options = job.sketch.into_iter().fold(slices.options(call, job.tensors.len())?, CurOptions::randomized);
         call.note_used(options.settings_used());
         let found = options.streamed(job.tensors, job.transform)?;
         found.iter().for_each(|it| call.pass_on(it.result().warnings()));
         Ok(found.iter().map(|it| fields!("error": it.relative_error(), "parts": of_cur(it.result()))).collect())
+    }))
+}
+
+#[pyfunction]
+pub(crate) fn streamed_compress<'py>(
+    py: Python<'py>,
+    x: Remote,
+    algebra: Algebra,
+    ratio: Option<f64>,
+    tol: Option<f64>,
+    highest_rank: usize,
+    sketching: Sketching,
+) -> Reply<'py> {
+    let options = compress_options(ratio, tol)?;
+    with_scalar!(&*algebra.scalar, T => drive::<T>(py, &[x], &algebra, &sketching, &|_, job| {
+        let sketch = job.sketch.ok_or("a streamed compression needs passes")?;
+        let found = options.streamed(job.tensors[0], sketch, highest_rank, job.transform)?;
+        Ok(vec![fields!("error": found.relative_error(), "parts": of_compact(found.result()))])
     }))
 }
 
@@ -228,33 +235,24 @@ type Method<'m, T> = dyn Fn(&mut Call<'_, T>, Job<'_, T>) -> Outcome<Vec<Value<T
 /// Runs a method on remote tensors. It stays on this thread, so that Ctrl-C reaches Python's waiting.
 fn drive<'py, T: Element>(
     py: Python<'py>,
-    tensors: &[(Py<PyAny>, Shape)],
+    tensors: &[Remote],
     algebra: &Algebra,
     sketching: &Sketching,
     method: &Method<'_, T>,
 ) -> Reply<'py> {
-    if algebra.transform.name().is_some_and(|name| name.is_fitted()) {
-        let why = "a transform such as 'data' needs the whole tensor; fit it to a part";
-        return Err(Failure::from(DecompError::NotStreamable { why }).into());
-    }
+    algebra.transform.refuse_fitted()?;
     let mut call = Call::new(&[], algebra.tube_len);
     // A streamed method uses any sketch that it is given, whatever its selector.
     let sketch = sketching.sketch(&mut call);
     call.note_used(sketch.map(Sketch::settings_used).unwrap_or_default());
-    let (found, raised) = py.detach(|| {
-        let raised = RefCell::new(None);
-        let remotes: Vec<_> = tensors
-            .iter()
-            .map(|(object, shape)| Remote { object, shape: *shape, raised: &raised })
-            .collect();
-        let tensors: Vec<&dyn Passes<T>> = remotes.iter().map(|it| it as _).collect();
-        let found = call.transform(&algebra.transform).and_then(|transform| {
-            let results =
-                method(&mut call, Job { tensors: &tensors, transform: &transform, sketch })?;
-            let kept = algebra.transform.name().map_or(Value::None, |_| Value::from(&transform));
-            Ok(fields!("results": Value::List(results), "transform": kept))
-        });
-        (found, raised.take())
+    for Remote(object, _) in tensors {
+        call.watch(object);
+    }
+    let found = py.detach(|| {
+        let tensors: Vec<&dyn Passes<T>> = tensors.iter().map(|it| it as _).collect();
+        let transform = call.transform(&algebra.transform)?;
+        let results = method(&mut call, Job { tensors: &tensors, transform: &transform, sketch })?;
+        Ok(fields!("results": Value::List(results), "transform": algebra.transform.kept(&transform)))
     });
-    raised.map_or_else(|| call.finish(py, found), Err)
+    call.finish(py, found)
 }

@@ -1,145 +1,36 @@
-//! One call from Python: it borrows the arrays, works without the interpreter, and then raises what the
-//! library had to say.
+//! One call from Python, as its work sees it: the tensors, the transforms, and what is to be said at the end.
 
-use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pyo3::prelude::*;
 use tubal::learn::{LearnError, Learned};
 use tubal::prelude::*;
-use tubal::transform::{NoEffect, Setting, TransformName, Warning};
+use tubal::transform::{NoEffect, Setting, Warning};
 
-use crate::arrays::{Array, Element, Input};
+use crate::arrays::Element;
+use crate::callback::Callback;
 use crate::failure::Outcome;
-use crate::transform::{Callables, Spec};
+use crate::named::Named;
+use crate::progress::Reports;
+use crate::run::Reply;
+use crate::transform::Spec;
 use crate::value::Value;
 use crate::warnings;
-
-/// How often Ctrl-C is looked for.
-const POLL: Duration = Duration::from_millis(50);
-
-/// What a native function returns.
-pub(crate) type Reply<'py> = PyResult<Bound<'py, PyAny>>;
-
-/// `run!([a, b], |call| …)` runs the body with `a` and `b` as tensors of the arrays' own scalar type.
-/// With a list of any length in their place, the tensors are `call.tensors`.
-///
-/// `run!(under spec, [a, b], |call| …)` is for work that does not iterate unless that transform is learned. On small
-/// arrays it ends too soon for Ctrl-C to matter, and so needs no thread of its own.
-macro_rules! run {
-    (under $spec:expr, $($rest:tt)+) => {{
-        let pace = $crate::call::Pace::under(&$spec);
-        run!(at pace, $($rest)+)
-    }};
-    (at $pace:expr, [$($array:ident),+], |$call:ident| $body:expr) => {
-        run!(at $pace, vec![$($array),+], |$call| {
-            let &[$($array),+] = $call.tensors else { unreachable!("each array became a tensor") };
-            $body
-        })
-    };
-    (at $pace:expr, $arrays:expr, |$call:ident| $body:expr) => {{
-        let arrays: Vec<$crate::arrays::Array<'_>> = $arrays;
-        $crate::arrays::with_scalar!($crate::arrays::scalar_name(&arrays)?, T => {
-            $crate::call::on_arrays::<T>(&arrays, $pace, Box::new(|$call| $body))
-        })
-    }};
-    ($($all:tt)+) => {
-        run!(at $crate::call::Pace::Slow, $($all)+)
-    };
-}
-pub(crate) use run;
-
-/// How long some work may take for its size.
-#[derive(Clone, Copy)]
-pub(crate) enum Pace {
-    /// A transform and a factorisation of each slice.
-    Direct,
-    /// That, after making a transform whose cost is the cube of the tubes' length.
-    WithMatrix,
-    Slow,
-}
-
-impl Pace {
-    pub(crate) fn under(spec: &Spec) -> Self {
-        match (spec, spec.name()) {
-            (Spec::Callables(_), _) | (_, Some(TransformName::Learned)) => Self::Slow,
-            (_, Some(TransformName::Standard(_))) => Self::Direct,
-            _ => Self::WithMatrix,
-        }
-    }
-
-    /// Whether the work is sure to take no more than a fraction of a second.
-    fn is_brief<T>(self, tensors: &[TensorRef<'_, T>]) -> bool {
-        // A full factor of a thin tensor is as large as the square of its longer side.
-        let size = |[n1, n2, n3]: [usize; 3]| n1.max(n2).saturating_pow(2).saturating_mul(n3);
-        let is_small = tensors.iter().all(|x| size(x.shape()) <= 1 << 16);
-        match self {
-            Self::Direct => is_small,
-            Self::WithMatrix => is_small && tensors[0].shape()[2] <= 256,
-            Self::Slow => false,
-        }
-    }
-}
-
-type Work<'w, T> = Box<dyn FnOnce(&mut Call<'_, T>) -> Outcome<Value<T>> + Send + 'w>;
-
-/// What [`run!`] does once the scalar is known. There is at least one array.
-pub(crate) fn on_arrays<'py, T: Element>(
-    arrays: &[Array<'py>],
-    pace: Pace,
-    work: Work<'_, T>,
-) -> Reply<'py> {
-    let py = arrays[0].py();
-    let inputs = arrays.iter().map(Input::<T>::new).collect::<PyResult<Vec<_>>>()?;
-    let tensors: Vec<_> = inputs.iter().map(Input::view).collect();
-    let mut call = Call::new(&tensors, tensors[0].shape()[2]);
-    let cancellation = call.cancellation.clone();
-    let found = if pace.is_brief(&tensors) {
-        py.detach(|| work(&mut call))
-    } else {
-        interruptible(py, &cancellation, || work(&mut call))?
-    };
-    call.finish(py, found)
-}
-
-/// Runs `work` on another thread, while this one watches for signals without holding the interpreter.
-fn interruptible<O: Send>(
-    py: Python<'_>,
-    cancellation: &Cancellation,
-    work: impl FnOnce() -> O + Send,
-) -> PyResult<O> {
-    py.detach(|| {
-        std::thread::scope(|scope| {
-            let (sender, receiver) = mpsc::channel();
-            let worker = scope.spawn(move || sender.send(work()).is_ok());
-            loop {
-                match receiver.recv_timeout(POLL) {
-                    Ok(result) => return Ok(result),
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals())
-                            .inspect_err(|_| cancellation.cancel())?;
-                    }
-                    Err(RecvTimeoutError::Disconnected) => {
-                        std::panic::resume_unwind(worker.join().expect_err("it sent nothing"))
-                    }
-                }
-            }
-        })
-    })
-}
 
 pub(crate) struct Call<'a, T: Scalar> {
     pub(crate) tensors: &'a [TensorRef<'a, T>],
     /// That of the first tensor, unless the operation knows better.
     pub(crate) tube_len: usize,
     pub(crate) cancellation: Cancellation,
+    /// Where progress goes, if anyone listens.
+    pub(crate) reports: Option<Reports>,
     seed: u64,
     given: Vec<Setting>,
     used: Vec<Setting>,
     warnings: Vec<String>,
-    /// Those of its transforms, which may hold an exception.
-    callables: Vec<Arc<Callables>>,
+    /// The caller's functions, which may hold an exception.
+    callbacks: Vec<Callback>,
 }
 
 /// The transform of a result that is multiplied out later.
@@ -155,11 +46,12 @@ impl<'a, T: Element> Call<'a, T> {
             tensors,
             tube_len,
             cancellation: Cancellation::new(),
+            reports: None,
             seed: 0,
             given: Vec::new(),
             used: Vec::new(),
             warnings: Vec::new(),
-            callables: Vec::new(),
+            callbacks: Vec::new(),
         }
     }
 
@@ -172,6 +64,15 @@ impl<'a, T: Element> Call<'a, T> {
 
     pub(crate) fn note_used(&mut self, settings: impl IntoIterator<Item = Setting>) {
         self.used.extend(settings);
+    }
+
+    /// Warns of a keyword that is sure to change nothing.
+    pub(crate) fn note_unused(&mut self, setting: Setting) {
+        self.pass_on(NoEffect::among(&[setting], &[]));
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed
     }
 
     /// Takes the keyword `seed`, and returns its value. Call it before a transform is made.
@@ -201,51 +102,76 @@ impl<'a, T: Element> Call<'a, T> {
         }
     }
 
-    /// The transform that a result has kept. Its warnings were given when the result was made.
-    pub(crate) fn kept_transform(&mut self, spec: &Spec) -> Outcome<Transform<T>> {
-        self.watch(spec);
-        Ok(spec.make(self.tube_len, self.tensors, self.seed)?.with_cancellation(&self.cancellation))
+    /// Sees to it that an exception in this function is raised, and returns a handle to it.
+    pub(crate) fn watch(&mut self, callback: &Callback) -> Callback {
+        self.callbacks.push(callback.clone());
+        callback.clone()
     }
 
-    /// Sees to it that an exception in the transform's functions is raised.
-    pub(crate) fn watch(&mut self, spec: &Spec) {
-        if let Spec::Callables(callables) = spec {
-            self.callables.push(Arc::clone(callables));
+    /// The same for the functions of a transform.
+    pub(crate) fn watch_transform(&mut self, spec: &Spec) {
+        self.callbacks.extend_from_slice(spec.callbacks());
+    }
+
+    /// The same transform, which reports its progress and stops with the call.
+    pub(crate) fn hooked(&self, transform: Transform<T>) -> Transform<T> {
+        let transform = transform.with_cancellation(&self.cancellation);
+        let Some(reports) = self.reports.clone() else { return transform };
+        transform.with_progress(move |it| reports.add(it.stage(), it.done(), it.total()))
+    }
+
+    /// Reports one more step of an iteration. Its end is not known, so the total is the count so far.
+    pub(crate) fn step_counter(&self, stage: &'static str) -> impl Fn() + Send + Sync + use<T> {
+        let (reports, count) = (self.reports.clone(), AtomicUsize::new(0));
+        move || {
+            let done = count.fetch_add(1, Ordering::Relaxed) + 1;
+            reports.iter().for_each(|reports| reports.add(stage, done, done));
         }
+    }
+
+    /// The transform that a result has kept. Its warnings were given when the result was made.
+    pub(crate) fn kept_transform(&mut self, spec: &Spec) -> Outcome<Transform<T>> {
+        self.watch_transform(spec);
+        self.note_used(spec.names().into_iter().flat_map(|name| name.settings_used()));
+        Ok(self.hooked(spec.make(self.tube_len, self.tensors, self.seed)?))
     }
 
     /// A transform that the caller has given.
     pub(crate) fn transform(&mut self, spec: &Spec) -> Outcome<Transform<T>> {
-        match spec.name() {
-            Some(TransformName::Learned) => Err(LearnError::NoErrorToLower.into()),
-            Some(name) => self.named_transform(name),
-            None => {
-                let transform = self.kept_transform(spec)?;
-                self.pass_on(transform.warnings());
-                Ok(transform)
-            }
+        if matches!(spec, Spec::Named(named) if named.is_learned()) {
+            return Err(LearnError::NoErrorToLower.into());
         }
-    }
-
-    pub(crate) fn named_transform(&mut self, name: TransformName<'_>) -> Outcome<Transform<T>> {
-        let transform = name.make(self.tube_len, self.tensors, self.seed)?;
-        self.note_used(name.settings_used());
+        let transform = self.kept_transform(spec)?;
         self.pass_on(transform.warnings());
-        Ok(transform.with_cancellation(&self.cancellation))
+        Ok(transform)
     }
 
-    /// The same, for a step whose result is a plain array that does not know its transform.
+    /// The same, where `learned` stands for its start.
+    pub(crate) fn named_transform(&mut self, named: &Named) -> Outcome<Transform<T>> {
+        let transform = self.kept_transform(&Spec::Named(named.clone()))?;
+        self.pass_on(transform.warnings());
+        Ok(transform)
+    }
+
+    /// One of several in a comparison, whose warnings say which.
+    pub(crate) fn entrant(&mut self, name: &str, spec: &Spec) -> Outcome<Transform<T>> {
+        let transform = self.kept_transform(spec)?;
+        self.pass_on_about(&format!("transform {name}: "), transform.warnings());
+        Ok(transform)
+    }
+
+    /// As [`transform`](Self::transform), for a step whose result is a plain array that does not know it.
     pub(crate) fn algebra(&mut self, spec: &Spec) -> Outcome<Transform<T>> {
-        self.pass_on(spec.name().map(TransformName::warnings_in_algebra).unwrap_or_default());
+        spec.names().into_iter().for_each(|name| self.pass_on(name.warnings_in_algebra()));
         self.transform(spec)
     }
 
     /// The same, in a form that means the same later, without these tensors or this seed.
     pub(crate) fn settled(&mut self, spec: &Spec) -> Outcome<Settled<T>> {
         let transform = self.transform(spec)?;
-        match spec.name() {
-            Some(_) => self.settle(transform),
-            None => Ok(Settled { transform, kept: Value::None }),
+        match spec {
+            Spec::Named(_) => self.settle(transform),
+            _ => Ok(Settled { transform, kept: Value::None }),
         }
     }
 
@@ -255,16 +181,34 @@ impl<'a, T: Element> Call<'a, T> {
         spec: &Spec,
         learn: impl FnOnce(&LearnOptions<T>) -> Result<Learned<T>, LearnError>,
     ) -> Outcome<Settled<T>> {
-        if spec.name() != Some(TransformName::Learned) {
-            return self.settled(spec);
-        }
-        let learned = learn(&self.learn_options())?;
+        let Some(options) = self.learning(spec)? else { return self.settled(spec) };
+        let learned = learn(&options)?;
         self.pass_on(learned.warnings());
         self.settle(learned.into_transform())
     }
 
-    pub(crate) fn learn_options(&self) -> LearnOptions<T> {
-        LearnOptions::new().cancellation(&self.cancellation)
+    /// How to learn the transform, if it is to be learned.
+    pub(crate) fn learning(&self, spec: &Spec) -> Outcome<Option<LearnOptions<T>>> {
+        match spec {
+            Spec::Named(named) if named.is_learned() => {
+                self.learn_options(&named.tube_lengths).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The library's own starts know nothing of axes, so tubes that have several get others.
+    pub(crate) fn learn_options(&self, tube_lengths: &[usize]) -> Outcome<LearnOptions<T>> {
+        let report = self.step_counter("learning");
+        let options = LearnOptions::new().cancellation(&self.cancellation).observer(move |_, _| {
+            report();
+            ControlFlow::Continue(())
+        });
+        if tube_lengths.len() < 2 {
+            return Ok(options);
+        }
+        let along_axes = Named::new("learned", tube_lengths).make(self.tube_len, &[], 0)?;
+        Ok(options.start(&along_axes).start(&Transform::from_data(self.tensors)?))
     }
 
     /// The result keeps a name or a matrix, so the work is done under the transform that those give.
@@ -274,12 +218,12 @@ impl<'a, T: Element> Call<'a, T> {
             true => transform,
             false => Transform::from_complex_matrix(transform.matrix().as_ref())?,
         };
-        Ok(Settled { transform: transform.with_cancellation(&self.cancellation), kept })
+        Ok(Settled { transform: self.hooked(transform), kept })
     }
 
-    /// Raises any exception of a transform's functions, then the warnings, and then hands over the result.
+    /// Raises any exception of the caller's functions, then the warnings, and then hands over the result.
     pub(crate) fn finish(mut self, py: Python<'_>, found: Outcome<Value<T>>) -> Reply<'_> {
-        self.callables.iter().try_for_each(|callables| callables.raise_own_error())?;
+        self.callbacks.iter().try_for_each(Callback::raise_own_error)?;
         let found = found?;
         self.pass_on(NoEffect::among(&self.given, &self.used));
         self.warnings.iter().try_for_each(|message| warnings::raise(py, message))?;

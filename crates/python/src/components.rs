@@ -6,8 +6,9 @@ use tubal::prelude::TensorRef;
 use tubal::tensor::Standardization;
 
 use crate::arrays::{Array, Element};
-use crate::call::{Call, Reply, Settled, run};
+use crate::call::{Call, Settled};
 use crate::failure::Outcome;
+use crate::run::{Reply, run};
 use crate::transform::Spec;
 use crate::value::fields;
 

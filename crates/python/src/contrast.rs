@@ -6,7 +6,8 @@ use tubal::prelude::Spectrum;
 use tubal::tensor::Standardization;
 
 use crate::arrays::Array;
-use crate::call::{Reply, Settled, run};
+use crate::call::Settled;
+use crate::run::{Reply, run};
 use crate::transform::Spec;
 use crate::value::{Value, fields};
 

@@ -1,18 +1,18 @@
-//! The t-SVD and its relatives, CUR, and compression. Each returns the fields of its result, with the
-//! `transform` that the result must keep.
+//! The t-SVD and its relatives, and compression. Each returns the fields of its result, with the `transform`
+//! that the result must keep.
 
 use pyo3::prelude::*;
-use tubal::prelude::{
-    CompressOptions, Cur, CurOptions, GsvdOptions, RsvdOptions, Scalar, Sketch, SvdOptions, select,
-};
-use tubal::transform::{Setting, TransformName};
+use tubal::cur::CurWarning;
+use tubal::prelude::{CompressOptions, GsvdOptions, RsvdOptions, Sketch, SvdOptions};
+use tubal::transform::Setting;
 
 use crate::arrays::{Array, Element};
-use crate::call::{Call, Reply, Settled, run};
+use crate::call::{Call, Settled};
 use crate::failure::Outcome;
-use crate::results::{of_compact, of_cur, of_svd};
+use crate::results::{of_compact, of_svd};
+use crate::run::{Reply, run};
 use crate::transform::Spec;
-use crate::value::{Value, fields};
+use crate::value::fields;
 
 /// The keywords of a sketch. There is one if `passes` is given.
 #[derive(FromPyObject)]
@@ -30,31 +30,51 @@ impl Sketching {
         let sketch = Sketch::new().seed(call.take_seed(self.seed)).passes(self.passes?);
         Some(self.oversampling.map_or(sketch, |count| sketch.oversampling(count)))
     }
+}
 
-    pub(crate) fn seed(&self) -> u64 {
-        self.seed.unwrap_or_default()
+/// The keywords that say how much of a t-SVD is wanted.
+#[derive(FromPyObject)]
+pub(crate) struct Extent {
+    rank: Option<usize>,
+    tol: Option<f64>,
+    energy: Option<f64>,
+    full: bool,
+    rank_cutoff: Option<f64>,
+}
+
+impl Extent {
+    fn options(&self) -> Outcome<SvdOptions> {
+        let options = self.rank_cutoff.into_iter().fold(SvdOptions::new(), SvdOptions::rank_cutoff);
+        Ok(match (self.rank, self.tol, self.energy, self.full) {
+            (None, None, None, false) => options,
+            (Some(rank), None, None, false) => options.rank(rank),
+            (None, Some(error), None, false) => options.max_error(error),
+            (None, None, Some(share), false) => options.energy(share),
+            (None, None, None, true) => options.full(),
+            _ => return Err("give at most one of rank, tol, energy and full".into()),
+        })
     }
 }
 
-/// The keywords that say which slices a CUR takes.
+/// The keywords that the GTSVD and the restricted t-SVD share.
 #[derive(FromPyObject)]
-pub(crate) struct Slices {
-    rank: Option<usize>,
-    tol: Option<f64>,
-    select: Option<String>,
-    stable: bool,
+pub(crate) struct Generalized {
+    full: bool,
+    rank_cutoff: Option<f64>,
+    sketch_rank: Option<usize>,
+    sketching: Sketching,
 }
 
-impl Slices {
-    pub(crate) fn options<T: Scalar>(&self, seed: u64) -> Outcome<CurOptions<T>> {
-        let options = match (self.rank, self.tol) {
-            (Some(rank), None) => CurOptions::rank(rank),
-            (None, Some(error)) => CurOptions::max_error(error),
-            _ => return Err("give either rank or tol".into()),
-        };
-        let name = self.select.as_deref().unwrap_or(select::DEFAULT);
-        let options = options.selector(select::named(name, seed)?);
-        Ok(if self.stable { options.stable() } else { options })
+impl Generalized {
+    fn sketch<T: Element>(&self, call: &mut Call<'_, T>) -> Outcome<Option<(usize, Sketch)>> {
+        match (self.sketch_rank, self.sketching.sketch(call)) {
+            (None, None) => Ok(None),
+            (Some(rank), Some(sketch)) => {
+                call.note_used(sketch.settings_used());
+                Ok(Some((rank, sketch)))
+            }
+            _ => Err("a sketch needs both passes and sketch_rank".into()),
+        }
     }
 }
 
@@ -69,23 +89,11 @@ pub(crate) fn compress_options(ratio: Option<f64>, tol: Option<f64>) -> Outcome<
 #[pyfunction]
 pub(crate) fn tsvd<'py>(
     x: Array<'py>,
-    rank: Option<usize>,
-    tol: Option<f64>,
-    full: bool,
+    extent: Extent,
     transform: Spec,
     sketching: Sketching,
 ) -> Reply<'py> {
-    let options = match (rank, tol, full) {
-        (None, None, false) => SvdOptions::new(),
-        (Some(rank), None, false) => SvdOptions::new().rank(rank),
-        (None, Some(error), false) => SvdOptions::new().max_error(error),
-        (None, None, true) => SvdOptions::new().full(),
-        _ => {
-            return Err(crate::failure::TubalError::new_err(
-                "give at most one of rank, tol and full",
-            ));
-        }
-    };
+    let options = extent.options()?;
     run!(under transform, [x], |call| {
         let options = sketching.sketch(call).map_or(options, |sketch| options.randomized(sketch));
         call.note_used(options.settings_used());
@@ -95,10 +103,24 @@ pub(crate) fn tsvd<'py>(
     })
 }
 
+/// `is_standardized` tells whether each tensor was divided by its own deviations.
 #[pyfunction]
-pub(crate) fn gtsvd<'py>(x: Array<'py>, y: Array<'py>, full: bool, transform: Spec) -> Reply<'py> {
-    let options = if full { GsvdOptions::new().full() } else { GsvdOptions::new() };
+pub(crate) fn gtsvd<'py>(
+    x: Array<'py>,
+    y: Array<'py>,
+    shared: Generalized,
+    balanced: bool,
+    transform: Spec,
+    is_standardized: bool,
+) -> Reply<'py> {
+    let mut options = if shared.full { GsvdOptions::new().full() } else { GsvdOptions::new() };
+    options = shared.rank_cutoff.into_iter().fold(options, GsvdOptions::rank_cutoff);
+    options = if balanced { options.balanced() } else { options };
     run!(under transform, [x, y], |call| {
+        let options = shared.sketch(call)?.map_or(options, |(rank, by)| options.randomized(rank, by));
+        if is_standardized {
+            call.pass_on(CurWarning::of_own_deviations(2));
+        }
         let Settled { transform, kept } = call.settled(&transform)?;
         let it = options.compute(x, y, &transform)?;
         call.pass_on(it.warnings());
@@ -112,50 +134,19 @@ pub(crate) fn trsvd<'py>(
     x: Array<'py>,
     y: Array<'py>,
     z: Array<'py>,
-    full: bool,
+    shared: Generalized,
     transform: Spec,
 ) -> Reply<'py> {
-    let options = if full { RsvdOptions::new().full() } else { RsvdOptions::new() };
+    let mut options = if shared.full { RsvdOptions::new().full() } else { RsvdOptions::new() };
+    options = shared.rank_cutoff.into_iter().fold(options, RsvdOptions::rank_cutoff);
     run!(under transform, [x, y, z], |call| {
+        let options = shared.sketch(call)?.map_or(options, |(rank, by)| options.randomized(rank, by));
         let Settled { transform, kept } = call.settled(&transform)?;
         let it = options.compute(x, y, z, &transform)?;
         call.pass_on(it.warnings());
         let parts = fields!("l": it.l(), "w": it.w(), "u": it.u(), "v": it.v(), "d1": it.d1(), "d2": it.d2(), "d3": it.d3());
         Ok(fields!("parts": parts, "transform": kept))
     })
-}
-
-/// The CURs of one, two or three tensors.
-#[pyfunction]
-pub(crate) fn cur<'py>(
-    tensors: Vec<Array<'py>>,
-    slices: Slices,
-    transform: Spec,
-    sketching: Sketching,
-) -> Reply<'py> {
-    run!(tensors, |call| {
-        let mut options = slices.options(sketching.seed())?;
-        if let Some(sketch) = sketching.sketch(call) {
-            options = options.randomized(sketch);
-        }
-        call.note_used(options.settings_used());
-        // A learned transform comes with the slices that it was fitted to.
-        let (curs, kept) = if transform.name() == Some(TransformName::Learned) {
-            let (learned, curs) = call.learn_options().for_cur(call.tensors, &options)?;
-            call.pass_on(learned.warnings());
-            (curs, Value::from(learned.transform()))
-        } else {
-            let Settled { transform, kept } = call.settled(&transform)?;
-            (options.compute(call.tensors, &transform)?, kept)
-        };
-        Ok(fields!("parts": of_curs(call, &curs), "transform": kept))
-    })
-}
-
-/// Their fields. Their warnings are passed on.
-pub(crate) fn of_curs<T: Element>(call: &mut Call<'_, T>, curs: &[Cur<T>]) -> Value<T> {
-    curs.iter().for_each(|cur| call.pass_on(cur.warnings()));
-    Value::list(curs.iter().map(of_cur))
 }
 
 #[pyfunction]

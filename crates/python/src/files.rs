@@ -8,9 +8,9 @@ use tubal::prelude::*;
 use tubal::tensor::{EmptyTubes, Folding};
 
 use crate::arrays::{Array, Wide, with_scalar};
-use crate::call::{Reply, run};
 use crate::failure::{Failure, Outcome};
 use crate::results::{CompactLayout, CurLayout, of_compact, of_cur, standardization};
+use crate::run::{Reply, run};
 use crate::transform::Spec;
 use crate::value::{Value, fields};
 

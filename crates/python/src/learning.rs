@@ -3,12 +3,17 @@
 use pyo3::prelude::*;
 use tubal::learn::{self, Learned, Standing, rivals};
 use tubal::prelude::{CompressOptions, Cur, LearnOptions, Scalar, SvdOptions};
-use tubal::transform::{Setting, TransformName};
+use tubal::transform::Setting;
 
 use crate::arrays::{Array, Element};
-use crate::call::{Call, Reply, run};
-use crate::factorisations::{Slices, compress_options, of_curs};
+use crate::call::Call;
+use crate::callback::{Callback, Choice};
+use crate::curs::of_curs;
+use crate::factorisations::compress_options;
 use crate::failure::Outcome;
+use crate::own_loss::evaluate;
+use crate::run::{Reply, run};
+use crate::selection::Slices;
 use crate::transform::Spec;
 use crate::value::{Value, fields};
 
@@ -17,9 +22,10 @@ use crate::value::{Value, fields};
 pub(crate) struct Learning {
     ratio: Option<f64>,
     tol: Option<f64>,
-    select: Option<String>,
+    select: Option<Choice>,
     starts: Vec<Spec>,
     steps: Option<usize>,
+    tube_lengths: Vec<usize>,
 }
 
 impl Learning {
@@ -33,10 +39,11 @@ impl Learning {
         call.note_given(Setting::MaxError, &self.tol);
         call.note_given(Setting::Selector, &self.select);
         call.note_used(used);
-        let mut options = call.learn_options();
+        let mut options =
+            call.learn_options(if self.starts.is_empty() { &self.tube_lengths } else { &[] })?;
         for start in &self.starts {
             // A start is made unitary, so its own conditioning does not matter.
-            options = options.start(&call.kept_transform(start)?);
+            options = options.start(&call.kept_transform(start)?.without_progress());
         }
         Ok(self.steps.into_iter().fold(options, LearnOptions::steps))
     }
@@ -75,10 +82,25 @@ pub(crate) fn learn_for_cur<'py>(
     learning: Learning,
 ) -> Reply<'py> {
     run!(tensors, |call| {
-        let goal = slices.options(call.take_seed(None))?;
+        let goal = slices.options(call, call.tensors.len())?;
         let (learned, curs) =
             learning.options(call, goal.settings_used())?.for_cur(call.tensors, &goal)?;
         Ok(of_learned(call, &learned, &curs))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn learn_for_loss<'py>(
+    tensors: Vec<Array<'py>>,
+    loss: Callback,
+    trust_gradient: bool,
+    learning: Learning,
+) -> Reply<'py> {
+    run!(tensors, |call| {
+        let (loss, options) = (call.watch(&loss), learning.options(call, Vec::new())?);
+        let options = if trust_gradient { options.trust_gradient() } else { options };
+        let learned = options.for_loss(call.tensors, |spectra| evaluate(&loss, spectra))?;
+        Ok(of_learned(call, &learned, &[]))
     })
 }
 
@@ -91,6 +113,7 @@ fn of_learned<T: Element>(
     fields!(
         "transform": learned.transform(),
         "loss": learned.loss(),
+        "start": learned.start(),
         "history": learned.history(),
         "stop": learned.stop().to_string(),
         "curs": of_curs(call, curs),
@@ -103,8 +126,10 @@ pub(crate) fn compare_compression<'py>(
     x: Array<'py>,
     ratios: Vec<f64>,
     transforms: Vec<(String, Spec)>,
+    seed: Option<u64>,
 ) -> Reply<'py> {
     run!([x], |call| {
+        call.take_seed(seed);
         let mut lines = Vec::new();
         for (position, (name, spec)) in transforms.iter().enumerate() {
             let table = standings(call, &ratios, name, spec)?;
@@ -126,14 +151,12 @@ fn standings<T: Element>(
     spec: &Spec,
 ) -> Outcome<Vec<Standing>> {
     let x = call.tensors[0];
-    if spec.name() != Some(TransformName::Learned) {
-        let transform = call.kept_transform(spec)?;
-        call.pass_on_about(&format!("transform {name}: "), transform.warnings());
-        return Ok(learn::compare_compression(x, ratios, &[transform])?);
-    }
+    let Some(learning) = call.learning(spec)? else {
+        return Ok(learn::compare_compression(x, ratios, &[call.entrant(name, spec)?])?);
+    };
     let mut table = Vec::new();
     for &ratio in ratios {
-        let learned = call.learn_options().for_compression(&[x], CompressOptions::ratio(ratio))?;
+        let learned = learning.for_compression(&[x], CompressOptions::ratio(ratio))?;
         table.extend(learn::compare_compression(x, &[ratio], &[learned.into_transform()])?);
     }
     Ok(table)

@@ -6,8 +6,9 @@ use tubal::prelude::*;
 use tubal::tensor::{Shape, Standardization, TensorError};
 
 use crate::arrays::{Array, Element, Wide};
-use crate::call::{Call, Reply, run};
+use crate::call::Call;
 use crate::failure::Outcome;
+use crate::run::{Reply, run};
 use crate::transform::Spec;
 use crate::value::{Value, fields};
 

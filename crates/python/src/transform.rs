@@ -1,7 +1,6 @@
 //! A transform from its name, its matrix, or two Python callables.
 
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use numpy::ndarray::ArrayView2;
 use numpy::{PyReadonlyArrayDyn, ToPyArray};
@@ -11,23 +10,26 @@ use tubal::prelude::*;
 use tubal::transform::TransformName;
 
 use crate::arrays::{Element, Wide};
+use crate::callback::Callback;
 use crate::failure::{Outcome, TubalError};
+use crate::named::Named;
+use crate::value::Value;
 
+#[derive(Clone)]
 pub(crate) enum Spec {
-    Name(String),
+    Named(Named),
     Matrix(Wide),
-    Callables(Arc<Callables>),
+    Callables(Callables),
 }
 
+#[derive(Clone)]
 pub(crate) struct Callables {
     /// Forward, then inverse.
-    functions: [Py<PyAny>; 2],
+    functions: [Callback; 2],
     gain: Option<Gain>,
-    /// The first exception that one of them raised. The trait has no way to return it.
-    raised: Mutex<Option<PyErr>>,
 }
 
-#[derive(FromPyObject)]
+#[derive(Clone, FromPyObject)]
 enum Gain {
     #[pyo3(annotation = "Sequence[float]")]
     OfEachSlice(Vec<f64>),
@@ -39,22 +41,45 @@ impl<'py> FromPyObject<'_, 'py> for Spec {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        if let Ok(name) = object.extract() {
-            return Ok(Self::Name(name));
+        if let Ok(text) = object.extract() {
+            return Ok(Self::Named(Named { text, tube_lengths: Vec::new() }));
         }
         if object.is_instance_of::<pyo3::types::PyTuple>() {
             let (forward, inverse, gain) = object.extract()?;
-            let callables =
-                Callables { functions: [forward, inverse], gain, raised: Mutex::new(None) };
-            return Ok(Self::Callables(Arc::new(callables)));
+            return Ok(Self::Callables(Callables { functions: [forward, inverse], gain }));
         }
-        object.extract().map(Self::Matrix)
+        if object.is_instance_of::<numpy::PyUntypedArray>() {
+            return object.extract().map(Self::Matrix);
+        }
+        object.extract().map(Self::Named)
     }
 }
 
 impl Spec {
-    pub(crate) fn name(&self) -> Option<TransformName<'_>> {
-        if let Self::Name(name) = self { Some(TransformName::of(name)) } else { None }
+    /// The name of each factor, or nothing.
+    pub(crate) fn names(&self) -> Vec<TransformName<'_>> {
+        if let Self::Named(named) = self { named.names() } else { Vec::new() }
+    }
+
+    pub(crate) fn callbacks(&self) -> &[Callback] {
+        if let Self::Callables(callables) = self { &callables.functions } else { &[] }
+    }
+
+    pub(crate) fn raise_own_error(&self) -> PyResult<()> {
+        self.callbacks().iter().try_for_each(Callback::raise_own_error)
+    }
+
+    /// For work that does not have the whole tensor.
+    pub(crate) fn refuse_fitted(&self) -> Outcome<()> {
+        if self.names().into_iter().any(TransformName::is_fitted) {
+            return Err("a transform such as 'data' needs the whole tensor, which is not at hand; give the matrix of transform_matrix or learn".into());
+        }
+        Ok(())
+    }
+
+    /// What a result must keep in place of a name. It keeps anything else as it was given.
+    pub(crate) fn kept<T: Scalar>(&self, made: &Transform<T>) -> Value<T> {
+        if matches!(self, Self::Named(_)) { made.into() } else { Value::None }
     }
 
     /// The transform. A pair of functions is first tried on a few tubes.
@@ -65,7 +90,7 @@ impl Spec {
         seed: u64,
     ) -> Outcome<Transform<T>> {
         Ok(match self {
-            Self::Name(name) => TransformName::of(name).make(tube_len, inputs, seed)?,
+            Self::Named(named) => named.make(tube_len, inputs, seed)?,
             Self::Matrix(matrix) => Transform::from_complex_matrix(as_matrix(&matrix.rounded()))?,
             Self::Callables(callables) => Transform::checked(callables.on_blocks(tube_len))?,
         })
@@ -79,20 +104,13 @@ pub(crate) fn as_matrix<T>(x: &Tensor<T>) -> MatRef<'_, T> {
 }
 
 impl Callables {
-    pub(crate) fn on_blocks<T: Element>(
-        self: &Arc<Self>,
-        tube_len: usize,
-    ) -> impl TubeTransform<T> {
-        OnBlocks { callables: Arc::clone(self), tube_len, scalar: PhantomData }
-    }
-
-    pub(crate) fn raise_own_error(&self) -> PyResult<()> {
-        self.raised.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+    pub(crate) fn on_blocks<T: Element>(&self, tube_len: usize) -> impl TubeTransform<T> + use<T> {
+        OnBlocks { callables: self.clone(), tube_len, scalar: PhantomData }
     }
 }
 
 struct OnBlocks<T> {
-    callables: Arc<Callables>,
+    callables: Callables,
     tube_len: usize,
     scalar: PhantomData<T>,
 }
@@ -101,11 +119,12 @@ impl<T: Element> OnBlocks<T> {
     /// The callable is given a tube in each row. After an exception, NaN ends the work.
     fn apply(&self, direction: usize, from: &[T], to: &mut [T]) {
         let shape = [from.len() / self.tube_len, self.tube_len];
-        let done = Python::attach(|py| {
+        let done = self.callables.functions[direction].ask(|function| {
+            let py = function.py();
             let tubes =
                 ArrayView2::from_shape([shape[1], shape[0]], from).expect("they are whole tubes");
             let found =
-                self.callables.functions[direction].bind(py).call1((tubes.t().to_pyarray(py),))?;
+                function.call1((tubes.t().to_pyarray(py),))?;
             let found = py.import("tubal._arrays")?.call_method1("as_array", (found,))?;
             if !T::IS_COMPLEX
                 && py.import("numpy")?.call_method1("iscomplexobj", (&found,))?.is_truthy()?
@@ -127,12 +146,7 @@ impl<T: Element> OnBlocks<T> {
             to.iter_mut().zip(found.as_array().t()).for_each(|(to, &from)| *to = from);
             Ok(())
         });
-        if let Err(error) = done {
-            self.callables
-                .raised
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .get_or_insert(error);
+        if done.is_none() {
             to.fill(T::of(f64::NAN));
         }
     }

@@ -16,6 +16,7 @@ pub(crate) enum Value<T> {
     Complex(Tensor<Complex<f64>>),
     Number(f64),
     Count(usize),
+    Flag(bool),
     Text(String),
     List(Vec<Self>),
     Fields(Vec<(&'static str, Self)>),
@@ -45,6 +46,7 @@ conversions! {
     f64 => Self::Number,
     Option<f64> => |it: Option<f64>| it.map_or(Self::None, Self::Number),
     usize => Self::Count,
+    bool => Self::Flag,
     &str => |text: &str| Self::Text(text.into()),
     String => Self::Text,
     &[usize] => |all: &[usize]| Self::list(all.iter().copied()),
@@ -85,6 +87,7 @@ impl<T: Element> Value<T> {
             Self::Complex(x) => Ok(to_array(py, x)),
             Self::Number(number) => number.into_bound_py_any(py),
             Self::Count(count) => count.into_bound_py_any(py),
+            Self::Flag(flag) => flag.into_bound_py_any(py),
             Self::Text(text) => text.into_bound_py_any(py),
             Self::List(items) => {
                 let items = items.into_iter().map(|item| item.into_python(py));

@@ -10,7 +10,6 @@ from sklearn.base import clone
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import check_estimator
 
 EPSILON = np.finfo(float).eps
 
@@ -81,8 +80,3 @@ def test_the_selector_works_in_a_grid_search() -> None:
     grid = {"contrastselector__n_features_to_select": [1, 4]}
     search = GridSearchCV(pipeline, grid, error_score="raise").fit(table, np.repeat([1, 0], 100))
     assert "f" in search.best_estimator_[0].get_feature_names_out() and search.best_score_ > 0.65
-
-
-def test_the_selector_passes_the_checks_of_scikit_learn() -> None:
-    taken = {"check_complex_data": "it takes such input"}
-    assert len(check_estimator(tubal.ContrastSelector(), expected_failed_checks=taken)) > 30

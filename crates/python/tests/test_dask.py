@@ -1,6 +1,7 @@
 """Dask arrays on two worker processes, against the results in memory."""
 
 import os
+import pickle
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,7 +9,9 @@ import dask.array
 import numpy as np
 import pytest
 import tubal
-from distributed import Client, LocalCluster
+import xarray as xr
+from distributed import Client, LocalCluster, get_task_stream, wait
+from helpers import assert_close, normal
 
 RNG = np.random.default_rng(0)
 X = 1 / (9 + np.indices((60, 50, 6)).sum(axis=0)) + 1e-4 * RNG.standard_normal((60, 50, 6))
@@ -64,6 +67,97 @@ def test_a_random_transform_is_kept_as_its_matrix() -> None:
     assert svd.relative_error(wanted.reconstruct()) < 1e-12
     with pytest.warns(tubal.TubalWarning, match="oversampling"):
         tubal.dask.cur(X, 2, passes=None, oversampling=3)
+
+
+def test_labelled_blocks_are_folded_where_they_are() -> None:
+    film = xr.DataArray(normal(4, 30, 20, 3), dims=("t", "y", "x", "c"), coords={"x": range(5, 25)})
+    options = {"rank": 3, "axes": ("y", "x", "t", "c"), "transform": "dct", "passes": 2}
+    wanted = tubal.cur(film, **options)
+    for chunks in ({"y": 11, "x": 7}, {"t": 1, "y": 11}):
+        found = tubal.dask.cur(film.chunk(chunks), **options)
+        assert found.lateral_names == wanted.lateral_names
+        assert_close(found.to_xarray(), wanted.reconstruct())
+
+
+def test_compression_meets_its_goal() -> None:
+    compact = tubal.dask.compress(dask.array.from_array(X, 25), tol=0.01)
+    assert_close(compact.measured_error, compact.relative_error(X), 1e4)
+    assert compact.measured_error <= 0.01 and compact.stored_numbers < X.size / 3
+
+
+def test_every_result_multiplies_out_lazily() -> None:
+    sea = np.where((np.indices(X.shape)[:2] < 9).all(axis=0), np.nan, X)
+    for result in [
+        tubal.tsvd(X.astype("f4"), 3, standardize=True),
+        tubal.cur(X, 3, stable=True, transform="data"),
+        tubal.cur(X.T, 3, axes=(2, 1, 0)),
+        tubal.compress(sea, 4, skip_empty_tubes=True),
+        tubal.tsvd(normal(4, 30, 20, 3), 2, axes=(1, 2, 0, 3)),
+    ]:
+        wanted = result.reconstruct()
+        for chunks in (None, 5):
+            lazy = tubal.dask.reconstruct(
+                result, chunks and (30, 21, *[chunks] * (wanted.ndim - 2))
+            )
+            found = lazy.compute()
+            assert lazy.dtype == found.dtype == wanted.dtype
+            assert np.array_equal(np.isnan(found), np.isnan(wanted))
+            assert_close(np.nan_to_num(found), np.nan_to_num(wanted))
+    for lazy, x in zip(
+        tubal.dask.reconstruct(tubal.gtsvd(X, X[:55] ** 2), 31), (X, X[:55] ** 2), strict=True
+    ):
+        assert_close(lazy.compute(), x)
+
+
+def test_a_lazy_result_holds_only_its_factors() -> None:
+    left, right = normal(10**5, 1, 2), normal(10**5, 1, 2, seed=1)
+    svd = tubal.Tsvd(left, tubal.identity(1, 2), right, transform="dft")
+    lazy = tubal.dask.reconstruct(svd, (2000, 2000, 2))
+    assert len(pickle.dumps(lazy)) < 3 * (left.nbytes + right.nbytes)
+    assert_close(lazy[-3:, :4].compute(), tubal.product(left[-3:], tubal.adjoint(right[:4])))
+
+
+def test_persisted_blocks_stay_on_their_worker(client: Client) -> None:
+    # All lie on one worker, so the other is idle and would take tasks.
+    home = min(client.nthreads())
+    x, y = (
+        dask.array.random.default_rng(seed).random((16000, 20, 4), chunks=(1000, 20, 4))
+        for seed in (0, 1)
+    )
+    x, y = client.persist([x, y], workers=[home])
+    wait([x, y])
+    tubal.dask.cur(x, 3, passes=2)
+    tubal.dask.cur_pair(x, y, 3)
+    logs = client.run(lambda dask_worker: list(dask_worker.transfer_incoming_log))
+    moved = {key[0] for log in logs.values() for entry in log for key in entry["keys"]}
+    assert moved and not moved & {x.name, y.name}
+
+
+def test_a_block_is_worked_on_in_the_task_that_reads_it(client: Client) -> None:
+    x = dask.array.random.default_rng(2).random((16000, 20, 4), chunks=(1000, 20, 4))
+    with get_task_stream(client) as stream:
+        tubal.dask.cur(x, 3, passes=2)
+    assert stream.data and x.blocks[0].nbytes not in {task["nbytes"] for task in stream.data}
+
+
+def test_a_worker_with_persisted_blocks_may_end_midway(client: Client, tmp_path: Path) -> None:
+    marker, own = tmp_path / "ended", os.getpid()
+
+    def end_once(tubes: np.ndarray) -> np.ndarray:
+        if os.getpid() != own and len(tubes) > 100:
+            try:
+                marker.touch(exist_ok=False)
+            except FileExistsError:
+                return tubes
+            os._exit(1)
+        return tubes
+
+    x = (dask.array.from_array(X, (15, 50, 6)) + 0).persist()
+    svd = tubal.dask.tsvd(x, rank=3, passes=2, transform=(end_once, np.copy))
+    assert marker.exists()
+    assert_close(
+        svd.reconstruct(), tubal.tsvd(X, 3, passes=2, transform="identity").reconstruct(), 300
+    )
 
 
 def test_a_worker_may_end_midway(tmp_path: Path) -> None:

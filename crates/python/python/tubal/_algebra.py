@@ -4,27 +4,30 @@ An array does not know its transform, so give the same one to every step of a ca
 "data" would be fitted anew in each: fit it once, with `transform_matrix`.
 """
 
-from collections.abc import Sequence
-
-import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
-from ._arrays import Array, as_array, as_tensor, as_tensors
-from ._calls import Transform, check_counts, from_native, native
-from ._native import DEFAULT_TRANSFORM, TubalError
+from ._arrays import Array, as_tensor, as_tensors, empty_tubes
+from ._axes import Axes
+from ._calls import Transform, check_counts, native
+from ._inputs import Inputs
+from ._native import DEFAULT_TRANSFORM
 
 
-def _empty(n3: int, dtype: DTypeLike) -> Array:
-    """It tells the native module the type and the length of the tubes."""
-    check_counts(n3=n3)
-    return as_tensor(np.empty((0, 0, n3), dtype))
-
-
-def product(a: ArrayLike, b: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
-    """The t-product A∗B of an m×p×n3 and a p×n×n3 tensor."""
-    left, right = as_tensors(a, b)
-    return _native.product(left, right, native(transform))
+def product(
+    a: ArrayLike,
+    b: ArrayLike,
+    transform: Transform = DEFAULT_TRANSFORM,
+    *,
+    axes: Axes | None = None,
+) -> Array:
+    """The t-product A∗B of an m×p×n3 and a p×n×n3 tensor. With `axes`, it has those of A."""
+    if axes is None:
+        left, right = as_tensors(a, b)
+        return _native.product(left, right, native(transform))
+    inputs = Inputs([a, b], axes)
+    left, right = inputs.tensors
+    return inputs.unfold(_native.product(left, right, inputs.native(transform)))
 
 
 def adjoint(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
@@ -36,30 +39,53 @@ def identity(
     n: int, n3: int, transform: Transform = DEFAULT_TRANSFORM, dtype: DTypeLike = float
 ) -> Array:
     """The n×n×n3 tensor I with I∗A = A."""
-    check_counts(n=n)
-    return _native.identity(n, _empty(n3, dtype), native(transform))
+    check_counts(n=n, n3=n3)
+    return _native.identity(n, empty_tubes(n3, dtype), native(transform))
 
 
-def inverse(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
-    """A⁻¹. A singular tensor is refused."""
-    return _native.inverse(as_tensor(a), native(transform))
+def inverse(
+    a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM, *, rank_cutoff: float | None = None
+) -> Array:
+    """A⁻¹. A singular tensor is refused. `rank_cutoff` is as in `pinv`."""
+    return _native.inverse(as_tensor(a), native(transform), rank_cutoff)
 
 
-def pinv(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
-    """The pseudoinverse A†."""
-    return _native.pinv(as_tensor(a), native(transform))
+def pinv(
+    a: ArrayLike,
+    transform: Transform = DEFAULT_TRANSFORM,
+    *,
+    axes: Axes | None = None,
+    rank_cutoff: float | None = None,
+) -> Array:
+    """The pseudoinverse A†. Singular values up to `rank_cutoff` times A's scale count as zero."""
+    if axes is None:
+        return _native.pinv(as_tensor(a), native(transform), rank_cutoff)
+    inputs = Inputs([a], axes)
+    return inputs.unfold(_native.pinv(inputs.tensors[0], inputs.native(transform), rank_cutoff))
 
 
-def solve(a: ArrayLike, b: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
-    """The X with A∗X = B. A singular A is refused."""
+def solve(
+    a: ArrayLike,
+    b: ArrayLike,
+    transform: Transform = DEFAULT_TRANSFORM,
+    *,
+    rank_cutoff: float | None = None,
+) -> Array:
+    """The X with A∗X = B. A singular A is refused. `rank_cutoff` is as in `pinv`."""
     left, right = as_tensors(a, b)
-    return _native.solve(left, right, native(transform))
+    return _native.solve(left, right, native(transform), rank_cutoff)
 
 
-def least_squares(a: ArrayLike, b: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
-    """A†∗B."""
+def least_squares(
+    a: ArrayLike,
+    b: ArrayLike,
+    transform: Transform = DEFAULT_TRANSFORM,
+    *,
+    rank_cutoff: float | None = None,
+) -> Array:
+    """A†∗B. `rank_cutoff` is as in `pinv`."""
     left, right = as_tensors(a, b)
-    return _native.least_squares(left, right, native(transform))
+    return _native.least_squares(left, right, native(transform), rank_cutoff)
 
 
 def texp(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
@@ -102,51 +128,16 @@ def tpolar(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> tuple[Arra
     return u, h
 
 
-def singular_values(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
-    """The singular values, descending, with a row for each of the n3 transformed slices."""
-    return np.array(_native.singular_values(as_tensor(a), native(transform)))
+def determinant(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> Array:
+    """The 1×1×n3 tube whose transform has the determinant of each transformed slice."""
+    return _native.determinant(as_tensor(a), native(transform))
 
 
-def tubal_rank(a: ArrayLike, transform: Transform = DEFAULT_TRANSFORM) -> int:
-    """The largest numerical rank of a transformed slice."""
-    return _native.tubal_rank(as_tensor(a), native(transform))
+def block_circulant(a: ArrayLike) -> Array:
+    """The n1·n3 × n2·n3 matrix bcirc(A). Under "dft", the t-product is the product of those."""
+    return _native.block_circulant(as_tensor(a))[:, :, 0]
 
 
-def transform_matrix(
-    transform: Transform, n3: int, seed: int | None = None, *, data: Sequence[ArrayLike] = ()
-) -> Array:
-    """The n3×n3 matrix M by which the transform multiplies a real tube.
-
-    "random" takes the `seed`, which is 0 by default. "data" is fitted to the tensors that are
-    listed in `data`, and is then a transform of tubes of their type.
-    """
-    check_counts(seed=seed)
-    if not isinstance(data, Sequence):
-        raise TubalError("data is a list of tensors; write data=[x]")
-    tensors = as_tensors(*data) if data else [_empty(n3, float)]
-    if tensors[0].shape[2] != n3:
-        raise TubalError(f"the data has tubes of length {tensors[0].shape[2]}, not {n3}")
-    return np.asarray(from_native(_native.transform_matrix(tensors, native(transform), seed)))
-
-
-def nearest_unitary(matrix: ArrayLike) -> Array:
-    """The multiple of a unitary matrix that is nearest to a transform's matrix.
-
-    It mends one that was rounded. Pairs of conjugate rows may come back in another order, which
-    changes no product.
-    """
-    given = np.asarray(as_array(matrix), np.complex128)
-    if given.ndim != 2:
-        raise TubalError(f"an array of shape {given.shape} is no matrix")
-    return np.asarray(from_native(_native.nearest_unitary(as_tensor(given))))
-
-
-def check_laws(
-    transform: Transform, n3: int, *, dtype: DTypeLike = float, cases: int = 8, seed: int = 0
-) -> None:
-    """Tests every law of the algebra on seeded inputs.
-
-    Raises `TubalError` with the law that fails, the smallest input and the residual.
-    """
-    check_counts(cases=cases, seed=seed)
-    _native.check_laws(_empty(n3, dtype), native(transform), cases, seed or 0)
+def block_diagonal(a: ArrayLike) -> Array:
+    """The matrix with the frontal slices along its diagonal. Give it `forward(a)` for bdiag(Â)."""
+    return _native.block_diagonal(as_tensor(a))[:, :, 0]

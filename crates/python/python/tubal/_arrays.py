@@ -1,5 +1,6 @@
 """From anything that holds numbers to arrays of three axes and one type."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,26 +26,62 @@ def scalar_of(types: Sequence[DTypeLike]) -> np.dtype[Any]:
     return np.dtype(np.float32 if is_single else np.float64)
 
 
+def _is_of_optional_package(x: object, package: str, name: str) -> bool:
+    """Nothing can be of a package that was never imported, so this imports none."""
+    return isinstance(x, getattr(sys.modules.get(package), name, ()))
+
+
+def is_data_array(x: object) -> bool:
+    return _is_of_optional_package(x, "xarray", "DataArray")
+
+
+def is_data_frame(x: object) -> bool:
+    return _is_of_optional_package(x, "pandas", "DataFrame")
+
+
+def _of_mixed_table(table: Any) -> Array:
+    """NumPy makes objects of columns that can be missing, or that are of several kinds."""
+    for name, dtype in table.dtypes.items():
+        if dtype.kind not in "biufc" and dtype != np.dtype(object):
+            raise TubalError(f"the column {name!r} is of {dtype}, which holds no numbers")
+    if any(dtype.kind not in "biuf" for dtype in table.dtypes):
+        return np.asarray(table)
+    return np.asarray(table.to_numpy(float, na_value=np.nan))
+
+
 def as_array(x: Any) -> Array:
     """A plain array, with NaN for whatever is masked. An array without a mask is not copied.
 
     NumPy's own conversions drop a mask that lies inside a sequence or a Dask array, and the fill
     values would then pass for data.
     """
+    if type(x) is np.ndarray:
+        return x
+    if _is_of_optional_package(x, "xarray", "Dataset"):
+        raise TubalError(f"a Dataset holds several arrays; give one of {list(x.data_vars)}")
     if hasattr(x, "__dask_graph__"):
         x = x.compute()
     if isinstance(x, Sequence) and not isinstance(x, str | bytes | memoryview):
         if not all(isinstance(item, NUMBERS) for item in x):
             x = [as_array(item) for item in x]
     array = np.asanyarray(x)
+    if array.dtype == object and is_data_frame(x):
+        return _of_mixed_table(x)
     if np.ma.isMaskedArray(array):
         return np.ma.filled(array.astype(scalar_of([array.dtype])), np.nan)
     return np.asarray(array)
 
 
+def check_three_axes(shape: Sequence[int]) -> None:
+    if len(shape) > 3:
+        raise TubalError(
+            f"an array of shape {shape} has more than three axes; "
+            "say in axes which are the rows, the columns and the tubes, or reshape it"
+        )
+
+
 def three_axes(x: Any) -> Any:
-    if x.ndim > 3:
-        raise TubalError(f"an array of shape {x.shape} has more than three axes; reshape it")
+    check_three_axes(x.shape)
     return x[(..., *[None] * (3 - x.ndim))] if x.ndim < 3 else x
 
 
@@ -61,6 +98,11 @@ def as_tensors(*arrays: ArrayLike) -> list[Array]:
 
 def as_tensor(x: ArrayLike) -> Array:
     return as_tensors(x)[0]
+
+
+def empty_tubes(n3: int, dtype: DTypeLike) -> Array:
+    """It tells the native module the type and the length of the tubes."""
+    return as_tensor(np.empty((0, 0, n3), dtype))
 
 
 def as_samples(X: Any) -> Array:

@@ -1,6 +1,7 @@
 """From Python's transforms and keywords to the arguments of the native module."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,17 +28,30 @@ class Callables(NamedTuple):
 Transform = str | Array | Callables | tuple[OnTubes, OnTubes]
 """A name such as "dct", an n3×n3 matrix, or a pair of functions."""
 
-NativeTransform = str | Array | Callables
-"""The same, with a matrix as an n3×n3×1 array."""
+
+@dataclass(frozen=True)
+class Named:
+    """A name for tubes that are made of several axes."""
+
+    text: str
+    tube_lengths: Sequence[int]
+
+
+NativeTransform = str | Named | Array | Callables
+"""A transform, with a matrix as an n3×n3×1 array."""
+
+NativeSelector = str | Callable[[Array, int], list[int]]
+NativeSide = int | list[list[int]]
+NativePenalty = str | Callable[[float, float], float]
 
 
 def _is_functions(transform: Any) -> bool:
     return isinstance(transform, tuple | list) and len(transform) > 0 and callable(transform[0])
 
 
-def native(transform: Any) -> NativeTransform:
+def native(transform: Any, tube_lengths: Sequence[int] = ()) -> NativeTransform:
     if isinstance(transform, str):
-        return transform
+        return Named(transform, tube_lengths) if len(tube_lengths) > 1 else transform
     if _is_functions(transform):
         return Callables(*transform)
     matrix = np.asarray(as_array(transform), dtype=np.complex128)
@@ -51,7 +65,7 @@ def are_same(a: NativeTransform, b: NativeTransform) -> bool:
         return a[:2] == b[:2] and np.array_equal(np.asarray(a.gain), np.asarray(b.gain))
     if isinstance(a, Callables) or isinstance(b, Callables):
         return False
-    return np.array_equal(a, b)
+    return np.array_equal(np.asarray(a), np.asarray(b))
 
 
 def from_native(found: str | Array) -> str | Array:
@@ -91,13 +105,55 @@ class Sketching(NamedTuple):
         return self
 
 
+class Preparation(NamedTuple):
+    """The keywords that change the inputs' entries before they are factorised."""
+
+    skip_empty_tubes: bool
+    center: bool
+    standardize: bool
+    background_units: bool = False
+
+    def checked(self) -> "Preparation":
+        return Preparation(*map(bool, self))
+
+
+class Extent(NamedTuple):
+    """The keywords that say how much of a t-SVD is wanted."""
+
+    rank: int | None
+    tol: float | None
+    energy: float | None
+    full: bool
+    rank_cutoff: float | None
+
+    def checked(self) -> "Extent":
+        check_counts(rank=self.rank)
+        return self._replace(full=bool(self.full))
+
+
+class Generalized(NamedTuple):
+    """The keywords that the GTSVD and the restricted t-SVD share."""
+
+    full: bool
+    rank_cutoff: float | None
+    sketch_rank: int | None
+    sketching: Sketching
+
+    def checked(self) -> "Generalized":
+        check_counts(sketch_rank=self.sketch_rank)
+        return self._replace(full=bool(self.full), sketching=self.sketching.checked())
+
+
 class Slices(NamedTuple):
     """The keywords that say which slices a CUR takes."""
 
     rank: int | None
-    tol: float | None
-    select: str | None
-    stable: bool
+    tol: float | None = None
+    lateral: NativeSide | None = None
+    horizontal: NativeSide | None = None
+    select: NativeSelector | None = None
+    stable: bool = False
+    rank_cutoff: float | None = None
 
     def checked(self) -> "Slices":
         check_counts(rank=self.rank)
@@ -105,19 +161,22 @@ class Slices(NamedTuple):
 
 
 class Learning(NamedTuple):
-    """The keywords of `learn`."""
+    """The keywords of `learn`, and the lengths of the tubes' axes."""
 
     ratio: float | None
     tol: float | None
-    select: str | None
+    select: NativeSelector | None
     starts: Sequence[NativeTransform]
     steps: int | None
+    tube_lengths: Sequence[int]
 
 
 class Method(NamedTuple):
     """The keywords that set up one run of the recovery's solver."""
 
-    penalty: str | None
+    penalty: NativePenalty | None
+    knee: float | None
+    slices: Slices | None
     transform: NativeTransform | None
     noise: float | None
     tol: float | None
@@ -125,18 +184,13 @@ class Method(NamedTuple):
 
 
 class Knowledge(NamedTuple):
-    """The keywords of a recovery that say what is known of the data, whatever the method."""
+    """What a recovery knows of the data, whatever the method."""
 
-    smooth: int | Sequence[int] | None
+    smooth: Sequence[int] | None
     min: float | None
     max: float | None
     skip_empty_tubes: bool
-
-    def checked(self) -> "Knowledge":
-        axes = None if self.smooth is None else np.ravel(self.smooth).tolist()
-        for axis in axes or []:
-            check_counts(smooth=axis)
-        return self._replace(smooth=axes, skip_empty_tubes=bool(self.skip_empty_tubes))
+    tube_lengths: Sequence[int]
 
 
 class Permuting(NamedTuple):

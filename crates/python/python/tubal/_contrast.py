@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Array, as_tensors
+from ._axes import Axes, turned
 from ._calls import Permuting, Transform, check_counts, kept, native
+from ._display import Brief
+from ._inputs import HORIZONTAL, Inputs
 from ._labels import Labels
 from ._native import DEFAULT_TRANSFORM, TubalError
-from ._results import Brief
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,6 +35,8 @@ class Contrast(Brief):
     """The score of every column of X, before any was left out."""
     horizontal: Array
     """All rows of X, from the one that shows the contrast most."""
+    horizontal_names: list[Any] | None = field(repr=False)
+    """Their names, likewise."""
     by_row: Array
     """The score in each row of X."""
     by_slice: Array
@@ -42,10 +46,12 @@ class Contrast(Brief):
     transform: Transform
     _background: list[Array] = field(repr=False)
     _labels: Labels = field(repr=False)
+    _axes: Axes | None = field(repr=False)
 
     def score(self, rows: ArrayLike) -> Array:
         """The scores of new rows against the fitted background, as rows × chosen columns."""
-        (given,) = as_tensors(self._labels.arrange(rows))
+        arranged = self._labels.arrange(turned(rows, self._axes, is_x=False))
+        (given,) = _in_order([arranged], self._axes).tensors
         means, divisors, packed = self._background
         if given.shape[1:] != means.shape[1:]:
             raise TubalError(f"the rows have the shape {given.shape[1:]}, not {means.shape[1:]}")
@@ -54,6 +60,11 @@ class Contrast(Brief):
         means, divisors, packed, given = as_tensors(means, divisors, packed, given)
         scores = _native.contrast_scores(means, divisors, packed, native(self.transform), given)
         return np.array(scores).reshape(len(given), len(self.lateral))
+
+
+def _in_order(arrays: list[Any], axes: Axes | None) -> Inputs:
+    """Arrays that were `turned`, of which only the tubes remain to be folded."""
+    return Inputs(arrays, None if axes is None else range(max(3, np.ndim(arrays[0]))))
 
 
 def numbered(labels: Iterable[Hashable]) -> list[int]:
@@ -72,6 +83,7 @@ def contrast(
     count: int,
     *,
     transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
     permutations: int | None = None,
     groups: Iterable[Hashable] | None = None,
     seed: int | None = None,
@@ -86,22 +98,26 @@ def contrast(
     among themselves if every label is in both. Labelled columns of Y are put in X's order.
     """
     check_counts(count=count, permutations=permutations, seed=seed)
+    x = turned(x, axes)
     labels = Labels.of(x)
-    first, second = as_tensors(x, labels.arrange(y))
+    inputs = _in_order([x, labels.arrange(turned(y, axes, is_x=False))], axes)
+    first, second = inputs.tensors
     permuting = Permuting(permutations or 0, None if groups is None else numbered(groups), seed)
-    found = _native.contrast(first, second, count, permuting, native(transform))
+    found = _native.contrast(first, second, count, permuting, inputs.native(transform))
     lists: dict[str, Any] = {
         name: None if values is None else np.array(values)
         for name, values in found["lists"].items()
     }
-    names = labels.features
+    names, rows = labels.features, inputs.index(0, HORIZONTAL)
     return Contrast(
         **lists,
         lateral_names=None if names is None else [names[at] for at in lists["lateral"]],
+        horizontal_names=None if rows is None else list(rows[lists["horizontal"]]),
         chance_level=found["chance_level"],
         transform=kept(transform, found["transform"]),
         _background=found["background"],
         _labels=labels,
+        _axes=None if axes is None else tuple(axes),
     )
 
 

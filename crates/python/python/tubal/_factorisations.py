@@ -1,13 +1,13 @@
-"""The t-SVD and its relatives, CUR, and compression."""
+"""The t-SVD and its relatives, and compression."""
 
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import as_tensors
-from ._calls import Sketching, Slices, Transform, check_counts, kept, native
+from ._axes import Axes
+from ._calls import Extent, Generalized, Preparation, Sketching, Transform, kept
 from ._inputs import Inputs
-from ._native import DEFAULT_SELECTOR, DEFAULT_TRANSFORM
-from ._results import Compact, Cur, Gtsvd, Trsvd, Tsvd
+from ._native import DEFAULT_TRANSFORM
+from ._results import Compact, Gtsvd, Trsvd, Tsvd
 
 
 def tsvd(
@@ -15,39 +15,73 @@ def tsvd(
     rank: int | None = None,
     *,
     tol: float | None = None,
+    energy: float | None = None,
     full: bool = False,
     transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
     passes: int | None = None,
     oversampling: int | None = None,
     seed: int | None = None,
+    rank_cutoff: float | None = None,
+    center: bool = False,
+    standardize: bool = False,
     skip_empty_tubes: bool = False,
 ) -> Tsvd:
-    """The t-SVD: thin, truncated to a tubal `rank` or to the relative error `tol`, or `full`.
+    """The t-SVD: thin, `full`, or truncated to a tubal `rank`, to the relative error `tol`, or to
+    the largest values of any slices that hold the share `energy` of ‖X‖².
+
+    `axes` lists the axes of the rows, the columns and the tubes, by number or by name. Several
+    may make up the tubes; a transform's name then acts along each, and "dct+dft" gives each its
+    own. With a rank or `tol`, the transform "learned" is fitted to lower the error.
 
     With `passes`, it is that of a random sketch that reads X so many times; 6 is usual. The sketch
     has `oversampling` more columns than the rank, 10 by default, and the `seed` is 0 by default.
-    With a rank or `tol`, the transform "learned" is fitted to lower the error.
+    Singular values up to `rank_cutoff` times the tensor's scale count as zero.
 
-    With `skip_empty_tubes`, tubes that are wholly NaN are no part of the data. They are filled
-    smoothly for the factors, left out of the error, and NaN again in `reconstruct`.
+    `center` takes each column's mean away first, and `standardize` also divides by its deviation.
+    The factors and `tol` are then those of the new data. With `skip_empty_tubes`, tubes that are
+    wholly NaN are no part of the data. They are filled smoothly for the factors, and left out of
+    the error. `reconstruct` gives back the input's axes, units and empty tubes.
     """
-    check_counts(rank=rank)
-    sketching = Sketching(passes, oversampling, seed).checked()
-    inputs = Inputs([x], skip_empty_tubes=skip_empty_tubes)
-    (tensor,), (origins,) = inputs.tensors, inputs.origins
-    tol = inputs.tol(tol)
+    sketching, inputs = Sketching(passes, oversampling, seed).checked(), Inputs([x], axes)
     with inputs.explaining():
-        found = _native.tsvd(tensor, rank, tol, bool(full), native(transform), sketching)
-    return Tsvd(**found["parts"], transform=kept(transform, found["transform"]), origins=origins)
+        inputs.prepare(Preparation(skip_empty_tubes, center, standardize))
+        extent = Extent(rank, inputs.tol(tol), energy, full, rank_cutoff).checked()
+        found = _native.tsvd(inputs.tensors[0], extent, inputs.native(transform), sketching)
+    return Tsvd(**found["parts"], transform=kept(transform, found["transform"]), **inputs.kept(0))
 
 
 def gtsvd(
-    x: ArrayLike, y: ArrayLike, *, full: bool = False, transform: Transform = DEFAULT_TRANSFORM
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    full: bool = False,
+    balanced: bool = False,
+    transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
+    sketch_rank: int | None = None,
+    passes: int | None = None,
+    oversampling: int | None = None,
+    seed: int | None = None,
+    rank_cutoff: float | None = None,
+    center: bool = False,
+    standardize: bool = False,
+    background_units: bool = False,
 ) -> Gtsvd:
-    """The generalized t-SVD of two tensors with the same number of columns."""
-    first, second = as_tensors(x, y)
-    found = _native.gtsvd(first, second, bool(full), native(transform))
-    return Gtsvd(**found["parts"], transform=kept(transform, found["transform"]))
+    """The generalized t-SVD of two tensors with the same number of columns.
+
+    `balanced` keeps X's units in c and Y's in s. With `passes`, X is replaced by a sketch of the
+    rank `sketch_rank`. `background_units` takes Y's means from both, and divides each column by its
+    one deviation in Y. The other options are those of `tsvd`.
+    """
+    shared = Generalized(full, rank_cutoff, sketch_rank, Sketching(passes, oversampling, seed))
+    inputs = Inputs([x, y], axes)
+    inputs.check_shared_labels()
+    inputs.prepare(Preparation(False, center, standardize, background_units))
+    (first, second), given = inputs.tensors, inputs.native(transform)
+    found = _native.gtsvd(first, second, shared.checked(), bool(balanced), given, bool(standardize))
+    transform = kept(transform, found["transform"])
+    return Gtsvd(**found["parts"], transform=transform, **inputs.kept(0, 1))
 
 
 def trsvd(
@@ -57,87 +91,27 @@ def trsvd(
     *,
     full: bool = False,
     transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
+    sketch_rank: int | None = None,
+    passes: int | None = None,
+    oversampling: int | None = None,
+    seed: int | None = None,
+    rank_cutoff: float | None = None,
+    center: bool = False,
+    standardize: bool = False,
 ) -> Trsvd:
-    """The restricted t-SVD. Y has X's number of rows, and Z has X's number of columns."""
-    first, second, third = as_tensors(x, y, z)
-    found = _native.trsvd(first, second, third, bool(full), native(transform))
-    return Trsvd(**found["parts"], transform=kept(transform, found["transform"]))
+    """The restricted t-SVD. Y has X's number of rows, and Z has X's number of columns.
 
-
-def _curs(inputs: Inputs, slices: Slices, transform: Transform, sketching: Sketching) -> list[Cur]:
-    slices = slices._replace(tol=inputs.tol(slices.tol)).checked()
-    with inputs.explaining():
-        found = _native.cur(inputs.tensors, slices, native(transform), sketching.checked())
-    transform = kept(transform, found["transform"])
-    each = zip(found["parts"], inputs.origins, strict=True)
-    return [Cur(**parts, transform=transform, origins=origins) for parts, origins in each]
-
-
-def cur(
-    x: ArrayLike,
-    rank: int | None = None,
-    *,
-    tol: float | None = None,
-    transform: Transform = DEFAULT_TRANSFORM,
-    select: str = DEFAULT_SELECTOR,
-    stable: bool = False,
-    passes: int | None = None,
-    oversampling: int | None = None,
-    seed: int | None = None,
-    skip_empty_tubes: bool = False,
-) -> Cur:
-    """X ≈ C∗U∗R from `rank` of X's own lateral and horizontal slices.
-
-    With `tol` in place of a rank, it takes the fewest that reach that relative error. `select`
-    names the selector: "greedy" for the best fit, or another of the command's. `stable` keeps
-    nearly all digits of a smooth tensor. The other options are those of `tsvd`.
+    The options are those of `gtsvd`.
     """
-    inputs = Inputs([x], skip_empty_tubes=skip_empty_tubes)
-    slices, sketching = Slices(rank, tol, select, stable), Sketching(passes, oversampling, seed)
-    return _curs(inputs, slices, transform, sketching)[0]
-
-
-def cur_pair(
-    x: ArrayLike,
-    y: ArrayLike,
-    rank: int | None = None,
-    *,
-    tol: float | None = None,
-    transform: Transform = DEFAULT_TRANSFORM,
-    select: str = DEFAULT_SELECTOR,
-    stable: bool = False,
-    passes: int | None = None,
-    oversampling: int | None = None,
-    seed: int | None = None,
-    skip_empty_tubes: bool = False,
-) -> tuple[Cur, Cur]:
-    """CURs of X and Y from the same lateral slices: those that set X apart from Y. See `cur`."""
-    inputs = Inputs([x, y], skip_empty_tubes=skip_empty_tubes)
-    slices, sketching = Slices(rank, tol, select, stable), Sketching(passes, oversampling, seed)
-    of_x, of_y = _curs(inputs, slices, transform, sketching)
-    return of_x, of_y
-
-
-def cur_triplet(
-    x: ArrayLike,
-    y: ArrayLike,
-    z: ArrayLike,
-    rank: int | None = None,
-    *,
-    tol: float | None = None,
-    transform: Transform = DEFAULT_TRANSFORM,
-    select: str = DEFAULT_SELECTOR,
-    stable: bool = False,
-    passes: int | None = None,
-    oversampling: int | None = None,
-    seed: int | None = None,
-    skip_empty_tubes: bool = False,
-) -> tuple[Cur, Cur, Cur]:
-    """CURs where X shares horizontal slices with Y, and lateral ones with Z. See `cur`."""
-    inputs = Inputs([x, y, z], skip_empty_tubes=skip_empty_tubes)
-    slices, sketching = Slices(rank, tol, select, stable), Sketching(passes, oversampling, seed)
-    of_x, of_y, of_z = _curs(inputs, slices, transform, sketching)
-    return of_x, of_y, of_z
+    shared = Generalized(full, rank_cutoff, sketch_rank, Sketching(passes, oversampling, seed))
+    inputs = Inputs([x, y, z], axes)
+    inputs.check_shared_labels()
+    inputs.prepare(Preparation(False, center, standardize))
+    first, second, third = inputs.tensors
+    found = _native.trsvd(first, second, third, shared.checked(), inputs.native(transform))
+    transform = kept(transform, found["transform"])
+    return Trsvd(**found["parts"], transform=transform, **inputs.kept(0, 1, 2))
 
 
 def compress(
@@ -146,14 +120,19 @@ def compress(
     *,
     tol: float | None = None,
     transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
+    center: bool = False,
+    standardize: bool = False,
     skip_empty_tubes: bool = False,
 ) -> Compact:
     """The compact t-SVD, in 1/`ratio` of X's numbers at most, or to the relative error `tol`.
 
-    The transform "learned" is fitted to that goal. `skip_empty_tubes` is as in `tsvd`.
+    The transform "learned" is fitted to that goal. The other options are those of `tsvd`.
     """
-    inputs = Inputs([x], skip_empty_tubes=skip_empty_tubes)
-    (tensor,), (origins,) = inputs.tensors, inputs.origins
+    inputs = Inputs([x], axes)
     with inputs.explaining():
-        found = _native.compress(tensor, ratio, inputs.tol(tol), native(transform))
-    return Compact(**found["parts"], transform=kept(transform, found["transform"]), origins=origins)
+        inputs.prepare(Preparation(skip_empty_tubes, center, standardize))
+        given = inputs.native(transform)
+        found = _native.compress(inputs.tensors[0], ratio, inputs.tol(tol), given)
+    transform = kept(transform, found["transform"])
+    return Compact(**found["parts"], transform=transform, **inputs.kept(0))

@@ -1,6 +1,6 @@
-"""Learning and ranking transforms, and recovering gaps and outliers."""
+"""Learning a transform."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -8,23 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, as_tensor, as_tensors
-from ._calls import (
-    Knowledge,
-    Learning,
-    Method,
-    NativeTransform,
-    Slices,
-    Transform,
-    check_counts,
-    from_native,
-    native,
-)
-from ._native import DEFAULT_TRANSFORM, TubalError
-from ._results import Brief, Cur
+from ._arrays import Array, as_tensor
+from ._axes import Axes
+from ._calls import Learning, Preparation, Slices, Transform, check_counts, from_native
+from ._display import Brief
+from ._inputs import Inputs
+from ._native import TubalError
+from ._recovery import Recovery as Recovery  # Older pickles look for it here.
+from ._results import Cur
+from ._selection import Selector, native_selector
 
-Penalty = Literal["nuclear", "log", "schatten"]
-Transforms = Sequence[Transform] | Mapping[str, Transform]
+Loss = Callable[[list[Array]], tuple[float, Sequence[ArrayLike]]]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,158 +32,75 @@ class Learned(Brief):
     history: list[float] = field(repr=False)
     curs: list[Cur] = field(repr=False)
     """The CURs that it was fitted to, if it was learned for those."""
+    start: str | None = field(default=None, repr=False)
+    """The name of the start that did best."""
+
+    def _details(self) -> dict[str, Any]:
+        steps, first = len(self.history) - 1, self.history[0]
+        return {"start": self.start, "loss at the start": first, "steps": steps}
+
+
+def _checked(loss: Loss) -> Callable[[list[Array]], tuple[float, list[Array]]]:
+    def evaluate(spectra: list[Array]) -> tuple[float, list[Array]]:
+        shapes, found = [x.shape for x in spectra], loss(spectra)
+        is_pair = isinstance(found, tuple | list) and len(found) == 2
+        if not (is_pair and isinstance(found[1], tuple | list) and np.isrealobj(found[0])):
+            raise TubalError("the loss must return a real value and a list of gradients")
+        gradients = [as_tensor(it) for it in found[1]]
+        if [it.shape for it in gradients] != shapes:
+            raise TubalError(f"the loss must return gradients of the spectra's shapes, {shapes}")
+        return float(found[0]), gradients
+
+    return evaluate
 
 
 def learn(
     *tensors: ArrayLike,
-    goal: Literal["tsvd", "compress", "cur"] | None = None,
+    goal: Literal["tsvd", "compress", "cur"] | Loss | None = None,
     rank: int | None = None,
     ratio: float | None = None,
     tol: float | None = None,
-    select: str | None = None,
+    select: Selector | None = None,
     starts: Sequence[Transform] = (),
     steps: int | None = None,
+    trust_gradient: bool = False,
+    axes: Axes | None = None,
+    center: bool = False,
+    standardize: bool = False,
 ) -> Learned:
     """Fits an orthogonal transform, so that `tsvd`, `compress` or `cur` errs less on these tensors.
 
     Without a `goal`, a `rank` means "tsvd", and a `ratio` or `tol` means "compress". It starts from
     "dct" and "data" unless `starts` has others, and never ends worse than they are.
+
+    The goal may be a loss of your own. That is given a list of the tensors' spectra, and returns
+    its value and a list of its gradients; that of ‖X̂‖²/2 is X̂. They are first compared with
+    differences, unless you `trust_gradient`. The other options are those of `tsvd`.
     """
     check_counts(rank=rank, steps=steps)
+    if trust_gradient and not callable(goal):
+        raise TubalError("trust_gradient is for a goal that is a function")
     goal = goal or ("compress" if rank is None else "tsvd")
-    inputs = as_tensors(*tensors)
-    learning = Learning(ratio, tol, select, [native(start) for start in starts], steps)
+    inputs, chooser = Inputs(tensors, axes), native_selector(select)
+    inputs.prepare(Preparation(False, center, standardize))
+    given = [inputs.native(start) for start in starts]
+    learning = Learning(ratio, tol, chooser, given, steps, inputs.tube_lengths)
     if goal == "tsvd" and rank is not None:
-        found = _native.learn_for_rank(inputs, rank, learning)
+        found = _native.learn_for_rank(inputs.tensors, rank, learning)
     elif goal == "compress" and rank is None:
-        found = _native.learn_for_compression(inputs, learning)
+        found = _native.learn_for_compression(inputs.tensors, learning)
     elif goal == "cur":
-        found = _native.learn_for_cur(inputs, Slices(rank, tol, select, stable=False), learning)
+        found = _native.learn_for_cur(inputs.tensors, Slices(rank, tol, select=chooser), learning)
+    elif callable(goal) and rank is None:
+        loss = _checked(goal)
+        found = _native.learn_for_loss(inputs.tensors, loss, bool(trust_gradient), learning)
     else:
-        raise TubalError("learn for 'tsvd' with a rank, for 'compress' without one, or for 'cur'")
+        raise TubalError(
+            "learn for 'tsvd' with a rank, for 'compress' or a function without one, or for 'cur'"
+        )
     transform = found.pop("transform")
-    curs = [Cur(**parts, transform=from_native(transform)) for parts in found.pop("curs")]
+    curs = [
+        Cur(**parts, transform=from_native(transform), **inputs.kept(at))
+        for at, parts in enumerate(found.pop("curs"))
+    ]
     return Learned(from_native(transform), curs=curs, **found)
-
-
-class _Entrants:
-    """The transforms of a comparison, with their names."""
-
-    def __init__(self, transforms: Transforms) -> None:
-        if isinstance(transforms, Mapping):
-            self.names, given = list(transforms), list(transforms.values())
-        else:
-            given = list(transforms)
-            self.names = [it if isinstance(it, str) else str(at) for at, it in enumerate(given)]
-        self.transforms = [native(transform) for transform in given]
-
-    def native(self) -> list[tuple[str, NativeTransform]]:
-        return list(zip(map(str, self.names), self.transforms, strict=True))
-
-    def named(self, line: dict[str, Any]) -> dict[str, Any]:
-        """A line of the native module has a transform's position, or else a rival's name."""
-        is_position = isinstance(line["name"], int)
-        return line | {"name": self.names[line["name"]]} if is_position else line
-
-
-def compare(
-    x: ArrayLike, ratio: float | Sequence[float], transforms: Transforms = ("dft", "dct", "data")
-) -> list[dict[str, Any]]:
-    """Ranks transforms at equal storage, beside the HOSVD and the matrix SVD, best first.
-
-    Each line has `name`, `ratio`, `relative_error` and `stored_numbers`, ready for
-    `pandas.DataFrame`. A mapping gives the transforms names of your own.
-    """
-    entrants, ratios = _Entrants(transforms), np.atleast_1d(ratio).tolist()
-    lines = map(
-        entrants.named, _native.compare_compression(as_tensor(x), ratios, entrants.native())
-    )
-    return sorted(lines, key=lambda line: (line["ratio"], line["relative_error"]))
-
-
-def compare_completion(
-    x: ArrayLike,
-    observed: float,
-    transforms: Transforms = ("dft", "dct"),
-    *,
-    penalty: Penalty | None = None,
-    seed: int | None = None,
-) -> list[dict[str, Any]]:
-    """Keeps the share `observed` of the entries, and ranks transforms by the error on the rest.
-
-    The penalty is "nuclear" by default. "learned" is refitted to the estimate as it improves.
-    """
-    check_counts(seed=seed)
-    entrants = _Entrants(transforms)
-    lines = _native.compare_completion(as_tensor(x), observed, entrants.native(), penalty, seed)
-    return sorted(map(entrants.named, lines), key=lambda line: line["rmse"])
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Recovery(Brief):
-    """A recovered tensor, and how it was found."""
-
-    completed: Array
-    """The input with its gaps filled. The known entries are unchanged."""
-    stop: str
-    estimated_rmse: float | None = None
-    low_rank: Array | None = None
-    sparse: Array | None = None
-    multi_rank: list[int] | None = field(default=None, repr=False)
-    history: list[float] | None = field(default=None, repr=False)
-
-
-def complete(
-    x: ArrayLike,
-    *,
-    penalty: Penalty | None = None,
-    transform: Transform | None = None,
-    noise: float | None = None,
-    tol: float | None = None,
-    steps: int | None = None,
-    seed: int | None = None,
-    smooth: int | Sequence[int] | None = None,
-    min: float | None = None,
-    max: float | None = None,
-    skip_empty_tubes: bool = False,
-) -> Recovery:
-    """Fills the gaps of X, which are NaN or masked.
-
-    By default it tries several methods on entries that it holds back in the shape of the gaps,
-    blends the best, and estimates its error. With `penalty`, `transform`, `noise`, `tol` or
-    `steps`, it runs one method, by default with the "log" penalty. Its transform is "dft" for
-    "nuclear", and otherwise "learned", which is refitted as it goes. `noise` is the deviation of
-    the known entries.
-
-    `smooth` names the axes along which neighbours are alike. Without it the blend finds them, and
-    a single method assumes none. `min` and `max` bound the filled entries. With
-    `skip_empty_tubes`, the tubes with no known entry are no part of the data, and stay NaN.
-    """
-    check_counts(steps=steps, seed=seed)
-    method = Method(penalty, None if transform is None else native(transform), noise, tol, steps)
-    knowledge = Knowledge(smooth, min, max, skip_empty_tubes).checked()
-    if all(option is None for option in method):
-        return Recovery(**_native.complete(as_tensor(x), knowledge, seed))
-    return Recovery(**_native.complete_by_penalty(as_tensor(x), method, knowledge, seed))
-
-
-def robust_pca(
-    x: ArrayLike,
-    *,
-    penalty: Penalty | None = None,
-    transform: Transform = DEFAULT_TRANSFORM,
-    weight: float | None = None,
-    noise: float | None = None,
-    tol: float | None = None,
-    steps: int | None = None,
-    smooth: int | Sequence[int] | None = None,
-    skip_empty_tubes: bool = False,
-) -> Recovery:
-    """Splits X, gaps or not, into `low_rank` and `sparse`. More `weight` finds fewer outliers.
-
-    The penalty is "nuclear" by default. `smooth` and `skip_empty_tubes` are as in `complete`.
-    """
-    check_counts(steps=steps)
-    knowledge = Knowledge(smooth, None, None, skip_empty_tubes).checked()
-    method = Method(penalty, native(transform), noise, tol, steps)
-    return Recovery(**_native.robust_pca(as_tensor(x), method, knowledge, weight))

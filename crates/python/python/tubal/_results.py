@@ -1,92 +1,22 @@
 """Results that can be multiplied out, saved and loaded. They hold plain arrays, so they pickle."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from os import PathLike
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Array, as_array, as_tensor, as_tensors
-from ._calls import CompactLayout, CurLayout, Transform, are_same, from_native, native
-from ._native import TubalError
+from ._calls import CompactLayout, CurLayout, Transform, are_same, native
+from ._coordinates import Coordinates, to_pandas, to_xarray
+from ._display import Brief
+from ._native import Approximation, TubalError
+from ._origin import Origin as Origin  # Older pickles look for it here.
 
 Path = str | PathLike[str]
-
-
-class Brief:
-    """Prints an array as its shape and type."""
-
-    def __repr__(self) -> str:
-        def shown(value: object) -> str:
-            if isinstance(value, np.ndarray) and (value.ndim > 1 or value.size > 12):
-                return f"<{'×'.join(map(str, value.shape))} {value.dtype}>"
-            return repr(value.tolist() if isinstance(value, np.ndarray) else value)
-
-        names = [each.name for each in fields(self) if each.repr]  # type: ignore[arg-type]
-        parts = [(name, getattr(self, name)) for name in names]
-        listed = ", ".join(f"{name}={shown(value)}" for name, value in parts if value is not None)
-        return f"{type(self).__name__}({listed})"
-
-
-class Pixels(NamedTuple):
-    """The form of an image: its white, and the frontal slices of one frame."""
-
-    peak: int
-    channels: int
-
-
-@dataclass(frozen=True)
-class Origin:
-    """How the tensor that was factorised was made of the input array."""
-
-    lengths: list[int]
-    axes: list[int]
-    standardization: list[Array]
-    """The means and the divisors of the columns, or nothing."""
-    pixel_format: Pixels | None = None
-    empty_tubes: Array | None = None
-    """A matrix that is true for each tube that is no part of the data, if any is none."""
-
-    @property
-    def _empty_tubes(self) -> bytes | None:
-        return None if self.empty_tubes is None else self.empty_tubes.tobytes("F")
-
-    def restore(self, x: Array) -> Array:
-        """Gives a tensor the input's units, empty tubes and axes."""
-        if self.empty_tubes is not None:
-            x = np.where(self.empty_tubes[:, :, None], np.nan, x)
-        if self.standardization:
-            means, divisors = self.standardization
-            x = x * divisors + means
-        return self.unfold(x)
-
-    def unfold(self, x: Array) -> Array:
-        """Gives a tensor with any number of lateral slices the input's axes."""
-        lengths, order = self._lengths(x.shape[1]), self._order()
-        return x.reshape([lengths[axis] for axis in order]).transpose(np.argsort(order))
-
-    def fold(self, array: Array) -> Array | None:
-        """The inverse of `unfold`, or `None` if the array does not have the input's axes."""
-        order = self._order()
-        if array.ndim > len(order):
-            return None
-        array = array.reshape(array.shape + (1,) * (len(order) - array.ndim))
-        if list(array.shape) != self._lengths(array.shape[self.axes[1]]):
-            return None
-        turned = array.transpose(order)
-        return turned.reshape(*turned.shape[:2], int(np.prod(turned.shape[2:])))
-
-    def _lengths(self, columns: int) -> list[int]:
-        lengths = [*self.lengths, *[1] * (3 - len(self.lengths))]
-        lengths[self.axes[1]] = columns
-        return lengths
-
-    def _order(self) -> list[int]:
-        unnamed = (axis for axis in range(len(self.lengths)) if axis not in self.axes)
-        return [*self.axes, *unnamed]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -97,7 +27,51 @@ class Result(Brief):
     measured_error: float | None = None
     """The relative error, where the method has measured it, as those of `tubal.dask` do."""
     origins: Sequence[Origin] = field(default=(), repr=False)
+    coordinates: Sequence[Coordinates | None] = field(default=(), repr=False)
+    """The labels of each input. A file does not store them."""
     kind: ClassVar[str]
+    _tensor_count: ClassVar[int] = 1
+
+    def reconstruct(self) -> Any:
+        """Multiplies out the input, or each input."""
+        raise NotImplementedError
+
+    def to_xarray(self) -> Any:
+        """What `reconstruct` gives, as a `DataArray` with the input's labels and attributes."""
+        return self._labelled(to_xarray)
+
+    def to_pandas(self) -> Any:
+        """What `reconstruct` gives of a table, as a `DataFrame` with the input's labels."""
+        return self._labelled(to_pandas)
+
+    def _labelled(self, label: Callable[[Array, Coordinates | None], Any]) -> Any:
+        found = self.reconstruct()
+        if not isinstance(found, tuple):
+            return label(found, self._labels(0))
+        return tuple(label(x, self._labels(at)) for at, x in enumerate(found))
+
+    def _labels(self, at: int) -> Coordinates | None:
+        return self.coordinates[at] if self.coordinates else None
+
+    def _details(self) -> dict[str, Any]:
+        labels = self._labels(0)
+        if labels is None:
+            return {}
+        order = self.origins[0].order() if self.origins else range(3)
+        return {"axes": [labels.dimensions[it] for it in order if it < len(labels.dimensions)]}
+
+    def _products(self) -> list[tuple[Array, Array, Array]]:
+        """Each input as the factors of left∗middle∗rightᴴ."""
+        raise NotImplementedError
+
+    def _shape(self, at: int) -> tuple[int, int, int]:
+        """That of one input's tensor."""
+        left, _, right = self._products()[at]
+        return len(left), len(right), as_tensor(left).shape[2]
+
+    def _approximation(self, at: int) -> Approximation:
+        """One input's tensor, to be multiplied out a block at a time."""
+        return Approximation.of_product(as_tensors(*self._products()[at]), native(self.transform))
 
     def _factors(self) -> list[Array]:
         own = (getattr(self, each.name) for each in fields(self) if each.name != "transform")
@@ -112,8 +86,8 @@ class Result(Brief):
     def _restored(self, x: Array, at: int = 0) -> Array:
         return self.origins[at].restore(x) if self.origins else x
 
-    def _multiplied(self, at: int, *factors: Array) -> Array:
-        left, middle, right = as_tensors(*factors)
+    def _multiplied(self, at: int) -> Array:
+        left, middle, right = as_tensors(*self._products()[at])
         return self._restored(_native.multiply_out(left, middle, right, native(self.transform)), at)
 
     def save(self, path: Path) -> None:
@@ -128,9 +102,13 @@ class OfOne(Result):
         """Multiplies out the approximation."""
         raise NotImplementedError
 
+    def _arranged(self, x: ArrayLike) -> Array:
+        labels = self._labels(0)
+        return as_array(labels.arrange(x) if labels else x)
+
     def relative_error(self, x: ArrayLike) -> float:
         """‖X − approximation‖ / ‖X‖, in the Frobenius norm, without any tubes that were skipped."""
-        near, x = self.reconstruct(), as_array(x)
+        near, x = self.reconstruct(), self._arranged(x)
         if any(it.empty_tubes is not None for it in self.origins) and near.size == x.size:
             near, x = (near, x) if near.ndim > 3 else as_tensors(near, x)
             if near.shape == x.shape:
@@ -152,7 +130,10 @@ class Tsvd(OfOne):
 
     def reconstruct(self) -> Array:
         """Multiplies out u∗s∗vᴴ."""
-        return self._multiplied(0, self.u, self.s, self.v)
+        return self._multiplied(0)
+
+    def _products(self) -> list[tuple[Array, Array, Array]]:
+        return [(self.u, self.s, self.v)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -166,11 +147,14 @@ class Gtsvd(Result):
     z: Array
     weights: list[float]
     kind = "gsvd"
+    _tensor_count = 2
 
     def reconstruct(self) -> tuple[Array, Array]:
         """Multiplies out X and Y."""
-        x = self._multiplied(0, self.u, self.c, self.z)
-        return x, self._multiplied(1, self.v, self.s, self.z)
+        return self._multiplied(0), self._multiplied(1)
+
+    def _products(self) -> list[tuple[Array, Array, Array]]:
+        return [(self.u, self.c, self.z), (self.v, self.s, self.z)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -185,12 +169,29 @@ class Trsvd(Result):
     d2: Array
     d3: Array
     kind = "rsvd"
+    _tensor_count = 3
 
     def reconstruct(self) -> tuple[Array, Array, Array]:
         """Multiplies out X, Y and Z."""
-        x = self._multiplied(0, self.l, self.d1, self.w)
-        y = self._multiplied(1, self.l, self.d2, self.u)
-        return x, y, self._multiplied(2, self.v, self.d3, self.w)
+        return self._multiplied(0), self._multiplied(1), self._multiplied(2)
+
+    def _products(self) -> list[tuple[Array, Array, Array]]:
+        return [(self.l, self.d1, self.w), (self.l, self.d2, self.u), (self.v, self.d3, self.w)]
+
+
+@dataclass(frozen=True, repr=False)
+class ErrorAnalysis(Brief):
+    """A CUR's error beside the least possible and the bound. What does not exist is `None`."""
+
+    relative_error: float
+    eta_lateral: float | None = None
+    """How much the choice of columns can magnify the error: the largest η of any slice."""
+    eta_horizontal: float | None = None
+    """The same for the rows."""
+    best_error: float | None = None
+    """The error of the t-SVD at the smaller count, if the transform's rows are orthogonal."""
+    bound: float | None = None
+    """An upper bound on `relative_error`, where the theorem applies."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -204,7 +205,56 @@ class Cur(OfOne):
     horizontal: list[int]
     stable_form: list[Array] = field(repr=False)
     """The factors V and W, if the CUR is in the stable form. `reconstruct` then uses them."""
+    entries_read: int | None = None
+    """How many distinct entries `cross` has read."""
+    estimated_error: float | None = None
+    """The relative error, as `cross` estimates it from a few more slices."""
     kind = "cur"
+
+    @property
+    def lateral_names(self) -> list[Any] | None:
+        """The labels of the chosen columns, if the input had any."""
+        return self._names(1, self.lateral)
+
+    @property
+    def horizontal_names(self) -> list[Any] | None:
+        """The labels of the chosen rows, if the input had any."""
+        return self._names(0, self.horizontal)
+
+    def _names(self, of_tensor: int, indices: list[int]) -> list[Any] | None:
+        axis = self.origins[0].axes[of_tensor] if self.origins else of_tensor
+        labels = self._labels(0)
+        return None if labels is None else labels.names(axis, indices)
+
+    def _details(self) -> dict[str, Any]:
+        names = {"lateral_names": self.lateral_names, "horizontal_names": self.horizontal_names}
+        return super()._details() | names | {"form": "stable" if self.stable_form else None}
+
+    def _shape(self, at: int) -> tuple[int, int, int]:
+        _, n2, n3 = as_tensor(self.r).shape
+        return len(self.c), n2, n3
+
+    def _approximation(self, at: int) -> Approximation:
+        factors = as_tensors(*self._factors())
+        return Approximation.of_cur(factors, self._layout(), native(self.transform))
+
+    def analyze(self, x: ArrayLike) -> ErrorAnalysis:
+        """The error, the constants η, the best error and the bound, for about the cost of a CUR.
+
+        If X was centred or standardised, they are those of the new data. If empty tubes were
+        skipped, there is only the error.
+        """
+        tensor = self._arranged(x)
+        if self.origins:
+            (origin,) = self.origins
+            if origin.empty_tubes is not None:
+                return ErrorAnalysis(self.relative_error(tensor))
+            folded = origin.fold(tensor)
+            if folded is None or folded.shape != origin.shape():
+                raise TubalError(f"X has the shape {tensor.shape}, not {tuple(origin.lengths)}")
+            tensor = origin.standardized(folded)
+        tensors, transform = as_tensors(*self._factors(), tensor), native(self.transform)
+        return ErrorAnalysis(**_native.analyze_cur(tensors, self._layout(), transform))
 
     def _factors(self) -> list[Array]:
         return [self.c, self.u, self.r, *self.stable_form]
@@ -234,6 +284,17 @@ class Compact(OfOne):
     def _layout(self) -> CompactLayout:
         return CompactLayout(self.shape, self.multi_rank)
 
+    def _details(self) -> dict[str, Any]:
+        return super()._details() | {"multi_rank": self.multi_rank}
+
+    def _shape(self, at: int) -> tuple[int, int, int]:
+        n1, n2, n3 = self.shape
+        return n1, n2, n3
+
+    def _approximation(self, at: int) -> Approximation:
+        factors = as_tensor(self.factors)
+        return Approximation.of_compact(factors, self._layout(), native(self.transform))
+
     def _write(self, path: Path) -> None:
         factors, transform = as_tensor(self.factors), native(self.transform)
         _native.save_compact(path, factors, self._layout(), transform, self.origins)
@@ -246,10 +307,10 @@ class Compact(OfOne):
     def project(self, y: ArrayLike) -> Array:
         """Projects new lateral slices on the left singular vectors that were kept.
 
-        For a result of the command, Y has the axes and the units of its input. If that was centred
-        or standardised, so are Y's columns, by their own means and deviations.
+        Y has the axes and the units of the input. If that was centred or standardised, so are Y's
+        columns, by their own means and deviations.
         """
-        array = as_array(y)
+        array = self._arranged(y)
         if np.iscomplexobj(array) and not np.iscomplexobj(self.factors):
             raise TubalError("a real compact t-SVD cannot project complex slices")
         if not self.origins:
@@ -289,37 +350,9 @@ def _origins(curs: list[Cur]) -> list[Origin]:
     is_any_standardized = any(it.standardization for cur in curs for it in cur.origins)
     origins = []
     for cur in curs:
-        n1, (_, n2, n3) = len(cur.c), as_tensor(cur.r).shape
+        n1, n2, n3 = cur._shape(0)
         origin = cur.origins[0] if cur.origins else Origin([n1, n2, n3], [0, 1, 2], [])
         if is_any_standardized and not origin.standardization:
             origin = replace(origin, standardization=[np.zeros((1, n2, n3)), np.ones((1, n2, n3))])
         origins.append(origin)
     return origins
-
-
-def _origin(stored: dict[str, Any]) -> Origin:
-    pixels, flags = stored.pop("pixel_format"), stored.pop("empty_tubes")
-    return Origin(
-        **stored,
-        pixel_format=None if pixels is None else Pixels(**pixels),
-        empty_tubes=None if flags is None else flags[:, :, 0] != 0,
-    )
-
-
-def load(path: Path) -> Any:
-    """Reads what the command or `save` wrote.
-
-    The CURs of a pair or triplet come as a tuple, and a product or pseudoinverse as an array.
-    `reconstruct` gives the axes and the units of the command's input.
-    """
-    stored = _native.load(path)
-    origins = [_origin(origin) for origin in stored["origins"]]
-    transform, parts = from_native(stored["transform"]), stored["parts"]
-    if stored["kind"] == "tensor":
-        return origins[0].restore(parts[0]["result"])
-    if len(parts) > 1:
-        each = zip(parts, origins, strict=True)
-        return tuple(Cur(**it, transform=transform, origins=[origin]) for it, origin in each)
-    kinds: list[type[Result]] = [Tsvd, Gtsvd, Trsvd, Cur, Compact]
-    (kind,) = (each for each in kinds if each.kind == stored["kind"])
-    return kind(**parts[0], transform=transform, origins=origins)

@@ -13,7 +13,7 @@ from ._arrays import Array, as_samples, as_tensors
 from ._calls import Transform, check_counts, kept, native
 from ._labels import Labels
 from ._native import TubalError
-from ._research import complete
+from ._recovery import complete
 
 
 class TCAM(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):

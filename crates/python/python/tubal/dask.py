@@ -1,124 +1,68 @@
-"""The t-SVD and CUR of Dask arrays, in any chunking. No process holds the whole tensor.
+"""The t-SVD, CUR and compression of Dask arrays in any chunking, and results as Dask arrays.
 
-Each pass over the tensor is one Dask graph: a task for each block, and a tree that merges their
-results. The thin factors stay in the calling process.
+No process holds the whole tensor. Each pass over it is one Dask graph: a task for each block, and a
+tree that merges their results. The thin factors stay in the calling process.
 """
 
-from collections.abc import Sequence
-from itertools import accumulate, product
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import dask
-import dask.array
-import numpy as np
-
 from . import _native
-from ._arrays import Array, as_array, scalar_of, three_axes
-from ._calls import Algebra, Sketching, Slices, Transform, check_counts, kept, native
+from ._arrays import check_three_axes, scalar_of
+from ._axes import Axes
+from ._blocks import Blocks, as_lazy
+from ._calls import Algebra, Sketching, Slices, Transform, check_counts, kept
+from ._curs import native_sides
+from ._inputs import Layouts
+from ._lazy import lazy_array
 from ._native import DEFAULT_PASSES, DEFAULT_SELECTOR, DEFAULT_TRANSFORM, TubalError
-from ._results import Cur, Tsvd
+from ._origin import Origin
+from ._progress import listener
+from ._results import Compact, Cur, Result, Tsvd
+from ._selection import Selector, Side, native_selector
 
-__all__ = ["cur", "cur_pair", "tsvd"]
-
-FAN_IN = 4
-
-
-def _fold(algebra: Algebra, goal: str, left: Any, right: Any, corner: Any, block: Array) -> Any:
-    return _native.fold(algebra, goal, left, right, corner, np.asarray(block, algebra.scalar))
+__all__ = ["compress", "cur", "cur_pair", "reconstruct", "tsvd"]
 
 
-def _merge(algebra: Algebra, *partials: Any) -> Any:
-    return _native.merge(algebra, list(partials))
+class _Job(Layouts):
+    """Some lazy inputs, and their algebra."""
 
+    def __init__(
+        self, given: Sequence[Any], axes: Axes | None, transform: Transform, seed: int | None
+    ) -> None:
+        self._arrays = [as_lazy(x) for x in given]
+        super().__init__(given, [x.shape for x in self._arrays], axes)
+        self.check_shared_labels()
+        if axes is None:
+            for x in self._arrays:
+                check_three_axes(x.shape)
+        each = zip(self._arrays, self.origins, strict=True)
+        self._foldings = [origin or Origin(list(x.shape), [0, 1, 2], []) for x, origin in each]
+        self.shape = self._foldings[0].shape()
+        scalar = scalar_of([x.dtype for x in self._arrays])
+        self._algebra = Algebra(scalar.name, self.shape[2], self.native(transform), seed or 0)
+        self._transform = transform
 
-def _shared(value: Any) -> Any:
-    """One copy in the graph, however many tasks take it."""
-    return None if value is None else dask.delayed(value, traverse=False)
-
-
-class _Blocks:
-    """What the native driver calls for each pass."""
-
-    def __init__(self, x: Any, algebra: Algebra) -> None:
-        self.x, self.algebra = x, algebra
-
-    def _chunked(self, whole_rows: bool) -> Any:
-        whole = [1, 2] if whole_rows else [2]
-        if all(self.x.numblocks[axis] == 1 for axis in whole):
-            return self.x
-        # Joining chunks makes them larger, so they are cut along the other axes to keep their size.
-        sizes = {axis: -1 if axis in whole else "auto" for axis in range(3)}
-        return self.x.rechunk(sizes, block_size_limit=self.x.itemsize * np.prod(self.x.chunksize))
-
-    def grid(self, whole_rows: bool) -> list[list[int]]:
-        """The edges of the blocks along the rows and the columns, without empty ones."""
-        return [sorted({0, *accumulate(sides)}) for sides in self._chunked(whole_rows).chunks[:2]]
-
-    def run(self, whole_rows: bool, goal: str, lefts: list[Any], rights: list[Any]) -> Any:
-        edges = self.grid(whole_rows)
-        sides = tuple(tuple(np.diff(each).tolist()) for each in edges)
-        blocks = self._chunked(whole_rows).rechunk((*sides, -1)).to_delayed()
-        places = list(product(range(len(lefts)), range(len(rights))))
-        # Blocks that add to the same band are merged first, which keeps what moves small.
-        if rights[0] is None:
-            places.sort(key=lambda place: place[1])
-        algebra, lefts, rights = (
-            _shared(self.algebra),
-            [*map(_shared, lefts)],
-            [*map(_shared, rights)],
-        )
-        fold, merge = dask.delayed(_fold), dask.delayed(_merge)
-        level = [
-            fold(algebra, goal, lefts[i], rights[j], (edges[0][i], edges[1][j]), blocks[i, j, 0])
-            for i, j in places
+    def run(self, drive: Callable[[list[Any], Algebra], dict[str, Any]]) -> list[dict[str, Any]]:
+        """Runs a native driver, and returns the fields of each of its results."""
+        hearer, found = listener(is_brief=False), None
+        each = zip(self._arrays, self._foldings, strict=True)
+        remotes = [(Blocks(x, it, self._algebra, hearer), it.shape()) for x, it in each]
+        try:
+            found = drive(remotes, self._algebra)
+        finally:
+            if hearer:
+                hearer.close(None if found is None else [])
+        transform = kept(self._transform, found["transform"])
+        return [
+            it["parts"] | {"transform": transform, "measured_error": it["error"]} | self.kept(at)
+            for at, it in enumerate(found["results"])
         ]
-        while len(level) > 1:
-            level = [
-                merge(algebra, *level[at : at + FAN_IN]) for at in range(0, len(level), FAN_IN)
-            ]
-        return level[0].compute()
 
-    def slices(self, axis: int, indices: list[int]) -> Array:
-        order = np.argsort(indices)
-        rising = dask.array.take(self.x, np.array(indices)[order], axis).compute()
-        return np.asarray(np.take(rising, np.argsort(order), axis), self.algebra.scalar)
-
-
-def _as_lazy_tensor(x: Any) -> Any:
-    """A Dask array of three axes, with NaN for whatever is masked."""
-    if isinstance(x, Sequence) and any(dask.is_dask_collection(item) for item in x):
-        return three_axes(dask.array.stack([_without_masks(item) for item in x]))
-    return three_axes(_without_masks(x))
-
-
-def _without_masks(x: Any) -> Any:
-    lazy = dask.array.asanyarray(as_array(x) if isinstance(x, Sequence) else x)
-    if np.isnan(lazy.shape).any():
-        raise TubalError("the array's chunks are of unknown size; call compute_chunk_sizes()")
-    # Only a block itself can tell whether it has a mask: that of a NetCDF variable comes with one.
-    scalar = scalar_of([lazy.dtype])
-    return lazy.map_blocks(_plain_block, scalar, meta=np.empty((0,) * lazy.ndim, scalar))
-
-
-def _plain_block(block: Any, scalar: Any) -> Array:
-    return np.asarray(as_array(block), scalar)
-
-
-def _remote(
-    arrays: Sequence[Any], transform: Transform, seed: int | None
-) -> tuple[list[Any], Algebra]:
-    """Each array as the native driver takes it, and their algebra."""
-    tensors = [_as_lazy_tensor(x) for x in arrays]
-    scalar, n3 = scalar_of([x.dtype for x in tensors]), tensors[0].shape[2]
-    algebra = Algebra(scalar.name, n3, native(transform), seed or 0)
-    return [(_Blocks(x, algebra), x.shape) for x in tensors], algebra
-
-
-def _fields(found: dict[str, Any], transform: Transform) -> list[dict[str, Any]]:
-    own = kept(transform, found["transform"])
-    return [
-        it["parts"] | {"transform": own, "measured_error": it["error"]} for it in found["results"]
-    ]
+    def curs(self, slices: Slices, sketching: Sketching) -> list[Cur]:
+        slices = slices.checked()
+        found = self.run(lambda xs, algebra: _native.streamed_cur(xs, algebra, slices, sketching))
+        return [Cur(**it) for it in found]
 
 
 def tsvd(
@@ -126,6 +70,7 @@ def tsvd(
     rank: int,
     *,
     transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
     passes: int = DEFAULT_PASSES,
     oversampling: int | None = None,
     seed: int | None = None,
@@ -133,43 +78,90 @@ def tsvd(
     """The randomized t-SVD, which `tubal.tsvd` gives with the same options."""
     check_counts(rank=rank)
     sketching = Sketching(passes, oversampling, seed).checked()
-    (remote,), algebra = _remote([x], transform, seed)
-    return Tsvd(**_fields(_native.streamed_tsvd(remote, algebra, rank, sketching), transform)[0])
+    job = _Job([x], axes, transform, seed)
+    (found,) = job.run(lambda xs, algebra: _native.streamed_tsvd(xs[0], algebra, rank, sketching))
+    return Tsvd(**found)
 
 
-def _curs(
-    arrays: Sequence[Any], slices: Slices, transform: Transform, sketching: Sketching
-) -> list[Cur]:
-    remotes, algebra = _remote(arrays, transform, sketching.checked().seed)
-    found = _native.streamed_cur(remotes, algebra, slices.checked(), sketching)
-    return [Cur(**each) for each in _fields(found, transform)]
+def compress(
+    x: Any,
+    ratio: float | None = None,
+    *,
+    tol: float | None = None,
+    max_rank: int | None = None,
+    transform: Transform = DEFAULT_TRANSFORM,
+    axes: Axes | None = None,
+    passes: int = DEFAULT_PASSES,
+    oversampling: int | None = None,
+    seed: int | None = None,
+) -> Compact:
+    """The compact t-SVD, from sketches that widen until they meet the `ratio` or `tol`.
+
+    The calling process holds each sketch. `max_rank` limits its width, and so that memory.
+    """
+    check_counts(max_rank=max_rank)
+    sketching = Sketching(passes, oversampling, seed).checked()
+    job = _Job([x], axes, transform, seed)
+    most = min(job.shape[:2]) if max_rank is None else max_rank
+    (found,) = job.run(
+        lambda xs, algebra: _native.streamed_compress(xs[0], algebra, ratio, tol, most, sketching)
+    )
+    return Compact(**found)
 
 
 def cur(
     x: Any,
-    rank: int,
+    rank: int | None = None,
     *,
+    lateral: Side | None = None,
+    horizontal: Side | None = None,
     transform: Transform = DEFAULT_TRANSFORM,
-    select: str = DEFAULT_SELECTOR,
+    axes: Axes | None = None,
+    select: Selector = DEFAULT_SELECTOR,
     stable: bool = False,
     passes: int | None = DEFAULT_PASSES,
     oversampling: int | None = None,
     seed: int | None = None,
+    rank_cutoff: float | None = None,
 ) -> Cur:
     """The CUR from a sketch. With `passes=None` it is exact, which suits a tall tensor."""
-    slices, sketching = Slices(rank, None, select, stable), Sketching(passes, oversampling, seed)
-    return _curs([x], slices, transform, sketching)[0]
+    sketching = Sketching(passes, oversampling, seed).checked()
+    job = _Job([x], axes, transform, seed)
+    sides = native_sides(job, lateral, horizontal)
+    slices = Slices(rank, None, *sides, native_selector(select), stable, rank_cutoff)
+    return job.curs(slices, sketching)[0]
 
 
 def cur_pair(
     x: Any,
     y: Any,
-    rank: int,
+    rank: int | None = None,
     *,
+    lateral: Side | None = None,
+    horizontal: Side | None = None,
     transform: Transform = DEFAULT_TRANSFORM,
-    select: str = DEFAULT_SELECTOR,
+    axes: Axes | None = None,
+    select: Selector = DEFAULT_SELECTOR,
     stable: bool = False,
+    seed: int | None = None,
+    rank_cutoff: float | None = None,
 ) -> tuple[Cur, Cur]:
     """The exact CURs of a tall pair. Each task holds an n2×n2×n3 triangle."""
-    of_x, of_y = _curs([x, y], Slices(rank, None, select, stable), transform, Sketching())
+    sketching = Sketching(seed=seed).checked()
+    job = _Job([x, y], axes, transform, seed)
+    sides = native_sides(job, lateral, horizontal)
+    slices = Slices(rank, None, *sides, native_selector(select), stable, rank_cutoff)
+    of_x, of_y = job.curs(slices, sketching)
     return of_x, of_y
+
+
+def reconstruct(result: Result, chunks: Any = None) -> Any:
+    """What `result.reconstruct()` gives, as a Dask array that holds only the factors.
+
+    `chunks` is as in Dask, for the input's own axes. By default each block has whole tubes. A
+    `Gtsvd` or a `Trsvd` gives a tuple.
+    """
+    if not isinstance(result, Result):
+        raise TubalError(f"a {type(result).__name__} is no result with factors to multiply out")
+    arrays = tuple(lazy_array(result, at, chunks) for at in range(result._tensor_count))
+    return arrays if len(arrays) > 1 else arrays[0]

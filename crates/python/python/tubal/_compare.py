@@ -1,0 +1,126 @@
+"""Transforms ranked on given data: at equal storage, by their CURs, or by completion."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._axes import Axes
+from ._calls import NativeTransform, Preparation, Sketching, Transform, check_counts
+from ._inputs import Inputs
+from ._native import DEFAULT_SELECTOR
+from ._recovery import Penalty, checked_penalty
+from ._selection import Selector, native_selector
+
+Entrant = TypeVar("Entrant")
+Transforms = Sequence[Transform] | Mapping[str, Transform]
+Line = dict[str, Any]
+
+
+def _named(given: Sequence[Entrant] | Mapping[str, Entrant]) -> list[tuple[Any, Entrant]]:
+    """Each with the caller's key, or else its own name or its position."""
+    if isinstance(given, Mapping):
+        return list(given.items())
+    listed: list[Any] = [given] if isinstance(given, str) or callable(given) else list(given)
+    return [(it if isinstance(it, str) else str(at), it) for at, it in enumerate(listed)]
+
+
+class _Entrants:
+    """The transforms of a comparison, with their names."""
+
+    def __init__(self, transforms: Transforms, inputs: Inputs) -> None:
+        self._entrants = [(name, inputs.native(it)) for name, it in _named(transforms)]
+
+    def native(self) -> list[tuple[str, NativeTransform]]:
+        return [(str(name), transform) for name, transform in self._entrants]
+
+    def named(self, line: Line) -> Line:
+        """A line of the native module has a transform's position, or else a rival's name."""
+        is_position = isinstance(line["name"], int)
+        return line | {"name": self._entrants[line["name"]][0]} if is_position else line
+
+
+def compare(
+    x: ArrayLike,
+    ratio: float | Sequence[float],
+    transforms: Transforms = ("dft", "dct", "data"),
+    *,
+    axes: Axes | None = None,
+    seed: int | None = None,
+    center: bool = False,
+    standardize: bool = False,
+) -> list[Line]:
+    """Ranks transforms at equal storage, beside the HOSVD and the matrix SVD, best first.
+
+    Each line has `name`, `ratio`, `relative_error` and `stored_numbers`, ready for
+    `pandas.DataFrame`. A mapping gives the transforms names of your own. The other options are
+    those of `tsvd`.
+    """
+    check_counts(seed=seed)
+    inputs = Inputs([x], axes)
+    inputs.prepare(Preparation(False, center, standardize))
+    entrants, ratios = _Entrants(transforms, inputs), np.atleast_1d(ratio).tolist()
+    lines = _native.compare_compression(inputs.tensors[0], ratios, entrants.native(), seed)
+    return sorted(map(entrants.named, lines), key=lambda it: (it["ratio"], it["relative_error"]))
+
+
+def compare_cur(
+    *tensors: ArrayLike,
+    rank: int | Sequence[int],
+    transforms: Transforms = ("dft", "dct", "data"),
+    select: Selector | Sequence[Selector] | Mapping[str, Selector] = (DEFAULT_SELECTOR, "greedy"),
+    axes: Axes | None = None,
+    passes: int | None = None,
+    oversampling: int | None = None,
+    seed: int | None = None,
+    rank_cutoff: float | None = None,
+    center: bool = False,
+    standardize: bool = False,
+) -> list[Line]:
+    """Ranks transforms and selectors by the CURs of one tensor, a pair or a triplet, best first.
+
+    Each line has the transform's `name`, `select`, `rank`, `stored_numbers`, and `relative_errors`
+    and `svd_errors`, which list those of each tensor's CUR and t-SVD. `relative_error` and
+    `svd_error` are their root mean squares. The other options are those of `cur`.
+    """
+    ranks = np.atleast_1d(rank).tolist()
+    for each in ranks:
+        check_counts(rank=each)
+    inputs = Inputs(tensors, axes)
+    inputs.check_shared_labels()
+    inputs.prepare(Preparation(False, center, standardize))
+    entrants, selectors = _Entrants(transforms, inputs), _named(select)  # type: ignore[arg-type]
+    found = _native.compare_cur(
+        inputs.tensors,
+        ranks,
+        entrants.native(),
+        [native_selector(it) for _, it in selectors],
+        Sketching(passes, oversampling, seed).checked(),
+        rank_cutoff,
+    )
+    lines = [entrants.named(it) | {"select": selectors[it["select"]][0]} for it in found]
+    return sorted(lines, key=lambda it: (it["rank"], it["relative_error"]))
+
+
+def compare_completion(
+    x: ArrayLike,
+    observed: float,
+    transforms: Transforms = ("dft", "dct"),
+    *,
+    penalty: Penalty | None = None,
+    axes: Axes | None = None,
+    seed: int | None = None,
+) -> list[Line]:
+    """Keeps the share `observed` of the entries, and ranks transforms by the error on the rest.
+
+    The penalty is "nuclear" by default. "learned" is refitted to the estimate as it improves.
+    """
+    check_counts(seed=seed)
+    inputs = Inputs([x], axes)
+    entrants = _Entrants(transforms, inputs)
+    lines = _native.compare_completion(
+        inputs.tensors[0], observed, entrants.native(), checked_penalty(penalty), seed
+    )
+    return sorted(map(entrants.named, lines), key=lambda it: it["rmse"])
