@@ -89,6 +89,13 @@ def test_one_side_may_be_given_or_left_whole() -> None:
         tubal.cur(X, lateral=[1], horizontal=[1], select="greedy")
 
 
+def test_the_columns_of_a_very_tall_table_multiply_out() -> None:
+    table = normal(200_000, 2) @ normal(2, 3)
+    cur = tubal.cur(table, lateral=2)
+    assert_close(cur.reconstruct()[:, :, 0], table, 1)
+    assert len(repr(cur)) < 200
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

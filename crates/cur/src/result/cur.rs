@@ -173,6 +173,10 @@ impl<T: Scalar> Cur<T> {
         let c = self.transform.forward(&self.c)?;
         Ok(match &self.stable {
             Some(form) => (form.basis(&c)?, Cow::Owned(self.transform.product(&form.w, r)?)),
+            // With so many rows, as when all are kept, C∗U would be larger than X.
+            None if self.horizontal().len() > self.shape()[1] => {
+                (c, Cow::Owned(self.transform.product(&self.u, r)?))
+            }
             None => (c.product(&self.transform.forward(&self.u)?)?, Cow::Borrowed(r)),
         })
     }

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 MOST_ITEMS = 12
+LONGEST_LIST = 100
 MOST_CHARACTERS = 300
 
 
@@ -45,6 +46,8 @@ def _outline(array: Any) -> str:
 def _in_a_line(value: object) -> str:
     if isinstance(value, np.ndarray) and (value.ndim > 1 or value.size > MOST_ITEMS):
         return f"<{_outline(value)}>"
+    if isinstance(value, list) and len(value) > LONGEST_LIST:
+        return f"<list of {len(value)}>"
     return repr(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
