@@ -109,6 +109,10 @@ def test_every_result_multiplies_out_lazily() -> None:
         assert_close(lazy.compute(), x)
 
 
+def test_a_matrix_takes_the_chunks_of_one() -> None:
+    assert tubal.dask.reconstruct(tubal.tsvd(X[:, :, 0], 2), (20, 10)).chunksize == (20, 10, 1)
+
+
 def test_a_lazy_result_holds_only_its_factors() -> None:
     left, right = normal(10**5, 1, 2), normal(10**5, 1, 2, seed=1)
     svd = tubal.Tsvd(left, tubal.identity(1, 2), right, transform="dft")

@@ -89,7 +89,11 @@ def kept(given: Any, found: str | Array | None) -> Transform:
 def check_counts(**counts: int | None) -> None:
     """The native module takes these as unsigned, and its own error would not name the keyword."""
     for name, value in counts.items():
-        if isinstance(value, int | np.integer) and value < 0:
+        if value is None:
+            continue
+        if not hasattr(value, "__index__"):
+            raise TypeError(f"{name} is {value!r}, but must be a whole number")
+        if value < 0:
             raise TubalError(f"{name} is {value}, but must not be negative")
 
 

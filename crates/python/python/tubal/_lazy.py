@@ -47,8 +47,8 @@ def lazy_array(result: Result, at: int, chunks: Any) -> Any:
     shape, cut = origin.unfolded_shape(), origin.axes[:2]
     if chunks is None:
         chunks = {axis: "auto" if axis in cut else -1 for axis in range(len(shape))}
-    elif isinstance(chunks, tuple | list) and len(chunks) == len(origin.lengths) < len(shape):
-        chunks = (*chunks, *[1] * (len(shape) - len(chunks)))
+    elif isinstance(chunks, tuple | list) and len(chunks) == 2 and shape[2:] == [1]:
+        chunks = (*chunks, 1)  # They are those of the matrix that went in.
     wanted = dask.array.core.normalize_chunks(chunks, shape, dtype=scalar)
     # A block is made of whole tubes, and is cut along them afterwards.
     made = tuple(wanted[axis] if axis in cut else (length,) for axis, length in enumerate(shape))

@@ -1,9 +1,10 @@
 """Gaps and outliers."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
@@ -83,7 +84,7 @@ def _smooth_axes(inputs: Inputs, smooth: Any) -> list[int] | None:
     """From the array's axes to those of its tensor."""
     if smooth is None:
         return None
-    given = smooth if isinstance(smooth, Iterable) and not isinstance(smooth, str) else [smooth]
+    given = np.ravel(np.array(smooth, object))
     (labels,), (origin,) = inputs.coordinates, inputs.origins
     order = [0, 1, 2] if origin is None else origin.axes
     found = []
