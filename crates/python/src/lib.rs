@@ -30,6 +30,7 @@ mod results;
 mod run;
 mod selection;
 mod spectra;
+mod threads;
 mod transform;
 mod value;
 mod warnings;

@@ -12,6 +12,7 @@ use crate::call::Call;
 use crate::callback;
 use crate::failure::Outcome;
 use crate::progress::Listener;
+use crate::threads::limited_pool;
 use crate::transform::Spec;
 use crate::value::Value;
 
@@ -102,7 +103,11 @@ pub(crate) fn on_arrays<'py, T: Element>(
         py.check_signals()?;
         listener.iter().try_for_each(|it| it.deliver(py))
     };
-    let work = || work(&mut call);
+    let pool = limited_pool(py)?;
+    let work = || match &pool {
+        Some(pool) => pool.install(|| work(&mut call)),
+        None => work(&mut call),
+    };
     let found = if is_brief || callback::is_running() {
         Ok(py.detach(work))
     } else {

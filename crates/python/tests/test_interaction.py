@@ -1,4 +1,4 @@
-"""Progress, and how results show themselves."""
+"""Progress, threads, and how results show themselves."""
 
 import importlib.metadata
 import io
@@ -61,6 +61,25 @@ def test_long_work_has_a_bar_on_a_terminal_only(monkeypatch: pytest.MonkeyPatch)
         bar.hear([("selection", 1, 4)])
         bar.close([])
         assert ("selection 1/4" in stream.getvalue()) == is_terminal
+
+
+def test_a_limit_keeps_the_work_to_one_thread_and_changes_no_result() -> None:
+    x, threads = normal(300, 200, 8), set()
+
+    def noted(tubes: np.ndarray) -> np.ndarray:
+        threads.add(threading.get_ident())
+        return tubes
+
+    def select(basis: np.ndarray, count: int) -> list[int]:
+        return tubal.tdeim(basis, (noted, noted))
+
+    with tubal.config_context(threads=1), tubal.config_context(progress=False):
+        limited = tubal.cur(x, 3, transform=(noted, noted), select=select)
+    assert len(threads) == 1
+    assert np.array_equal(limited.u, tubal.cur(x, 3, transform=(noted, noted), select=select).u)
+    for bad in (0, -1, 1.5):
+        with pytest.raises(tubal.TubalError, match="threads"), tubal.config_context(threads=bad):
+            pass
 
 
 def test_only_numpy_is_needed() -> None:
