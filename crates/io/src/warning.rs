@@ -39,13 +39,13 @@ pub enum FileWarning {
         /// The message of the error that reading it gives.
         cause: String,
     },
-    /// A limit of a NetCDF variable's valid values does not fit the type that it is stored in. The
-    /// entries beyond that limit are read like any others, as netCDF4 reads them.
+    /// A limit of a NetCDF variable's valid values does not fit the type that it is stored in, or its
+    /// missing value is no number. The entries concerned are read like any others, as netCDF4 reads them.
     #[non_exhaustive]
     LimitIgnored {
         /// The variable's name.
         name: String,
-        /// `valid_range`, `valid_min` or `valid_max`.
+        /// `valid_range`, `valid_min`, `valid_max` or `missing_value`.
         attribute: String,
     },
     /// A table can be read in more than one way.
@@ -89,8 +89,8 @@ impl fmt::Display for FileWarning {
             Self::AmbiguousTable { line, assumption } => write!(f, "line {line}: {assumption}"),
             Self::LimitIgnored { name, attribute } => write!(
                 f,
-                "the {attribute} of '{}' does not fit its stored type, so entries beyond it count \
-                 as data; to make them gaps, give the attribute in that type",
+                "the {attribute} of '{}' does not fit its stored type, so the entries that it rules \
+                 out count as data; to make them gaps, give the attribute in that type",
                 name.escape_debug()
             ),
         }

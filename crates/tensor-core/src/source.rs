@@ -1,6 +1,6 @@
 //! Tensors that are read in pieces.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use crate::{Axis, Scalar, Shape, Tensor, TensorError, TensorRef};
 
@@ -49,6 +49,21 @@ pub trait TensorSource<T: Scalar>: Sync {
     /// The kind of slice of which a run is quickest to read. By default it is lateral.
     fn block_axis(&self) -> Axis {
         Axis::Lateral
+    }
+
+    /// Called before each pass over the tensor in blocks of so many rows and columns, so that a source
+    /// to which they come hard can rearrange itself, in about `memory` bytes. It tells `progress` the
+    /// steps done and their total, and gives up if that breaks. By default it does nothing.
+    ///
+    /// # Errors
+    /// [`TensorError::Unreadable`].
+    fn prepare_for_blocks(
+        &self,
+        _sides: [usize; 2],
+        _memory: usize,
+        _progress: &dyn Fn(usize, usize) -> ControlFlow<()>,
+    ) -> Result<(), TensorError> {
+        Ok(())
     }
 
     /// The whole tensor, if it is in memory already and need not be copied.

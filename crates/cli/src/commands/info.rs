@@ -15,7 +15,7 @@ use crate::output::{Journal, Phase, Record, Summary};
 /// A stored result's text, which a `.npz` file holds as arrays of bytes.
 const TEXT_ENTRIES: [&str; 3] = ["kind", "scalar", "transform"];
 
-/// List a file's arrays with their shapes, types and value ranges
+/// List a file's arrays with their shapes, dimensions, types, units and value ranges
 #[derive(Debug, Args)]
 #[command(after_help = "\
 Examples:
@@ -86,7 +86,8 @@ impl InfoCommand {
             };
             records.push(record(array, range));
         }
-        summary.records("arrays", 3, records);
+        // The name, the shape, the dimensions, the type and the units are words.
+        summary.records("arrays", 5, records);
         Ok(())
     }
 }
@@ -143,10 +144,14 @@ fn record(array: &ArrayInfo, range: Option<Range>) -> Record {
     record
         .cell("name", array.name().map(str::to_owned))
         .shape(array.lengths())
+        .optional("dimensions", array.dimensions())
+        .cell("dimensions", array.dimensions().map(|names| names.join(",")))
         .field("type", array.element_type().to_string())
         .field("complex", array.is_complex())
         .field("image", array.is_image())
         .cell("type", format!("{complex}{}{image}", array.element_type()))
+        .optional("units", array.units())
+        .cell("units", array.units().map(str::to_owned))
         .field("min", extreme(0))
         .cell("min", shown(0))
         .field("max", extreme(1))

@@ -49,7 +49,7 @@ impl Job {
             .iter()
             .map(open)
             .collect::<Result<_, _>>()
-            .map_err(|_| "save the input as .npy or HDF5")
+            .map_err(|_| "save the input as .npy, HDF5 or NetCDF")
     }
 
     /// How to stream the job, if it would pass the limit in memory. `estimate` is as for [`Job::compute`].
@@ -77,11 +77,15 @@ impl Job {
         let needed =
             with_transform(resident.map_err(to_stream)?).bytes::<T>().saturating_add(OVERHEAD);
         let files = self.open_pieces(algebra).map_err(to_stream)?;
-        let least = needed.saturating_add(LEAST_FOR_BLOCKS);
+        let for_reading =
+            files.iter().map(FileTensor::least_memory).fold(LEAST_FOR_BLOCKS, u64::max);
+        let least = needed.saturating_add(for_reading);
         if self.memory.bytes < least {
+            let remedy =
+                if for_reading > needed { "store smaller chunks" } else { "lower the rank" };
             let least = ByteSize(least);
             return Err(refuse(format!(
-                "streamed, it still needs {least}, so raise --memory-limit or lower the rank"
+                "streamed, it still needs {least}, so raise --memory-limit or {remedy}"
             )));
         }
         Ok(Some(Streaming {

@@ -68,8 +68,12 @@ impl ProgressLine {
         let (sender, name) = (sender.clone(), transform.name().to_owned());
         transform.with_progress(move |step| {
             let (stage, done, total) = (step.stage(), step.done(), step.total());
-            let parts = if stage == "pass" { "blocks" } else { "slices" };
-            let _ = sender.send(Event::Stage(format!("{stage} ({name}): {done}/{total} {parts}")));
+            let line = match stage {
+                "unpacking" => format!("unpacking into a temporary file: {done}/{total} parts"),
+                "pass" => format!("{stage} ({name}): {done}/{total} blocks"),
+                _ => format!("{stage} ({name}): {done}/{total} slices"),
+            };
+            let _ = sender.send(Event::Stage(line));
         })
     }
 }

@@ -63,3 +63,35 @@ fn a_cross_says_what_it_read_and_whether_it_measured() {
     );
     desk.refuses("cur x.npy z.npy --cross --rank 2", 2, &["--cross"]);
 }
+
+#[test]
+fn compressed_time_steps_are_streamed_through_a_temporary_file() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("steps.h5"), include_bytes!("../../../io/fixtures/steps.h5")).unwrap();
+    std::fs::create_dir(desk.path("scratch")).unwrap();
+    let line =
+        "svd steps.h5 --axes 1,2,0 --rank 1 --randomized --passes 2 --memory-limit 31MiB --json";
+    let with_folder = |name| {
+        let folder = desk.path(name);
+        desk.command(line).env("TMPDIR", &folder).env("TMP", &folder).output().unwrap()
+    };
+    let said: serde_json::Value = serde_json::from_slice(&with_folder("scratch").stdout).unwrap();
+    assert!(said["streamed"] == true && number(&said["tensors"][0]["relative_error"]) < 1e-12);
+    assert!(desk.listing("scratch").is_empty());
+
+    let errors = String::from_utf8(with_folder("absent").stderr).unwrap();
+    assert!(errors.contains("temporary file") && errors.contains("absent"), "{errors}");
+}
+
+#[test]
+fn a_netcdf_variable_is_described_by_its_names() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("x.nc"), include_bytes!("../../../io/fixtures/cdf2.nc")).unwrap();
+    let said = &desk.json("info x.nc:heat")["arrays"][0];
+    assert!(
+        said["dimensions"] == serde_json::json!(["time", "lat", "site"]) && said["units"] == "K"
+    );
+    assert!(desk.text("info x.nc").contains("time,lat,site"));
+    let said = &desk.json("cur x.nc:height --rank 1")["tensors"][0];
+    assert!(said["lateral_names"][0] == "Tro" && said["horizontal_names"][0] == "52.25", "{said}");
+}

@@ -1,6 +1,7 @@
 //! The fold over the blocks of a source, on this machine's threads.
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use tubal_dense::{parallel_map, precompiled};
 use tubal_tensor_core::{Axis, Scalar, Shape, Tensor, TensorSource};
@@ -46,6 +47,13 @@ impl<'a, T: Scalar> Stream<'a, T> {
     fn fold(&self, pass: &Pass<T>) -> Result<Partial<T>, DecompError> {
         let ([n1, n2, _], [height, width]) =
             (self.source.shape(), self.sides(pass.needs_whole_rows()));
+        self.source.prepare_for_blocks([height, width], self.memory, &|done, total| {
+            pass.transform().report_progress("unpacking", done, total);
+            match pass.transform().check_cancelled() {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
+        })?;
         let rows = (0..n1).step_by(height);
         let corners: Vec<_> =
             rows.flat_map(|i| (0..n2).step_by(width).map(move |j| [i, j])).collect();

@@ -27,6 +27,7 @@ pub struct ArrayInfo {
     pub(crate) labels: Option<Arc<[Vec<String>]>>,
     /// The name of each of the array's own axes.
     pub(crate) dimensions: Option<Arc<[String]>>,
+    pub(crate) units: Option<Arc<str>>,
 }
 
 impl ArrayInfo {
@@ -41,10 +42,11 @@ impl ArrayInfo {
             folding: None,
             labels: None,
             dimensions: None,
+            units: None,
         }
     }
 
-    /// The name within a `.npz`, `.mat` or HDF5 file.
+    /// The name within a `.npz`, `.mat`, HDF5 or NetCDF file.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
@@ -57,6 +59,11 @@ impl ArrayInfo {
     /// The names of the array's axes, in the order of its [lengths](Self::lengths), if the file gives them.
     pub fn dimensions(&self) -> Option<&[String]> {
         self.dimensions.as_deref()
+    }
+
+    /// The units of the entries, such as `K` or `m s-1`, if the file gives them.
+    pub fn units(&self) -> Option<&str> {
+        self.units.as_deref()
     }
 
     /// The shape as a tensor, in which missing axes have length 1. It is `None` where there is no
@@ -73,10 +80,27 @@ impl ArrayInfo {
         self.folding.as_deref().cloned().or_else(|| Folding::implied(&self.lengths))
     }
 
-    /// The names of the slices of this kind, if the array is a table that has them.
+    /// The names of the slices of this kind: a table's headings or labels, or a variable's coordinates.
+    /// [`Reader::inspect`](crate::Reader::inspect) reads coordinates, and [`Reader::list`](crate::Reader::list)
+    /// does not. Frontal slices have no names if several long axes are folded into the tubes.
     pub fn labels(&self, axis: Axis) -> Option<&[String]> {
-        let labels = self.labels.as_ref()?.get(self.folding()?.axes()[axis.index()])?;
+        let labels = self.labels.as_ref()?.get(self.own_axis(axis)?)?;
         (!labels.is_empty()).then_some(labels)
+    }
+
+    /// The one axis of the array along which slices of this kind follow each other.
+    pub(crate) fn own_axis(&self, axis: Axis) -> Option<usize> {
+        let folding = self.folding()?;
+        let first = folding.axes()[axis.index()];
+        if axis != Axis::Frontal {
+            return Some(first);
+        }
+        let is_long = |axis: &&usize| self.lengths.get(**axis).is_some_and(|&len| len != 1);
+        match folding.axes()[2..].iter().filter(is_long).collect::<Vec<_>>()[..] {
+            [] => Some(first),
+            [&only] => Some(only),
+            _ => None,
+        }
     }
 
     /// The type of the entries, or of their real and imaginary parts.

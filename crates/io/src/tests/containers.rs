@@ -55,12 +55,11 @@ fn a_structs_fields_have_names_and_scalars_need_none() {
 fn other_formats_come_with_a_line_that_converts_them() {
     let folder = Folder::new();
     folder.file("scene.hdr", "ENVI\nsamples = 4\n");
-    let files: [(_, &[u8], _); 6] = [
+    let files: [(_, &[u8], _); 5] = [
         ("scene.hdr", b"ENVI\nsamples = 4\n", "spectral"),
         ("scene.dat", b"\0\x01\0\x02", "spectral"),
         ("brain.nii.gz", b"\x1f\x8b\x08", "nibabel"),
         ("brain", b"\x5c\x01\0\0", "nibabel"),
-        ("old.nc", b"CDF\x01\0\0", "nccopy"),
         ("film", b"\0\0\0\x18ftypisom", "ffmpeg"),
     ];
     for (name, bytes, tool) in files {

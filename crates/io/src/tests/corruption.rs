@@ -1,5 +1,7 @@
 //! Cut and altered files: never a panic, and never a tensor above the memory limit.
 
+mod classic_netcdf;
+
 use std::sync::LazyLock;
 
 use proptest::collection::vec;
@@ -10,7 +12,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::{ArchiveReader, FileError, Reader, Source};
 
-const FIXTURES: [&str; 26] = [
+const FIXTURES: [&str; 31] = [
     "single.npz",
     "mixed.npz",
     "single.mat",
@@ -37,6 +39,11 @@ const FIXTURES: [&str; 26] = [
     "links.h5",
     "bits.h5",
     "unlimited.nc",
+    "cdf5.nc",
+    "named.nc",
+    "chunks.h5",
+    "filters.h5",
+    "linked.h5",
 ];
 
 static SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
@@ -55,8 +62,10 @@ fn read_all(path: &Path) -> Result<Arrays, FileError> {
         assert!(errors.iter().flatten().all(|error| error.path() == Some(path)));
     }
     let read = arrays.iter().map(|info| {
-        let tensor =
-            reader.read(info.name().map_or(Source::new(path), |name| Source::named(path, name)))?;
+        let source = info.name().map_or(Source::new(path), |name| Source::named(path, name));
+        // Only this reads the coordinates.
+        reader.inspect(&source)?;
+        let tensor = reader.read(source)?;
         assert_eq!(Some(tensor.shape()), info.shape());
         assert!(info.size() <= 1 << 26, "{info}");
         Ok(tensor)

@@ -1,45 +1,16 @@
-//! HDF5's links, and its numbers of unusual layouts.
+//! HDF5's numbers of unusual layouts.
+
+mod chunks;
+mod links;
 
 use tubal_tensor_core::TensorSource;
 
 use super::{counting, fixture, known};
 use crate::FileErrorKind::Unsupported;
-use crate::{FileWarning, Reader, Source, read};
+use crate::{Reader, Source, read};
 
 fn named(file: &str, name: &str) -> Source {
     Source::named(fixture(file), name)
-}
-
-#[test]
-fn every_link_is_named_in_a_warning_and_blocks_nothing() {
-    let (found, warnings) = Reader::new().read_with_warnings::<f64>(fixture("links.h5")).unwrap();
-    assert_eq!(found, counting([4, 3, 2]));
-    assert_eq!(read::<f64>(named("links.h5", "old/rate")).unwrap().as_slice(), [7.0]);
-    let file = Reader::new().open_pieces::<f64>(fixture("links.h5")).unwrap();
-    assert_eq!(file.warnings(), warnings);
-
-    let name = |warning| match warning {
-        FileWarning::Unreadable { name: Some(name), cause } if cause.contains("link") => name,
-        other => panic!("{other}"),
-    };
-    let mut names: Vec<_> = warnings.into_iter().map(name).collect();
-    let mut wanted = vec!["frames".to_owned(), "old/alias".to_owned()];
-    wanted.extend((0..60).filter(|&it| it != 7).map(|it| format!("many/link{it}")));
-    names.sort();
-    wanted.sort();
-    assert_eq!(names, wanted);
-}
-
-#[test]
-fn asking_for_a_link_gives_its_target() {
-    for (name, target) in [
-        ("frames", "external link to 'absent.h5:/v'"),
-        ("/frames/inner", "external link to 'absent.h5:/v'"),
-        ("many/link59", "external link to 'part59.h5:/v'"),
-        ("old/alias", "soft link to '/cube'"),
-    ] {
-        refused!(read::<f64>(named("links.h5", name)), Unsupported { feature, .. } if feature.contains(target));
-    }
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! NetCDF's gaps and dimensions.
 
+mod classic;
+mod names;
+
 use tubal_tensor_core::{Axis, Tensor, TensorSource};
 
 use super::{counting, fixture, known};

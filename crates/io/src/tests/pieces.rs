@@ -1,5 +1,7 @@
 //! Files that are read and written a piece at a time.
 
+mod unpacking;
+
 use tubal_tensor_core::{Axis, Complex, Folding, Tensor, TensorSource};
 
 use super::{Folder, counting, fixture};

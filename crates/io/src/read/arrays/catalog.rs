@@ -1,4 +1,4 @@
-use tubal_tensor_core::{Scalar, Tensor};
+use tubal_tensor_core::{Axis, Scalar, Tensor};
 
 use super::entries::read_tensor;
 use crate::array::ArrayInfo;
@@ -60,7 +60,7 @@ impl Catalog {
             .ok_or_else(|| FileErrorKind::NoSuchEntry { name: name.into(), choices: self.arrays() })
     }
 
-    /// As `find`, for a name that may start with a slash, or lead through a link that is not followed.
+    /// As `find`, for a name that may start with a slash, or lead through a link that cannot be followed.
     fn find_path(&self, name: &str) -> Outcome<&Entry> {
         let path = name.trim_start_matches('/');
         let is_on_the_way = |entry: &&Entry| {
@@ -72,22 +72,42 @@ impl Catalog {
         })
     }
 
-    /// The place and description of the named numeric array, or else of the only one. Scalars beside it
-    /// do not count, nor do the fields of structs if it is none.
+    /// The one numeric array of which this holds, under its first name.
+    fn only(&self, is_wanted: fn(&Entry, &ArrayInfo) -> bool) -> Option<&Entry> {
+        let mut found =
+            self.entries.iter().filter(|it| it.numbers().is_some_and(|info| is_wanted(it, info)));
+        found.next().filter(|first| found.all(|other| other.place == first.place))
+    }
+
+    /// The array that needs no name. Scalars beside it do not count, nor do auxiliary arrays or the
+    /// fields of structs if it is none.
+    fn main_array(&self) -> Option<&Entry> {
+        self.only(|entry, _| !entry.is_field)
+            .or_else(|| self.only(|entry, info| !entry.is_field && info.size_at(1) > 1))
+            .or_else(|| self.only(|_, info| info.size_at(1) > 1))
+            .or_else(|| self.only(|entry, info| !entry.is_auxiliary && info.size_at(1) > 1))
+    }
+
+    /// The place and description of the named numeric array, or else of the main one, with the names
+    /// of its slices.
     pub(crate) fn choose(&self, name: Option<&str>) -> Outcome<(u64, ArrayInfo)> {
-        let only = |is_wanted: fn(&Entry, &ArrayInfo) -> bool| {
-            let mut found = self
-                .entries
-                .iter()
-                .filter(|it| it.numbers().is_some_and(|info| is_wanted(it, info)));
-            found.next().filter(|_| found.next().is_none())
+        let (place, mut info) = self.choose_by_headers(name)?;
+        let axes = [Axis::Horizontal, Axis::Lateral, Axis::Frontal].map(|it| info.own_axis(it));
+        let labels_along = |axis| match axes.contains(&Some(axis)) {
+            true => self.decoder.labels(place, axis),
+            false => Vec::new(),
         };
+        let labels: Vec<_> = (0..info.lengths.len()).map(labels_along).collect();
+        if labels.iter().any(|names| !names.is_empty()) {
+            info.labels = Some(labels.into());
+        }
+        Ok((place, info))
+    }
+
+    fn choose_by_headers(&self, name: Option<&str>) -> Outcome<(u64, ArrayInfo)> {
         let entry = match name {
             Some(name) => self.find_path(name)?,
-            None => match only(|entry, _| !entry.is_field)
-                .or_else(|| only(|entry, info| !entry.is_field && info.size_at(1) > 1))
-                .or_else(|| only(|_, info| info.size_at(1) > 1))
-            {
+            None => match self.main_array() {
                 Some(only) => only,
                 None => match (&self.entries[..], self.list()) {
                     ([only @ Entry { name: None, content: Content::Other(_), .. }], _) => only,
@@ -110,7 +130,7 @@ impl Catalog {
         name: Option<&str>,
         limit: u64,
     ) -> Outcome<Tensor<T>> {
-        let (place, info) = self.choose(name)?;
+        let (place, info) = self.choose_by_headers(name)?;
         let copies = 1 + usize::from(info.folding().is_some_and(|folding| !folding.is_plain()));
         info.check_type::<T>()?;
         check_memory(info.size_at(copies * size_of::<T>()), limit)?;

@@ -49,9 +49,10 @@ fn read_entries<T: Scalar>(
     stream: &mut dyn Read,
     conversion: &mut Conversion,
 ) -> Outcome<()> {
+    let is_row_major = layout.row_major;
     let mut reader =
         EntryReader { layout, stream, conversion, bytes: Vec::new(), numbers: Vec::new() };
-    if layout.row_major {
+    if is_row_major {
         let row = tensor.len() / tensor.shape()[0].max(1);
         let capacity = row.saturating_mul(TILE).clamp(BLOCK[0], BLOCK[1]);
         read_row_major(tensor, capacity, |block| reader.read(block))
@@ -70,7 +71,7 @@ struct EntryReader<'a> {
 
 impl EntryReader<'_> {
     fn read<T: Scalar>(&mut self, entries: &mut [T]) -> Outcome<()> {
-        let DataLayout { encoding, parts, packing, .. } = self.layout;
+        let DataLayout { encoding, parts, ref packing, .. } = self.layout;
         let is_whole = parts == if T::IS_COMPLEX { Parts::Interleaved } else { Parts::Real };
         let is_native = encoding.element.family() == 'f'
             && encoding.element.size() == size_of::<T::Real>()

@@ -3,6 +3,7 @@
 mod catalog;
 mod entries;
 mod pieces;
+mod unpacking;
 
 pub(super) use catalog::Catalog;
 #[cfg(test)]

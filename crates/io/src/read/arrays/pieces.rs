@@ -1,10 +1,10 @@
 //! An array in a file, as a tensor that is read in pieces.
 
 use std::fmt;
-use std::io::{self, Read};
 use std::marker::PhantomData;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
 
 use tubal_dense::precompiled;
@@ -14,21 +14,25 @@ use tubal_tensor_core::{
 };
 
 use super::entries::read_tensor;
-use crate::array::ArrayInfo;
+use super::unpacking::{pays, unpack};
+use crate::array::{ArrayInfo, one_run};
 use crate::error::{FileErrorKind, Outcome};
-use crate::read::decoder::{ReadAt, Stored};
+use crate::read::decoder::Stored;
 use crate::warning::FileWarning;
-
-/// Where runs of bytes start less than this far apart, it is quicker to read what lies between them too.
-const CLOSE: u64 = 1 << 14;
 
 /// A tensor that stays in its file, and is read a piece at a time. Made by
 /// [`Reader::open_pieces`](crate::Reader::open_pieces).
+///
+/// If it is streamed in blocks that cut across its chunks, it is first unpacked into a file in
+/// [`std::env::temp_dir`]. That file has no name, and lasts as long as this value.
 pub struct FileTensor<T> {
     path: PathBuf,
     info: ArrayInfo,
     folding: Folding,
     stored: Stored,
+    /// The copy in a temporary file, and the turn to make it.
+    unpacked: OnceLock<Stored>,
+    unpacking: Mutex<()>,
     warnings: Vec<FileWarning>,
     stamp: (u64, Option<SystemTime>),
     scalar: PhantomData<fn() -> T>,
@@ -42,10 +46,6 @@ fn stamp(path: &Path) -> Outcome<(u64, Option<SystemTime>)> {
 /// The runs of indices wanted of the rows and of the columns. They must rise.
 type Wanted = [Vec<Range<usize>>; 2];
 
-fn all(len: usize) -> Vec<Range<usize>> {
-    std::iter::once(0..len).collect()
-}
-
 impl<T: Scalar> FileTensor<T> {
     pub(crate) fn new(
         path: &Path,
@@ -56,18 +56,27 @@ impl<T: Scalar> FileTensor<T> {
         let folding = info.folding().ok_or(FileErrorKind::NoArrays)?;
         Ok(Self {
             path: path.to_owned(),
-            info,
+            info: ArrayInfo { labels: None, ..info },
             folding,
+            stamp: stamp(&stored.path)?,
             stored,
+            unpacked: OnceLock::new(),
+            unpacking: Mutex::new(()),
             warnings,
-            stamp: stamp(path)?,
             scalar: PhantomData,
         })
     }
 
     /// Whether it is stored whole and without compression, so that a few slices are quick to read.
     pub fn is_plain(&self) -> bool {
-        self.stored.is_plain
+        self.stored.chunking.is_none()
+    }
+
+    /// The least memory, in bytes, within which it can be streamed. A compressed chunk is unpacked
+    /// whole, however little of it is wanted.
+    pub fn least_memory(&self) -> u64 {
+        let compressed = self.stored.chunking.as_ref().filter(|chunking| chunking.is_compressed);
+        compressed.map_or(0, |chunking| chunking.working_memory().saturating_add(chunking.size))
     }
 
     /// The warnings that [`Reader::read_with_warnings`](crate::Reader::read_with_warnings) gives
@@ -79,91 +88,44 @@ impl<T: Scalar> FileTensor<T> {
     fn read(&self, wanted: Wanted) -> Result<Tensor<T>, TensorError> {
         type Fetch<T> = fn(&FileTensor<T>, Wanted) -> Outcome<Tensor<T>>;
         let found = precompiled!(FileTensor::fetch, for<T> Fetch<T>)(self, wanted);
-        let problem = match (found, stamp(&self.path)) {
+        self.unless_changed(found)
+    }
+
+    /// A change of the file spoils what was read, and explains any error.
+    fn unless_changed<V>(&self, found: Result<V, impl ToString>) -> Result<V, TensorError> {
+        let problem = match (found, stamp(&self.stored.path)) {
             (_, Ok(now)) if now != self.stamp => {
                 "the file changed while it was read; try again".into()
             }
-            (Ok(tensor), _) => return Ok(tensor),
-            (Err(kind), _) => kind.to_string(),
+            (Ok(found), _) => return Ok(found),
+            (Err(error), _) => error.to_string(),
         };
         Err(TensorError::Unreadable { problem })
     }
 
+    /// Where the rows and the columns are among the file's axes. A list has no axis for its column.
+    fn file_axes(&self) -> [Option<usize>; 2] {
+        let rank = self.stored.whole.lengths.len();
+        [0, 1].map(|side| {
+            let axis = Some(self.folding.axes()[side]).filter(|&axis| axis < rank)?;
+            Some(if self.stored.layout.row_major { axis } else { rank - 1 - axis })
+        })
+    }
+
     fn fetch(&self, wanted: Wanted) -> Outcome<Tensor<T>> {
-        let mut lengths = self.info.lengths.clone();
-        lengths.resize(lengths.len().max(3), 1);
-        let mut runs: Vec<_> = lengths.iter().map(|&len| all(len)).collect();
-        let mut part = ArrayInfo { lengths: lengths.clone(), ..self.info.clone() };
-        for (&axis, wanted) in self.folding.axes().iter().zip(wanted) {
-            part.lengths[axis] = wanted.iter().map(Range::len).sum();
-            runs[axis] = wanted;
+        let [rows, columns] = wanted.each_ref().map(|runs| runs.iter().map(Range::len).sum());
+        let folding = self.folding.clone().with_sides(rows, columns);
+        let part = ArrayInfo { lengths: folding.lengths().to_vec(), ..self.info.clone() };
+        let part = part.folded(Some(folding.axes()))?;
+
+        let stored = self.unpacked.get().unwrap_or(&self.stored);
+        let mut selection = stored.whole.clone();
+        for (axis, runs) in self.file_axes().into_iter().zip(wanted) {
+            if let Some(axis) = axis {
+                selection.runs[axis] = runs;
+            }
         }
-        let part = part.folded(Some(self.folding.axes()))?;
-        let mut axes: Vec<_> = lengths.into_iter().zip(runs).collect();
-        if self.stored.layout.row_major {
-            axes.reverse();
-        }
-        let entry_size = ArrayInfo { lengths: Vec::new(), ..part.clone() }.size();
-        let (pieces, spacing) = byte_runs(axes, entry_size);
-        let read_at = (self.stored.open)(spacing < CLOSE)?;
-        let mut bytes = Gathered { pieces, current: 0..0, read_at };
-        read_tensor(&part, &mut |sink| sink(self.stored.layout, &mut bytes))
-    }
-}
-
-type Runs = Box<dyn Iterator<Item = Range<u64>>>;
-
-/// The runs of bytes that hold the entries wanted, in the file's order, and about how far apart they start.
-/// Each axis comes with its length, the fastest first.
-fn byte_runs(axes: Vec<(usize, Vec<Range<usize>>)>, entry_size: u64) -> (Runs, u64) {
-    let (mut axes, mut stride) = (axes.into_iter().peekable(), entry_size);
-    while let Some((len, _)) =
-        axes.next_if(|(len, runs)| runs.iter().map(Range::len).sum::<usize>() == *len)
-    {
-        stride *= len as u64;
-    }
-    let (len, inner) = axes.next().unwrap_or((1, all(1)));
-    let inner: Vec<_> =
-        inner.iter().map(|run| run.start as u64 * stride..run.end as u64 * stride).collect();
-    stride *= len as u64;
-    let spacing = stride / inner.len().max(1) as u64;
-    let mut outer = Vec::new();
-    for (len, runs) in axes {
-        outer.push((stride, runs));
-        stride *= len as u64;
-    }
-    let mut starts: Box<dyn Iterator<Item = u64>> = Box::new(std::iter::once(0));
-    for (stride, runs) in outer.into_iter().rev() {
-        let along = move |start| {
-            runs.clone().into_iter().flatten().map(move |at| start + at as u64 * stride)
-        };
-        starts = Box::new(starts.flat_map(along));
-    }
-    let inner: std::rc::Rc<[_]> = inner.into();
-    let shifted = move |start: u64| {
-        let inner = inner.clone();
-        (0..inner.len()).map(move |at| start + inner[at].start..start + inner[at].end)
-    };
-    (Box::new(starts.flat_map(shifted)), spacing)
-}
-
-/// Some runs of bytes, one after the other.
-struct Gathered {
-    pieces: Runs,
-    current: Range<u64>,
-    read_at: ReadAt,
-}
-
-impl Read for Gathered {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.current.is_empty() {
-            let Some(next) = self.pieces.next() else { return Ok(0) };
-            self.current = next;
-        }
-        let len = (self.current.end - self.current.start).min(buffer.len() as u64);
-        (self.read_at)(self.current.start, &mut buffer[..len as usize])?;
-        self.current.start += len;
-        Ok(len as usize)
+        read_tensor(&part, &mut |sink| sink(stored.layout.clone(), &mut stored.read(&selection)?))
     }
 }
 
@@ -186,11 +148,35 @@ impl<T: Scalar> TensorSource<T> for FileTensor<T> {
         let mut rising = indices.to_vec();
         rising.sort_unstable();
         rising.dedup();
-        let mut wanted = [0, 1].map(|side| all(self.shape()[side]));
+        let mut wanted = [0, 1].map(|side| one_run(0..self.shape()[side]));
         wanted[axis.index()] = rising.iter().map(|&index| index..index + 1).collect();
         let places: Vec<_> =
             indices.iter().map(|&index| rising.partition_point(|&it| it < index)).collect();
         self.read(wanted)?.gather(axis, &places)
+    }
+
+    fn prepare_for_blocks(
+        &self,
+        sides: [usize; 2],
+        memory: usize,
+        progress: &dyn Fn(usize, usize) -> ControlFlow<()>,
+    ) -> Result<(), TensorError> {
+        let Some(chunking) = &self.stored.chunking else { return Ok(()) };
+        let mut block = self.stored.whole.lengths.clone();
+        for (axis, side) in self.file_axes().into_iter().zip(sides) {
+            if let Some(axis) = axis {
+                block[axis] = side.min(block[axis]);
+            }
+        }
+        let _turn = self.unpacking.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.unpacked.get().is_some() || !pays(chunking, &self.stored.whole, &block) {
+            return Ok(());
+        }
+        let copy = unpack(&self.stored, chunking, &std::env::temp_dir(), memory as u64, progress);
+        if let Some(copy) = self.unless_changed(copy)? {
+            self.unpacked.get_or_init(|| copy);
+        }
+        Ok(())
     }
 
     fn block_axis(&self) -> Axis {

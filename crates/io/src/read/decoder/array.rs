@@ -22,12 +22,18 @@ pub(crate) trait ArrayDecoder: Send {
     fn stored(&mut self, _place: u64) -> Outcome<Option<Stored>> {
         Ok(None)
     }
+
+    /// The names of the slices along one of that entry's axes, where they must be read from another
+    /// entry. Empty if there are none.
+    fn labels(&self, _place: u64, _axis: usize) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 pub(crate) type DataSink<'a> = &'a mut dyn FnMut(DataLayout, &mut dyn Read) -> Outcome<()>;
 
 /// How a stream of bytes holds an array's numbers, or their real or imaginary parts.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct DataLayout {
     pub(crate) encoding: Encoding,
     pub(crate) parts: Parts,
@@ -37,6 +43,13 @@ pub(crate) struct DataLayout {
     pub(crate) packing: Option<Packing>,
 }
 
+impl DataLayout {
+    pub(crate) fn entry_size(&self) -> usize {
+        self.encoding.element.size() * if self.parts == Parts::Interleaved { 2 } else { 1 }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) enum Content {
     Numbers(ArrayInfo),
     /// One line of MATLAB characters.
@@ -48,6 +61,7 @@ pub(crate) enum Content {
 }
 
 /// An error of one entry, kept to be raised whenever that entry is asked for.
+#[derive(Clone)]
 pub(crate) enum EntryError {
     CutOff,
     Damaged(String),
@@ -81,12 +95,14 @@ impl Content {
 pub(crate) struct Entry {
     pub(crate) name: Option<String>,
     pub(crate) content: Content,
-    /// What the decoder finds it by, such as an offset or an index.
+    /// What the decoder finds it by, such as an offset or an index. Two names of one array share it.
     pub(crate) place: u64,
     /// What to say whenever it is read.
     pub(crate) warnings: Vec<FileWarning>,
     /// Whether it lies within a MATLAB struct.
     pub(crate) is_field: bool,
+    /// Whether it only describes other arrays, as coordinates, their bounds and masks do.
+    pub(crate) is_auxiliary: bool,
 }
 
 impl Entry {
@@ -94,7 +110,7 @@ impl Entry {
         if let Content::Numbers(info) = &mut content {
             info.name.clone_from(&name);
         }
-        Self { name, content, place, warnings: Vec::new(), is_field: false }
+        Self { name, content, place, warnings: Vec::new(), is_field: false, is_auxiliary: false }
     }
 
     pub(crate) fn numbers(&self) -> Option<&ArrayInfo> {

@@ -3,14 +3,14 @@
 use crate::array::{ElementType, Encoding};
 
 /// A stored number stands for `number·scale + offset`, unless it marks a gap.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Packing {
     pub(crate) scale: f64,
     pub(crate) offset: f64,
     pub(crate) gaps: Gaps,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) enum Gaps {
     Real(GapRule<f64>),
     /// For 64-bit integers, which must be compared before they are rounded.
@@ -18,21 +18,21 @@ pub(crate) enum Gaps {
 }
 
 /// A number is a gap if it is one of the marks, or lies beyond a limit.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct GapRule<N> {
-    pub(crate) marks: [Option<N>; 2],
+    pub(crate) marks: Vec<N>,
     pub(crate) least: Option<N>,
     pub(crate) greatest: Option<N>,
 }
 
 impl<N: Copy> GapRule<N> {
     pub(crate) fn is_empty(&self) -> bool {
-        self.marks.iter().chain([&self.least, &self.greatest]).all(Option::is_none)
+        self.marks.is_empty() && self.least.is_none() && self.greatest.is_none()
     }
 
     pub(crate) fn filter_map<M>(self, convert: impl Fn(N) -> Option<M>) -> GapRule<M> {
         GapRule {
-            marks: self.marks.map(|mark| mark.and_then(&convert)),
+            marks: self.marks.into_iter().filter_map(&convert).collect(),
             least: self.least.and_then(&convert),
             greatest: self.greatest.and_then(&convert),
         }
@@ -42,7 +42,7 @@ impl<N: Copy> GapRule<N> {
     where
         N: PartialOrd,
     {
-        self.marks.contains(&Some(number))
+        self.marks.contains(&number)
             || self.least.is_some_and(|least| number < least)
             || self.greatest.is_some_and(|greatest| number > greatest)
     }
@@ -54,7 +54,7 @@ impl Packing {
         let unpack = |number: &mut f64, is_gap: bool| {
             *number = if is_gap { f64::NAN } else { *number * self.scale + self.offset };
         };
-        match self.gaps {
+        match &self.gaps {
             Gaps::Real(rule) => {
                 for number in numbers {
                     unpack(number, rule.is_gap(*number));

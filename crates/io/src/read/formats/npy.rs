@@ -40,8 +40,12 @@ impl ArrayDecoder for Npy {
     fn stored(&mut self, _: u64) -> Outcome<Option<Stored>> {
         self.0.file.rewind().map_err(FileErrorKind::reading)?;
         Ok(match Header::read(&mut self.0.file, self.0.size)? {
-            Header::Numbers(_, layout) => {
-                Some(Stored::plain(self.0.path.clone(), self.0.size - layout.size, *layout))
+            Header::Numbers(info, layout) => {
+                let (start, mut lengths) = (self.0.size - layout.size, info.lengths);
+                if !layout.row_major {
+                    lengths.reverse();
+                }
+                Some(Stored::plain(&self.0.path, start, *layout, lengths))
             }
             Header::Other(_) => None,
         })

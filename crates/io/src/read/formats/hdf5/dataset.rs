@@ -1,24 +1,25 @@
 //! What one HDF5 dataset holds, from its header.
 
-use hdf5_pure::{AttrValue, Dataset, Datatype, Layout};
+use hdf5_pure::Datatype;
 
 use super::Dialect;
-use super::netcdf::{self, Conventions, Dimensions, Padding};
+use super::chunks::{by_chunks, by_rows};
+use super::file::Hdf5File;
+use super::netcdf::{self, Dimensions};
 use super::numbers::{NumberFormat, Refusal};
 use super::search::Variable;
+use super::storage::Storage;
 use super::structure::RawFile;
 use crate::array::{ArrayInfo, ElementType, Parts, product};
 use crate::error::{FileErrorKind, Outcome};
-use crate::limits::{DEFLATE_RATIO, check_claim};
-use crate::read::decoder::{Content, DataLayout};
-
-/// The bytes to fetch at a time, where the chunks allow so few.
-const WINDOW: u64 = 1 << 22;
+use crate::limits::check_claim;
+use crate::read::decoder::{Content, DataLayout, Stored};
+use crate::read::formats::classic_netcdf::conventions::{Conventions, Number};
+use crate::warning::FileWarning;
 
 /// What a dataset's meaning depends on in the file around it.
 pub(super) struct Context<'a> {
-    pub(super) dialect: Dialect,
-    pub(super) file_size: u64,
+    pub(super) file: &'a Hdf5File,
     pub(super) raw: &'a RawFile,
     /// Only a NetCDF file has them.
     pub(super) dimensions: Option<Dimensions>,
@@ -26,19 +27,20 @@ pub(super) struct Context<'a> {
 
 #[derive(Clone)]
 pub(super) struct Array {
+    pub(super) file: Hdf5File,
+    /// Its path in that file, by hard links.
     pub(super) name: String,
-    pub(super) dialect: Dialect,
     pub(super) format: NumberFormat,
-    pub(super) padding: Option<Padding>,
+    storage: Storage,
+    /// Those of the dataset, and those of its NetCDF dimensions, with the slowest axis first.
+    pub(super) stored_lengths: Vec<usize>,
+    pub(super) lengths: Vec<usize>,
+    /// The bytes of an entry that the dataset lacks, if it is the shorter.
+    pub(super) padding: Option<Vec<u8>>,
     /// That of its bytes once they are converted and padded.
     pub(super) layout: DataLayout,
-    /// The converted bytes for each step along the dataset's first axis, and the steps to fetch at a time.
-    pub(super) row_size: u64,
-    pub(super) window: u64,
-    /// Where its bytes start, if they lie in the file as they are.
-    pub(super) start: Option<u64>,
-    pub(super) is_unwritten: bool,
-    pub(super) ignored_attributes: Vec<&'static str>,
+    conventions: Option<Conventions>,
+    is_unwritten: bool,
 }
 
 pub(super) fn describe(
@@ -46,9 +48,9 @@ pub(super) fn describe(
     variable: &Variable,
     context: &Context<'_>,
 ) -> Outcome<(Content, Option<Array>)> {
-    let is_matlab = context.dialect == Dialect::Matlab;
-    let class = variable.attributes.get("MATLAB_class").filter(|_| is_matlab);
-    let class = class.and_then(AttrValue::as_str).unwrap_or_default();
+    let dialect = context.file.dialect;
+    let is_matlab = dialect == Dialect::Matlab;
+    let class = variable.attributes.text("MATLAB_class").filter(|_| is_matlab).unwrap_or_default();
     let other = match (is_matlab, class) {
         (true, "cell") => Some("a cell array"),
         (true, _) => element_of_class(class).is_none().then_some("an object"),
@@ -61,175 +63,143 @@ pub(super) fn describe(
         Some(format) => format,
         None if is_matlab => {
             let feature = format!("the number format of '{name}'");
-            return Err(FileErrorKind::unsupported(feature, context.dialect.remedy()));
+            return Err(FileErrorKind::unsupported(feature, dialect.remedy()));
         }
         None => return Ok((Content::Other("a dataset of something other than numbers"), None)),
     };
 
-    let mut shape = variable.dataset.shape().map_err(|error| context.dialect.explain(error))?;
-    let mut array = Array::as_stored(name, &variable.dataset, &shape, format, context)?;
-    if !is_matlab && format.parts == Parts::Real {
-        shape = array.apply_conventions(variable, shape, context)?;
+    let shape = variable.dataset.shape().map_err(|error| dialect.explain(error))?;
+    let mut array = Array::as_stored(name, variable, &shape, format, context)?;
+    if is_matlab {
+        array.apply_emptiness(variable)?;
+    } else if format.parts == Parts::Real {
+        array.apply_conventions(variable, &shape, context)?;
     }
-    let lengths = if is_matlab {
-        array.matlab_lengths(variable, shape, context)?
-    } else {
-        shape.into_iter().map(length).collect()
-    };
+    let mut lengths = array.lengths.clone();
+    if is_matlab {
+        lengths.reverse();
+    }
     let element = element_of_class(class).unwrap_or(array.layout.encoding.element);
     let content = match (class, &lengths[..]) {
         ("char", [0 | 1, _]) => Content::Text,
         ("char", _) => Content::Other("several lines of text"),
-        _ => Content::Numbers(ArrayInfo::new(lengths, element, format.parts == Parts::Interleaved)),
+        _ => Content::Numbers(ArrayInfo {
+            units: variable.attributes.units(),
+            ..ArrayInfo::new(lengths, element, format.parts == Parts::Interleaved)
+        }),
     };
     Ok((content, Some(array)))
 }
 
 fn number_format(variable: &Variable, context: &Context<'_>) -> Outcome<Option<NumberFormat>> {
-    let datatype = variable.dataset.datatype().map_err(|error| context.dialect.explain(error))?;
+    let dialect = context.file.dialect;
+    let datatype = variable.dataset.datatype().map_err(|error| dialect.explain(error))?;
     let flags = match (&datatype, variable.address) {
         // Without its flags, a float is read only if its fields are IEEE's.
         (Datatype::FloatingPoint { .. }, Some(at)) => context.raw.float_flags(at).ok().flatten(),
         _ => None,
     };
     NumberFormat::of(&datatype, flags)
-        .map_err(|Refusal(what)| FileErrorKind::unsupported(what, context.dialect.remedy()))
+        .map_err(|Refusal(what)| FileErrorKind::unsupported(what, dialect.remedy()))
 }
 
 impl Array {
     fn as_stored(
         name: &str,
-        dataset: &Dataset,
+        variable: &Variable,
         shape: &[u64],
         format: NumberFormat,
-        context: &Context<'_>,
+        &Context { file, raw, .. }: &Context<'_>,
     ) -> Outcome<Self> {
-        let Context { dialect, file_size, .. } = *context;
-        let (explain, is_matlab) = (|error| dialect.explain(error), dialect == Dialect::Matlab);
-        let (encoding, parts) = (format.encoding(), format.parts);
-        let size_of = |lengths: &[usize], element| {
-            ArrayInfo::new(lengths.to_vec(), element, parts == Parts::Interleaved).size()
-        };
-        let lengths = reversed(shape.to_vec());
-        let chunk = dataset.chunk_shape().map_err(explain)?.map(reversed);
-        let entry_size = size_of(&[], format.stored.element);
-        let is_unwritten =
-            check_storage(dataset, &lengths, chunk.as_deref(), entry_size, file_size, dialect)?;
-        let start = match dataset.layout().map_err(explain)? {
-            Layout::Contiguous { address: Some(start), .. } if !is_matlab => {
-                let end = start.saturating_add(size_of(&lengths, format.stored.element));
-                check_claim(end, file_size, 1)?;
-                format.is_ordinary().then_some(start)
-            }
-            _ => None,
-        };
-
-        let size = size_of(&lengths, encoding.element);
-        let row_size = size.checked_div(shape.first().copied().unwrap_or(1)).unwrap_or(0);
-        let chunk_rows = chunk.and_then(|chunk| chunk.last().copied()).unwrap_or(1).max(1);
-        Ok(Self {
+        let (parts, row_major) = (format.parts, file.dialect != Dialect::Matlab);
+        let layout =
+            DataLayout { encoding: format.stored, parts, row_major, size: 0, packing: None };
+        let (storage, is_unwritten) =
+            Storage::of(variable, shape, layout.entry_size() as u64, file, raw)?;
+        let mut array = Self {
+            file: file.clone(),
             name: name.into(),
-            dialect,
             format,
+            storage,
+            stored_lengths: lengths_of(shape),
+            lengths: Vec::new(),
             padding: None,
-            layout: DataLayout { encoding, parts, row_major: !is_matlab, size, packing: None },
-            row_size,
-            // A window of whole chunks inflates each of them once.
-            window: WINDOW.div_ceil(row_size.max(1)).next_multiple_of(chunk_rows as u64),
-            start,
+            layout: DataLayout { encoding: format.encoding(), ..layout },
+            conventions: None,
             is_unwritten,
-            ignored_attributes: Vec::new(),
-        })
+        };
+        array.set_lengths(lengths_of(shape));
+        Ok(array)
     }
 
-    /// Applies NetCDF's attributes and dimensions, and gives the shape that results.
+    fn set_lengths(&mut self, lengths: Vec<usize>) {
+        self.layout.size = product(&lengths).saturating_mul(self.layout.entry_size() as u64);
+        self.lengths = lengths;
+    }
+
+    /// Applies NetCDF's attributes and dimensions.
     fn apply_conventions(
         &mut self,
         variable: &Variable,
-        stored: Vec<u64>,
+        shape: &[u64],
         context: &Context<'_>,
-    ) -> Outcome<Vec<u64>> {
+    ) -> Outcome<()> {
         let is_netcdf = context.dimensions.is_some();
         let conventions = Conventions::of(&variable.attributes, self.layout.encoding, is_netcdf)?;
         self.layout.encoding = conventions.encoding;
-        self.layout.packing = conventions.packing;
-        self.ignored_attributes = conventions.ignored;
-
-        let Some(dimensions) = &context.dimensions else { return Ok(stored) };
-        let full = dimensions.shape(variable, &stored, context.raw)?;
-        if full != stored {
-            let fill = conventions.fill;
-            let size = full.iter().try_fold(fill.len() as u64, |size, &it| size.checked_mul(it));
-            self.layout.size =
-                size.ok_or_else(|| FileErrorKind::damaged("a dimension is impossibly long"))?;
-            self.is_unwritten |= !conventions.is_fill_a_gap;
-            self.start = None;
-            self.padding = Some(Padding { stored, full: full.clone(), fill });
+        self.layout.packing = conventions.packing.clone();
+        if let Some(dimensions) = &context.dimensions {
+            self.set_lengths(lengths_of(&dimensions.shape(variable, shape, context.raw)?));
         }
-        Ok(full)
+        if self.lengths != self.stored_lengths {
+            if self.layout.size == u64::MAX {
+                return Err(FileErrorKind::damaged("a dimension is impossibly long"));
+            }
+            self.is_unwritten |= !conventions.is_fill_a_gap;
+            self.padding = Some(conventions.fill.clone());
+        }
+        self.conventions = Some(conventions);
+        Ok(())
     }
 
-    fn matlab_lengths(
-        &mut self,
-        variable: &Variable,
-        shape: Vec<u64>,
-        context: &Context<'_>,
-    ) -> Outcome<Vec<usize>> {
-        let flag = variable.attributes.get("MATLAB_empty").and_then(AttrValue::as_u64);
-        if flag.unwrap_or(0) == 0 {
-            return Ok(reversed(shape));
+    /// An empty MATLAB array stores its shape in place of its entries.
+    fn apply_emptiness(&mut self, variable: &Variable) -> Outcome<()> {
+        if !matches!(variable.attributes.numbers("MATLAB_empty"), Some([Number::Whole(1..)])) {
+            return Ok(());
         }
-        // An empty array stores its shape in place of its entries.
-        check_claim(self.layout.size, context.file_size, 1)?;
-        let shape = variable.dataset.read_u64().map_err(|error| self.dialect.explain(error))?;
-        let lengths: Vec<_> = shape.into_iter().map(length).collect();
-        if product(&lengths) != 0 {
+        check_claim(self.layout.size, self.file.size, 1)?;
+        let mut shape = variable.dataset.read_u64().map_err(|it| self.file.dialect.explain(it))?;
+        if !shape.contains(&0) {
             return Err(FileErrorKind::damaged(format!("'{}' is both empty and not", self.name)));
         }
-        self.layout.size = 0;
-        Ok(lengths)
+        shape.reverse();
+        self.set_lengths(lengths_of(&shape));
+        Ok(())
+    }
+
+    /// What to say when it is read under this name.
+    pub(super) fn warnings(&self, name: &str) -> Vec<FileWarning> {
+        let unwritten = self.is_unwritten.then(|| FileWarning::Unwritten { name: name.into() });
+        let ignored = self.conventions.iter().flat_map(|conventions| conventions.warnings(name));
+        unwritten.into_iter().chain(ignored).collect()
+    }
+
+    pub(super) fn stored(&self) -> Outcome<Stored> {
+        match &self.storage {
+            &Storage::Contiguous(start) if self.format.is_ordinary() && self.padding.is_none() => {
+                Ok(Stored::plain(&self.file.path, start, self.layout.clone(), self.lengths.clone()))
+            }
+            Storage::Chunked(chunked) if chunked.filters.need_the_library() => {
+                by_rows(self, chunked.layout.sides[0] as usize)
+            }
+            Storage::Chunked(chunked) => by_chunks(self, chunked),
+            _ => by_rows(self, 1),
+        }
     }
 }
 
-/// Checks the stored size against the file's, and tells whether any part was never written.
-fn check_storage(
-    dataset: &Dataset,
-    lengths: &[usize],
-    chunk: Option<&[usize]>,
-    entry_size: u64,
-    file_size: u64,
-    dialect: Dialect,
-) -> Outcome<bool> {
-    let explain = |error| dialect.explain(error);
-    let size = |lengths| product(lengths).saturating_mul(entry_size);
-    let Some(chunk) = chunk else {
-        return match dataset.layout().map_err(explain)? {
-            Layout::Contiguous { address: None, size: planned, .. } if planned == size(lengths) => {
-                // Data in an external file looks the same, until a read refuses it.
-                dataset.read_raw_rows(0, 0).map_err(explain).map(|_| planned > 0)
-            }
-            Layout::Virtual | Layout::Contiguous { address: None, .. } => {
-                Err(FileErrorKind::unsupported("a virtual or null dataset", dialect.remedy()))
-            }
-            _ => check_claim(size(lengths), file_size, 1).map(|()| false),
-        };
-    };
-    let written = dataset.chunks().map_err(explain)?;
-    check_claim(size(chunk).saturating_mul(written.len() as u64), file_size, DEFLATE_RATIO)?;
-    // The HDF5 reader allocates a chunk's stated size before it reads the chunk.
-    for chunk in &written {
-        check_claim(chunk.address.saturating_add(chunk.storage_size), file_size, 1)?;
-    }
-    let counts = lengths.iter().zip(chunk).map(|(length, &side)| length.div_ceil(side.max(1)));
-    Ok((written.len() as u64) < product(&Vec::from_iter(counts)))
-}
-
-fn length(stored: u64) -> usize {
-    stored.try_into().unwrap_or(usize::MAX)
-}
-
-fn reversed(shape: Vec<u64>) -> Vec<usize> {
-    shape.into_iter().rev().map(length).collect()
+fn lengths_of(shape: &[u64]) -> Vec<usize> {
+    shape.iter().map(|&len| len.try_into().unwrap_or(usize::MAX)).collect()
 }
 
 fn element_of_class(class: &str) -> Option<ElementType> {

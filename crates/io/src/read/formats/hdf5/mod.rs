@@ -1,24 +1,30 @@
 //! Reads HDF5 files, and so NetCDF-4 and MATLAB 7.3.
 
-mod bytes;
+mod attributes;
+mod chunks;
 mod dataset;
+mod file;
+mod links;
+mod listing;
 mod netcdf;
 mod numbers;
 mod search;
+mod storage;
 mod structure;
 
+use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use hdf5_pure::{File, FormatError};
+use hdf5_pure::FormatError;
 
-use self::bytes::Hdf5;
-use self::dataset::{Array, Context, describe};
-use self::netcdf::{Dimensions, is_netcdf};
-use self::search::{Found, Member, search};
-use self::structure::RawFile;
+use self::file::Hdf5File;
+use self::links::with_links_followed;
+use self::listing::{Dataset, Item};
 use crate::error::{FileErrorKind, Outcome};
-use crate::read::decoder::{ArrayFile, Content, Entry, Format, Holds};
-use crate::warning::FileWarning;
+use crate::read::decoder::{
+    ArrayDecoder, ArrayFile, Content, DataSink, Entry, Format, Holds, Stored,
+};
 
 pub(super) const FORMAT: Format = Format {
     endings: &["h5", "hdf5", "he5", "nc", "nc4"],
@@ -59,39 +65,46 @@ impl Dialect {
     }
 }
 
-pub(super) fn open(path: &Path, file_size: u64, dialect: Dialect) -> Outcome<ArrayFile> {
-    let file = File::open_streaming(path).map_err(|error| dialect.explain(error))?;
-    let raw = RawFile::open(path, file_size, file.superblock())?;
-    let found = search(&file.root(), &raw, dialect)?;
-    let variables: Vec<_> = found.iter().filter_map(Found::variable).collect();
-    let has_dimensions = dialect == Dialect::Plain && is_netcdf(&file.root(), &variables);
-    let dimensions = has_dimensions.then(|| Dimensions::of(&variables, &raw));
-    let context = Context { dialect, file_size, raw: &raw, dimensions };
-
-    let (mut entries, mut arrays) = (Vec::new(), Vec::new());
-    for Found { path, member } in found {
-        let (content, array) = match member {
-            Member::Other(content) => (content, None),
-            Member::Variable(variable) => match describe(&path, &variable, &context) {
-                Ok(described) => described,
-                Err(error) => (Content::unreadable(error)?, None),
-            },
-        };
+pub(super) fn open(path: &Path, size: u64, dialect: Dialect) -> Outcome<ArrayFile> {
+    let (mut entries, mut datasets, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+    for (path, item) in with_links_followed(Hdf5File { path: path.to_owned(), size, dialect })? {
         let is_field = dialect == Dialect::Matlab && path.contains('/');
         let name = if is_field { path.replace('/', ".") } else { path };
-        let warnings = array.as_ref().map(|array| warnings(&name, array)).unwrap_or_default();
-        let entry = Entry::new(Some(name), content, arrays.len() as u64);
-        entries.push(Entry { is_field, warnings, ..entry });
-        arrays.extend(array);
+        let entry = match item {
+            Item::Dataset(dataset) => {
+                let place = *places.entry(Arc::as_ptr(&dataset)).or_insert_with(|| {
+                    datasets.push(Arc::clone(&dataset));
+                    datasets.len() as u64 - 1
+                });
+                let (warnings, is_auxiliary) =
+                    (dataset.array.warnings(&name), dataset.is_auxiliary);
+                let entry = Entry::new(Some(name), dataset.content.clone(), place);
+                Entry { warnings, is_auxiliary, ..entry }
+            }
+            Item::Other(content) => Entry::new(Some(name), content, 0),
+            Item::Link(_) => Entry::new(Some(name), Content::Other("a link"), 0),
+        };
+        entries.push(Entry { is_field, ..entry });
     }
-    Ok(ArrayFile { entries, decoder: Box::new(Hdf5 { path: path.to_owned(), file, arrays }) })
+    Ok(ArrayFile { entries, decoder: Box::new(Datasets(datasets)) })
 }
 
-fn warnings(name: &str, array: &Array) -> Vec<FileWarning> {
-    let unwritten = array.is_unwritten.then(|| FileWarning::Unwritten { name: name.into() });
-    let ignored = array.ignored_attributes.iter().map(|&attribute| FileWarning::LimitIgnored {
-        name: name.into(),
-        attribute: attribute.into(),
-    });
-    unwritten.into_iter().chain(ignored).collect()
+/// By place.
+struct Datasets(Vec<Arc<Dataset>>);
+
+impl ArrayDecoder for Datasets {
+    fn stream(&mut self, place: u64, sink: DataSink<'_>) -> Outcome<()> {
+        self.0[place as usize].array.stored()?.stream(sink)
+    }
+
+    fn stored(&mut self, place: u64) -> Outcome<Option<Stored>> {
+        self.0[place as usize].array.stored().map(Some)
+    }
+
+    fn labels(&self, place: u64, axis: usize) -> Vec<String> {
+        let Dataset { array, coordinates, .. } = &*self.0[place as usize];
+        let labels = coordinates.get(axis).and_then(|coordinate| coordinate.as_ref()?.labels());
+        // Outside NetCDF, a scale need not be as long as the axes that it is attached to.
+        labels.filter(|labels| labels.len() == array.lengths[axis]).unwrap_or_default()
+    }
 }

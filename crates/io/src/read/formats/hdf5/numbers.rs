@@ -1,6 +1,6 @@
 //! How a dataset stores its numbers, and how those of an unusual layout become ordinary ones.
 
-use hdf5_pure::{Datatype, DatatypeByteOrder, FixedPointLayout, FloatingPointLayout};
+use hdf5_pure::{Datatype, DatatypeByteOrder, EnumMember, FixedPointLayout, FloatingPointLayout};
 
 use super::structure::FloatFlags;
 use crate::array::{ElementType, Encoding, Parts};
@@ -59,6 +59,9 @@ impl NumberFormat {
                 (if layout.signed { 'i' } else { 'u' }, *size as usize, byte_order)
             }
             Datatype::FloatingPoint { size, byte_order, .. } => ('f', *size as usize, byte_order),
+            Datatype::Enumeration { size: 1, members, .. } if are_boolean(members) => {
+                ('b', 1, &DatatypeByteOrder::LittleEndian)
+            }
             _ => return Ok(None),
         };
         let (width, kind) = (8 * size as u64, if family == 'f' { "floats" } else { "integers" });
@@ -154,6 +157,12 @@ impl Bits {
             None
         }
     }
+}
+
+/// HDF5 has no boolean type, and h5py writes this enumeration for one.
+fn are_boolean(members: &[EnumMember]) -> bool {
+    let has = |name, value| members.iter().any(|it| it.name == name && it.value == [value]);
+    members.len() == 2 && has("FALSE", 0) && has("TRUE", 1)
 }
 
 fn is_ieee(layout: &FloatingPointLayout, flags: Option<FloatFlags>, element: ElementType) -> bool {

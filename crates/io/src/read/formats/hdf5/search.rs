@@ -5,25 +5,28 @@ use std::collections::HashMap;
 use hdf5_pure::{AttrValue, Dataset, Group};
 
 use super::Dialect;
+use super::attributes::attributes;
 use super::structure::{Link, RawFile, Target};
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::Content;
+use crate::read::formats::classic_netcdf::conventions::Attributes;
 
-/// Links can make a cycle, so the search for datasets ends at this depth, or after this many groups.
+/// Hard links can make a cycle, so the search for datasets ends at this depth, or after this many groups.
 const DEEPEST: usize = 16;
 const MOST_GROUPS: usize = 10_000;
-
-pub(super) type Attributes = HashMap<String, AttrValue>;
 
 pub(super) struct Variable {
     pub(super) dataset: Dataset,
     pub(super) attributes: Attributes,
+    /// The names that HDF5's own `DIMENSION_LABELS` gives the axes.
+    pub(super) axis_labels: Vec<String>,
     /// That of its header, unless the links of its group cannot be read.
     pub(super) address: Option<u64>,
 }
 
 pub(super) enum Member {
     Variable(Variable),
+    Link(Target),
     Other(Content),
 }
 
@@ -36,7 +39,7 @@ impl Found {
     pub(super) fn variable(&self) -> Option<&Variable> {
         match &self.member {
             Member::Variable(variable) => Some(variable),
-            Member::Other(_) => None,
+            _ => None,
         }
     }
 }
@@ -77,14 +80,19 @@ impl Search<'_> {
             if let Target::Hard(address) = target {
                 addresses.insert(name, address);
             } else {
-                self.refuse(format!("{prefix}{name}"), not_followed(&target, self.dialect))?;
+                let path = format!("{prefix}{name}");
+                self.found.push(Found { path, member: Member::Link(target) });
             }
         }
         for (name, dataset) in children.datasets {
             let (path, address) = (format!("{prefix}{name}"), addresses.get(&name).copied());
             match dataset.attrs() {
-                Ok(attributes) => {
-                    let member = Member::Variable(Variable { dataset, attributes, address });
+                Ok(all) => {
+                    let labels = all.get("DIMENSION_LABELS").and_then(AttrValue::as_strings);
+                    let axis_labels = labels.unwrap_or_default().to_vec();
+                    let attributes = attributes(all);
+                    let variable = Variable { dataset, attributes, axis_labels, address };
+                    let member = Member::Variable(variable);
                     self.found.push(Found { path, member });
                 }
                 Err(error) => self.refuse(path, self.dialect.explain(error))?,
@@ -108,7 +116,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Links that cannot be listed cost a warning, and not the group's datasets.
+    /// Links that cannot be listed cost a warning, and not the other groups.
     fn links(&mut self, group: Option<u64>, prefix: &str) -> Outcome<Vec<Link>> {
         let Some(group) = group else { return Ok(Vec::new()) };
         self.raw.links(group).or_else(|error| {
@@ -146,18 +154,4 @@ fn children(group: &Group, links: &[Link]) -> Result<Children, hdf5_pure::Error>
 fn is_struct(group: &Group) -> bool {
     let class = group.attrs().ok().and_then(|mut all| all.remove("MATLAB_class"));
     class.is_some_and(|class| class.as_str() == Some("struct"))
-}
-
-fn not_followed(target: &Target, dialect: Dialect) -> FileErrorKind {
-    let remedy = "name its target instead, as PATH:NAME";
-    match target {
-        Target::Soft { path } => {
-            FileErrorKind::unsupported(format!("a soft link to '{}'", path.escape_debug()), remedy)
-        }
-        Target::External { file, path } => {
-            let (file, path) = (file.escape_debug(), path.escape_debug());
-            FileErrorKind::unsupported(format!("an external link to '{file}:{path}'"), remedy)
-        }
-        _ => FileErrorKind::unsupported("a user-defined link", dialect.remedy()),
-    }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use hdf5_pure::{AttrValue, MaxExtent};
+use hdf5_pure::MaxExtent;
 
 use super::super::search::Variable;
 use super::super::structure::RawFile;
-use super::is_bare_dimension;
+use super::{is_bare_dimension, is_scale};
 use crate::error::Outcome;
 
 /// By the address of each dimension's dataset.
@@ -53,12 +53,8 @@ fn unlimited_axes(variable: &Variable, rank: usize, raw: &RawFile) -> Outcome<Ve
     let Some(address) = variable.address.filter(|_| (0..rank).any(is_unlimited)) else {
         return Ok(Vec::new());
     };
-    let class = variable.attributes.get("CLASS").and_then(AttrValue::as_str);
-    // A coordinate variable is the dataset of its own first dimension.
-    let dimensions = match class {
-        Some("DIMENSION_SCALE") => vec![Some(address)],
-        _ => raw.dimension_list(address, rank)?,
-    };
+    let dimensions =
+        if is_scale(variable) { vec![Some(address)] } else { raw.dimension_list(address, rank)? };
     let axes = dimensions.into_iter().enumerate().filter(|&(axis, _)| is_unlimited(axis));
     Ok(axes.filter_map(|(axis, it)| Some(UnlimitedAxis { axis, dimension: it? })).collect())
 }

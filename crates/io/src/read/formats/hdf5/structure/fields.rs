@@ -6,17 +6,19 @@ use std::path::Path;
 
 use hdf5_pure::Superblock;
 
+use super::checksum::lookup3;
 use crate::error::{FileErrorKind, Outcome};
 use crate::limits::{check_claim, zero_bytes};
 
 /// No structure has a longer fixed part.
 const LONGEST_PREFIX: u64 = 256;
+pub(super) const CHECKSUM: usize = 4;
 
 pub(crate) struct RawFile {
     file: File,
     /// Where addresses count from, and the bytes after that.
     base: u64,
-    size: u64,
+    pub(super) size: u64,
     pub(super) address_size: usize,
     pub(super) length_size: usize,
     pub(crate) root: u64,
@@ -39,13 +41,30 @@ impl RawFile {
         })
     }
 
-    pub(super) fn block(&self, address: u64, len: u64) -> Outcome<Fields> {
+    /// How far from the file's first byte an address lies.
+    pub(super) fn place_of(&self, address: u64) -> u64 {
+        self.base.saturating_add(address)
+    }
+
+    pub(crate) fn bytes(&self, address: u64, len: u64) -> Outcome<Vec<u8>> {
         check_claim(address.saturating_add(len), self.size, 1)?;
         let (mut file, mut bytes) = (&self.file, zero_bytes(len)?);
-        file.seek(SeekFrom::Start(self.base + address)).map_err(FileErrorKind::reading)?;
+        file.seek(SeekFrom::Start(self.place_of(address))).map_err(FileErrorKind::reading)?;
         file.read_exact(&mut bytes).map_err(FileErrorKind::reading)?;
+        Ok(bytes)
+    }
+
+    pub(super) fn block(&self, address: u64, len: u64) -> Outcome<Fields> {
         let (address_size, length_size) = (self.address_size, self.length_size);
-        Ok(Fields { bytes, position: 0, address_size, length_size })
+        Ok(Fields { bytes: self.bytes(address, len)?, position: 0, address_size, length_size })
+    }
+
+    /// A block of `len` bytes that is followed by its checksum.
+    pub(super) fn checked_block(&self, address: u64, len: u64) -> Outcome<Fields> {
+        let mut block = self.block(address, len.saturating_add(CHECKSUM as u64))?;
+        block.skip(len as usize)?;
+        block.check_sum()?;
+        Ok(Fields { position: 0, ..block })
     }
 
     /// The start of a structure whose length is not known yet.
@@ -103,6 +122,16 @@ impl Fields {
             Ok(())
         } else {
             Err(malformed(&format!("a block of the kind {expected}")))
+        }
+    }
+
+    /// Takes the checksum of all that was taken before it.
+    pub(super) fn check_sum(&mut self) -> Outcome<()> {
+        let sum = lookup3(&self.bytes[..self.position]);
+        if self.number(CHECKSUM)? == sum.into() {
+            Ok(())
+        } else {
+            Err(FileErrorKind::damaged("an index fails its checksum"))
         }
     }
 

@@ -1,6 +1,6 @@
 //! The messages in the header of a group or a dataset.
 
-use super::fields::{Fields, RawFile, malformed};
+use super::fields::{CHECKSUM, Fields, RawFile, malformed};
 use crate::error::Outcome;
 
 const DATATYPE: u64 = 0x03;
@@ -84,11 +84,10 @@ impl RawFile {
     }
 
     fn further_block(&self, version: Version, address: u64, len: u64) -> Outcome<Fields> {
-        const CHECKSUM: u64 = 4;
         if let Version::One = version {
             return self.block(address, len);
         }
-        let mut block = self.block(address, len.saturating_sub(CHECKSUM))?;
+        let mut block = self.block(address, len.saturating_sub(CHECKSUM as u64))?;
         block.signature("OCHK")?;
         Ok(block)
     }

@@ -13,6 +13,7 @@ pub(crate) struct Link {
     pub(crate) target: Target,
 }
 
+#[derive(Clone)]
 pub(crate) enum Target {
     /// The address of an object's header.
     Hard(u64),

@@ -1,16 +1,16 @@
 //! The attributes by which NetCDF packs values and marks gaps, applied as netCDF4 applies them.
 
-use hdf5_pure::AttrValue;
-
-use super::super::search::Attributes;
+use super::{Attribute, Attributes, Number};
 use crate::array::{ElementType, Encoding};
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::{GapRule, Gaps, Packing};
+use crate::warning::FileWarning;
 
 /// What the NetCDF library leaves in floating-point entries that were never written.
 const DEFAULT_FLOAT_FILL: f64 = 9.969_209_968_386_869e36;
 
 /// What a variable's attributes say of its numbers.
+#[derive(Clone)]
 pub(crate) struct Conventions {
     /// With `_Unsigned` applied.
     pub(crate) encoding: Encoding,
@@ -18,16 +18,8 @@ pub(crate) struct Conventions {
     /// The bytes of an entry that was never written, and whether that is a gap.
     pub(crate) fill: Vec<u8>,
     pub(crate) is_fill_a_gap: bool,
-    /// The limits that cannot be applied.
-    pub(crate) ignored: Vec<&'static str>,
-}
-
-/// A number in an attribute. An `f64` could not tell the fill value of a 64-bit integer from its
-/// neighbours.
-#[derive(Debug, Clone, Copy)]
-enum Number {
-    Whole(i128),
-    Real(f64),
+    /// The attributes that cannot be applied.
+    ignored: Vec<&'static str>,
 }
 
 impl Number {
@@ -90,9 +82,9 @@ impl Conventions {
         let fill = own_fill.unwrap_or(default_fill(stored.element));
         // Bytes have too few values to give one up unasked.
         let is_fill_a_gap = own_fill.is_some() || (is_netcdf && element.size() > 1);
-        let marks = [is_fill_a_gap.then_some(fill), one_number(attributes, "missing_value")?];
-
         let mut ignored = Vec::new();
+        let mut marks = missing_values(attributes, &mut ignored)?;
+        marks.extend(is_fill_a_gap.then_some(fill));
         let [least, greatest] = valid_range(attributes, stored.element, &mut ignored);
         let rule = GapRule { marks, least, greatest };
         let is_packed = scale.is_some() || offset.is_some() || !rule.is_empty();
@@ -104,33 +96,48 @@ impl Conventions {
         let encoding = Encoding { element, ..stored };
         Ok(Self { encoding, packing, fill: fill.bytes(encoding), is_fill_a_gap, ignored })
     }
-}
 
-/// Empty for an attribute of something other than numbers.
-fn numbers(value: &AttrValue) -> Vec<Number> {
-    if let Some(reals) = value.to_f64s() {
-        reals.into_iter().map(Number::Real).collect()
-    } else if let Some(signed) = value.to_i64s() {
-        signed.into_iter().map(|it| Number::Whole(it.into())).collect()
-    } else {
-        value.to_u64s().into_iter().flatten().map(|it| Number::Whole(it.into())).collect()
+    /// Those of the variable with this name.
+    pub(crate) fn warnings(&self, name: &str) -> Vec<FileWarning> {
+        let warning = |&attribute: &&str| FileWarning::LimitIgnored {
+            name: name.into(),
+            attribute: attribute.into(),
+        };
+        self.ignored.iter().map(warning).collect()
     }
 }
+
+const REMEDY: &str = "read it with xarray, and save it with numpy.save";
 
 fn one_number(attributes: &Attributes, name: &str) -> Outcome<Option<Number>> {
-    match attributes.get(name).map(numbers).as_deref() {
+    match attributes.numbers(name) {
         None => Ok(None),
         Some(&[number]) => Ok(Some(number)),
-        Some(_) => Err(FileErrorKind::unsupported(
-            format!("a {name} that is not one number"),
-            "read it with xarray, and save it with numpy.save",
-        )),
+        Some(_) => {
+            Err(FileErrorKind::unsupported(format!("a {name} that is not one number"), REMEDY))
+        }
     }
+}
+
+/// An attribute of something other than numbers is added to `ignored`.
+fn missing_values(
+    attributes: &Attributes,
+    ignored: &mut Vec<&'static str>,
+) -> Outcome<Vec<Number>> {
+    let Some(marks) = attributes.numbers("missing_value") else { return Ok(Vec::new()) };
+    if marks.len() > Attribute::MOST_NUMBERS {
+        let feature = format!("a missing_value of more than {} numbers", Attribute::MOST_NUMBERS);
+        return Err(FileErrorKind::unsupported(feature, REMEDY));
+    }
+    if marks.is_empty() {
+        ignored.push("missing_value");
+    }
+    Ok(marks.to_vec())
 }
 
 fn read_as(attributes: &Attributes, stored: ElementType) -> ElementType {
-    let word = attributes.get("_Unsigned").and_then(AttrValue::as_str).unwrap_or_default();
-    let is_unsigned = stored.family() == 'i' && word.trim().eq_ignore_ascii_case("true");
+    let word = attributes.text("_Unsigned").unwrap_or_default();
+    let is_unsigned = stored.family() == 'i' && word.eq_ignore_ascii_case("true");
     ElementType::of('u', stored.size()).filter(|_| is_unsigned).unwrap_or(stored)
 }
 
@@ -159,7 +166,7 @@ fn valid_range(
     ignored: &mut Vec<&'static str>,
 ) -> [Option<Number>; 2] {
     let mut usable = |name: &'static str, count: usize| {
-        let limits = numbers(attributes.get(name)?);
+        let limits = attributes.numbers(name)?;
         if limits.len() == count && limits.iter().all(|limit| limit.is_value_of(stored)) {
             return Some(limits);
         }
