@@ -2,6 +2,9 @@
 
 use super::lengths::product;
 
+/// In bytes. Larger slabs gain nothing.
+const LARGEST_SLAB: u64 = 32 << 20;
+
 /// The axes are in the file's order, the slowest first.
 #[derive(Debug, Clone)]
 pub(crate) struct Chunking {
@@ -32,14 +35,27 @@ impl Chunking {
         repeats
     }
 
-    /// The sides of a slab of whole chunks with at most `entries` entries, or else of one chunk. It
-    /// grows along the fastest axes first, so that its bytes lie in long runs.
-    pub(crate) fn slab(&self, lengths: &[usize], entries: u64) -> Vec<usize> {
+    /// The sides of a slab that can be fetched within `memory` bytes, or else of the least that can be
+    /// fetched. It grows along the fastest axes first, so that its bytes lie in long runs.
+    pub(crate) fn slab(&self, lengths: &[usize], entry_size: usize, memory: u64) -> Vec<usize> {
+        // A part of a chunk that is not compressed passes through a buffer of its own size.
+        let room = if self.is_compressed {
+            memory.saturating_sub(self.working_memory())
+        } else {
+            memory / 2
+        };
+        let entries = room.min(LARGEST_SLAB) / entry_size as u64;
+        let times_within = |sides: &[usize]| (entries / product(sides)).max(1) as usize;
+
         let clipped = self.sides.iter().zip(lengths).map(|(&side, &len)| side.min(len).max(1));
         let mut slab: Vec<_> = clipped.collect();
+        if !self.is_compressed {
+            for axis in 0..slab.len() {
+                slab[axis] = slab[axis].min(times_within(&slab[axis + 1..]));
+            }
+        }
         for axis in (0..slab.len()).rev() {
-            let times = usize::try_from(entries / product(&slab)).unwrap_or(usize::MAX).max(1);
-            slab[axis] = slab[axis].saturating_mul(times).min(lengths[axis]).max(1);
+            slab[axis] = slab[axis].saturating_mul(times_within(&slab)).min(lengths[axis]).max(1);
         }
         slab
     }

@@ -32,16 +32,21 @@ impl Catalog {
         let arrays = self.arrays();
         match self.entries.iter().find_map(Entry::error) {
             Some(error) if arrays.is_empty() => Err(error),
-            _ => Ok((arrays, self.warnings(None))),
+            _ => Ok((arrays, self.entries.iter().flat_map(Entry::all_warnings).collect())),
         }
     }
 
-    /// The named entry's warnings. Without a name, all: an unreadable entry may be the one wanted.
+    /// The named entry's warnings. Without a name, those of the main array and of each entry that cannot
+    /// be read, since that may be the one wanted.
     pub(crate) fn warnings(&self, name: Option<&str>) -> Vec<FileWarning> {
-        match name {
-            Some(name) => self.find_path(name).map(Entry::all_warnings).unwrap_or_default(),
-            None => self.entries.iter().flat_map(Entry::all_warnings).collect(),
+        if let Some(name) = name {
+            return self.find_path(name).map(Entry::all_warnings).unwrap_or_default();
         }
+        let main = self.main_array();
+        let matters = |entry: &&Entry| {
+            entry.error().is_some() || main.is_some_and(|main| std::ptr::eq(main, *entry))
+        };
+        self.entries.iter().filter(matters).flat_map(Entry::all_warnings).collect()
     }
 
     /// Fails if an entry's name cannot be read, since no name is then known to be absent.

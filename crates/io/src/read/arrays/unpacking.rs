@@ -12,8 +12,6 @@ use crate::read::decoder::Stored;
 
 /// If a pass would fetch each byte more often than this, a plain copy pays.
 const MOST_REPEATS: f64 = 1.5;
-/// Larger slabs gain nothing.
-const LARGEST_SLAB: u64 = 32 << 20;
 /// The bytes that are written at a time.
 const BUFFER: usize = 1 << 18;
 
@@ -58,8 +56,7 @@ pub(super) fn unpack(
     check_room(folder, stored.layout.size)?;
 
     let Selection { lengths, entry_size, .. } = &stored.whole;
-    let room = memory.saturating_sub(chunking.working_memory()).min(LARGEST_SLAB);
-    let sides = chunking.slab(lengths, room / *entry_size as u64);
+    let sides = chunking.slab(lengths, *entry_size, memory);
     let counts: Vec<_> =
         lengths.iter().zip(&sides).map(|(len, &side)| len.div_ceil(side)).collect();
     let (total, mut slab, mut buffer) = (product(&counts), stored.whole.clone(), vec![0; BUFFER]);

@@ -64,3 +64,11 @@ fn checksums_catch_a_changed_index_and_a_changed_chunk() {
         refused!(read::<f64>(changed), Damaged { detail } if detail.contains("checksum"));
     }
 }
+
+#[test]
+fn scale_offset_restores_floats_and_fill_values() {
+    let quarters = counting([7, 5, 4]).map(|it| it / 4.0 - 9.0);
+    for name in ["rounded", "rounded_single"] {
+        assert_eq!(read::<f64>(named("chunks.h5", name)).unwrap(), quarters, "{name}");
+    }
+}

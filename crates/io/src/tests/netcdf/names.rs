@@ -4,7 +4,7 @@ use tubal_tensor_core::Axis;
 
 use super::classic::FILES;
 use crate::tests::fixture;
-use crate::{ArrayInfo, Reader, Source};
+use crate::{ArrayInfo, FileWarning, Reader, Source};
 
 fn labels(info: &ArrayInfo, axis: Axis) -> Option<String> {
     info.labels(axis).map(|labels| labels.join(" "))
@@ -62,4 +62,13 @@ fn times_are_dates_in_their_calendar_or_else_numbers() {
         assert_eq!(along(name).unwrap(), wanted, "{name}");
     }
     assert_eq!(along("gappy"), None);
+}
+
+#[test]
+fn the_warnings_of_auxiliary_variables_are_only_listed() {
+    let path = fixture("mapped.nc");
+    let (_, listed) = Reader::new().list_with_warnings(&path).unwrap();
+    let ignored = FileWarning::LimitIgnored { name: "x".into(), attribute: "missing_value".into() };
+    assert_eq!(listed, [FileWarning::Unwritten { name: "grid".into() }, ignored.clone()]);
+    assert_eq!(Reader::new().read_with_warnings::<f64>(&path).unwrap().1, [ignored]);
 }

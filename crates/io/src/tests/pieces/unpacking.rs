@@ -25,7 +25,7 @@ fn prepare(file: &FileTensor<f64>, sides: [usize; 2], memory: usize) -> Vec<[usi
 
 #[test]
 fn an_unpacked_array_gives_the_same_pieces_whatever_the_memory() {
-    for (file, name) in [("filters.h5", "steps"), ("chunks.h5", "tree"), ("filters.h5", "scaled")] {
+    for (file, name) in [("filters.h5", "steps"), ("chunks.h5", "tree"), ("chunks.h5", "raw")] {
         let whole = Reader::new().axes(&[1, 2, 0]).read::<f64>(Source::named(fixture(file), name));
         let whole = whole.unwrap();
         for memory in [0, 300, 1 << 20] {

@@ -189,11 +189,8 @@ impl Array {
             &Storage::Contiguous(start) if self.format.is_ordinary() && self.padding.is_none() => {
                 Ok(Stored::plain(&self.file.path, start, self.layout.clone(), self.lengths.clone()))
             }
-            Storage::Chunked(chunked) if chunked.filters.need_the_library() => {
-                by_rows(self, chunked.layout.sides[0] as usize)
-            }
             Storage::Chunked(chunked) => by_chunks(self, chunked),
-            _ => by_rows(self, 1),
+            _ => by_rows(self),
         }
     }
 }

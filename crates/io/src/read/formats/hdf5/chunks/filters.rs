@@ -6,6 +6,7 @@ use flate2::bufread::ZlibDecoder;
 use hdf5_pure::Filter;
 use ruzstd::decoding::StreamingDecoder;
 
+use super::scale_offset;
 use crate::error::{FileErrorKind, Outcome};
 use crate::limits::{DEFLATE_RATIO, zero_bytes};
 
@@ -24,11 +25,6 @@ const ZSTANDARD_RATIO: u64 = 1 << 15;
 pub(crate) struct Filters(pub(crate) Vec<Filter>);
 
 impl Filters {
-    /// Whether one of them is undone by the HDF5 reader alone.
-    pub(crate) fn need_the_library(&self) -> bool {
-        self.0.iter().any(|filter| filter.id == SCALE_OFFSET)
-    }
-
     /// The most bytes that one byte in the file can stand for.
     pub(crate) fn best_ratio(&self) -> u64 {
         let is_modest = |it: &Filter| matches!(it.id, DEFLATE | SHUFFLE | FLETCHER32 | LZF);
@@ -55,6 +51,8 @@ impl Filters {
                     StreamingDecoder::new(&bytes[..]).map_err(FileErrorKind::damaged)?,
                     most,
                 )?,
+                SCALE_OFFSET => scale_offset::unpack(bytes, &filter.client_data, most)
+                    .ok_or_else(|| damaged("does not fit its scale-offset filter"))?,
                 LZF => expand_lzf(&bytes, most).ok_or_else(|| damaged("is not valid LZF"))?,
                 SHUFFLE => unshuffle(&bytes, filter.client_data.first().copied().unwrap_or(0))?,
                 FLETCHER32 => {

@@ -2,11 +2,10 @@
 
 mod filters;
 mod gather;
+mod scale_offset;
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
-
-use hdf5_pure::FormatError;
 
 pub(super) use self::filters::Filters;
 use self::gather::{Grid, Span};
@@ -17,7 +16,7 @@ use crate::array::{Chunking, product};
 use crate::error::{FileErrorKind, Outcome};
 use crate::read::decoder::Stored;
 
-/// The bytes to ask the HDF5 reader for at a time, where the chunks allow so few.
+/// The bytes to ask the HDF5 reader for at a time, where the rows allow so few.
 const WINDOW: u64 = 1 << 22;
 
 /// From the file's own chunks.
@@ -32,14 +31,14 @@ pub(super) fn by_chunks(array: &Array, chunked: &Chunked) -> Outcome<Stored> {
     }))
 }
 
-/// From windows of whole rows, which the HDF5 reader gives. Their height is a multiple of `step`.
-pub(super) fn by_rows(array: &Array, step: usize) -> Outcome<Stored> {
+/// From windows of whole rows, which the HDF5 reader gives.
+pub(super) fn by_rows(array: &Array) -> Outcome<Stored> {
     let (dialect, format, size) = (array.file.dialect, array.format, array.layout.entry_size());
     let dataset = array.file.open()?.0.dataset(&array.name).map_err(|it| dialect.explain(it))?;
     let mut sides: Vec<_> = array.stored_lengths.iter().map(|&len| len.max(1)).collect();
     if let Some((height, row)) = sides.split_first_mut() {
         let rows = WINDOW.div_ceil(product(row).saturating_mul(size as u64)) as usize;
-        *height = rows.next_multiple_of(step).min(*height);
+        *height = rows.min(*height);
     }
     let height = sides.first().copied().unwrap_or(1) as u64;
     Ok(stored(array, sides, true, move |place, span| {
@@ -47,9 +46,6 @@ pub(super) fn by_rows(array: &Array, step: usize) -> Outcome<Stored> {
         match dataset.read_raw_rows(first_row, height) {
             Ok(rows) => Ok(Span::Bytes { bytes: format.convert(rows), first: span.start * size }),
             Err(hdf5_pure::Error::Io(error)) => Err(FileErrorKind::reading(error)),
-            Err(error @ hdf5_pure::Error::Format(FormatError::UnsupportedFilter(_))) => {
-                Err(dialect.explain(error))
-            }
             Err(error) => Err(FileErrorKind::damaged(error)),
         }
     }))
