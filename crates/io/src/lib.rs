@@ -46,6 +46,8 @@ pub use error::{FileError, FileErrorKind};
 pub use pack::{PackError, PackOptions, Packed, largest_error, pack};
 pub use read::has_image_ending;
 pub use read::{ArchiveReader, FileTensor, Reader, Source, read};
+#[doc(hidden)]
+pub use results::Notes;
 pub use results::stores_matrix_of;
 pub use results::{
     RESULT_FORMAT_VERSION, ResultKind, ResultReader, ResultWriter, ScalarType, StoredResult,

@@ -47,6 +47,13 @@ impl Approximation {
         }))
     }
 
+    /// For a result that can only be multiplied out whole.
+    #[staticmethod]
+    fn of_tensor(x: Array<'_>, transform: Spec) -> PyResult<Self> {
+        let x = [x];
+        with_scalar!(scalar_name(&x)?, T => assemble::<T, _>(&x, &transform, |call| Ok(call.tensors[0].to_tensor())))
+    }
+
     /// The block from the first of each pair up to the second.
     fn block<'py>(&self, py: Python<'py>, rows: [usize; 2], columns: [usize; 2]) -> Reply<'py> {
         (self.0)(py, rows[0]..rows[1], columns[0]..columns[1])

@@ -95,10 +95,14 @@ impl<'a, T: Element> Call<'a, T> {
     /// `prefix` says which of several things the warnings are about.
     pub(crate) fn pass_on_about(&mut self, prefix: &str, found: Vec<impl Warning>) {
         for warning in found {
-            let message = format!("{prefix}{}", warning.message(warnings::keyword));
-            if !self.warnings.contains(&message) {
-                self.warnings.push(message);
-            }
+            self.warn(format!("{prefix}{}", warning.message(warnings::keyword)));
+        }
+    }
+
+    /// Each message is given once.
+    pub(crate) fn warn(&mut self, message: String) {
+        if !self.warnings.contains(&message) {
+            self.warnings.push(message);
         }
     }
 

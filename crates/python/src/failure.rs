@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyFileNotFoundError, PyOSError, PyValueError};
 use pyo3::prelude::*;
 use tubal::cur::CurError;
 use tubal::decomp::DecompError;
-use tubal::io::{FileError, FileErrorKind};
+use tubal::io::{FileError, FileErrorKind, PackError};
 use tubal::learn::LearnError;
 use tubal::prelude::Scalar;
 use tubal::recover::RecoverError;
@@ -106,6 +106,12 @@ impl Cause for CurError {
 }
 
 impl Cause for LearnError {
+    fn is_non_finite(&self) -> bool {
+        matches!(self, Self::Decomp(cause) if cause.is_non_finite())
+    }
+}
+
+impl Cause for PackError {
     fn is_non_finite(&self) -> bool {
         matches!(self, Self::Decomp(cause) if cause.is_non_finite())
     }

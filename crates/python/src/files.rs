@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
-use tubal::io::{BitDepth, PixelFormat, ResultKind, ResultReader, ResultWriter, StoredResult};
+use tubal::io::{BitDepth, Notes, PixelFormat, ResultKind, ResultReader, ResultWriter, StoredResult};
 use tubal::prelude::*;
 use tubal::tensor::{EmptyTubes, Folding};
 
 use crate::arrays::{Array, Wide, with_scalar};
 use crate::failure::{Failure, Outcome};
+use crate::packing::of_packed;
 use crate::results::{CompactLayout, CurLayout, of_compact, of_cur, standardization};
 use crate::run::{Reply, run};
 use crate::transform::Spec;
@@ -47,13 +48,8 @@ impl Pixels {
     }
 }
 
-fn save<T: Scalar>(
-    writer: ResultWriter<'_, T>,
-    origins: &[Origin],
-    path: &Path,
-) -> Outcome<Value<T>> {
-    let (mut foldings, mut columns, mut formats) = (Vec::new(), Vec::new(), Vec::new());
-    let mut empty_tubes = Vec::new();
+pub(crate) fn described<T: Scalar>(origins: &[Origin]) -> Outcome<Notes<T>> {
+    let mut notes = Notes::default();
     for origin in origins {
         let folding = Folding::new(&origin.lengths, &origin.axes)?;
         let [n1, n2, _] = folding.shape();
@@ -61,13 +57,20 @@ fn save<T: Scalar>(
             let flags = bytes.iter().map(|&byte| byte != 0).collect();
             EmptyTubes::from_flags(Tensor::from_column_major([n1, n2, 1], flags)?)
         });
-        empty_tubes.push(flags.transpose()?);
-        foldings.push(folding);
-        columns.extend(standardization(&origin.standardization)?);
-        formats.push(origin.pixel_format.as_ref().map(Pixels::format));
+        notes.empty_tubes.push(flags.transpose()?);
+        notes.foldings.push(folding);
+        notes.standardizations.extend(standardization(&origin.standardization)?);
+        notes.pixel_formats.push(origin.pixel_format.as_ref().map(Pixels::format));
     }
-    let writer = writer.foldings(foldings).standardizations(columns).pixel_formats(formats);
-    writer.empty_tubes(empty_tubes).save(path).map_err(Failure::of_file)?;
+    Ok(notes)
+}
+
+pub(crate) fn save<T: Scalar>(
+    writer: ResultWriter<'_, T>,
+    origins: &[Origin],
+    path: &Path,
+) -> Outcome<Value<T>> {
+    described(origins)?.add_to(writer).save(path).map_err(Failure::of_file)?;
     Ok(Value::None)
 }
 
@@ -122,8 +125,11 @@ pub(crate) fn save_compact<'py>(
 }
 
 #[pyfunction]
-pub(crate) fn load(py: Python<'_>, path: PathBuf) -> Reply<'_> {
-    let reader = ResultReader::open(path).map_err(Failure::of_file)?.memory_limit(u64::MAX);
+pub(crate) fn load(py: Python<'_>, path: PathBuf, memory_limit: Option<u64>) -> Reply<'_> {
+    let mut reader = ResultReader::open(path).map_err(Failure::of_file)?;
+    // Factors are no larger than their file, but a few packed bytes can claim any size.
+    let default = (reader.kind() != ResultKind::Packed).then_some(u64::MAX);
+    reader = memory_limit.or(default).into_iter().fold(reader, ResultReader::memory_limit);
     with_scalar!(&*reader.scalar_type().to_string(), T => {
         py.detach(|| reader.load::<T>().map(describe)).map_err(Failure::of_file)?.into_python(py)
     })
@@ -131,7 +137,12 @@ pub(crate) fn load(py: Python<'_>, path: PathBuf) -> Reply<'_> {
 
 fn describe<T: Scalar>(stored: StoredResult<T>) -> Value<T> {
     let origins = Value::list((0..stored.foldings().len()).map(|at| origin(&stored, at)));
-    let (kind, transform) = (stored.kind(), Value::from(stored.transform()));
+    let kind = stored.kind();
+    if kind == ResultKind::Packed {
+        let parts = Value::list(stored.into_packed().iter().map(of_packed));
+        return fields!("kind": kind.to_string(), "origins": origins, "parts": parts);
+    }
+    let transform = Value::from(stored.transform());
     let parts = match PLAIN.iter().find(|(plain, _)| *plain == kind) {
         Some((_, names)) => {
             let factors =

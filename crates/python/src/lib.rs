@@ -24,7 +24,9 @@ mod learning;
 mod matrices;
 mod named;
 mod own_loss;
+mod packing;
 mod progress;
+mod reading;
 mod recovery;
 mod results;
 mod run;
@@ -72,6 +74,10 @@ mod _native {
     use crate::matrices::{
         check_laws, graph_fourier, nearest_unitary, omega_circulant, transform_matrix,
     };
+    #[pymodule_export]
+    use crate::packing::{compare_packing, largest_error, pack, packed_file_bytes, save_packed, unpack};
+    #[pymodule_export]
+    use crate::reading::read;
     #[pymodule_export]
     use crate::recovery::{
         check_penalty, compare_completion, complete, complete_by_method, robust_pca,

@@ -2,7 +2,7 @@
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 use tubal::dense::Mat;
 use tubal::prelude::*;
 use tubal::tensor::EmptyTubes;
@@ -18,6 +18,7 @@ pub(crate) enum Value<T> {
     Count(usize),
     Flag(bool),
     Text(String),
+    Bytes(Vec<u8>),
     List(Vec<Self>),
     Fields(Vec<(&'static str, Self)>),
 }
@@ -89,6 +90,7 @@ impl<T: Element> Value<T> {
             Self::Count(count) => count.into_bound_py_any(py),
             Self::Flag(flag) => flag.into_bound_py_any(py),
             Self::Text(text) => text.into_bound_py_any(py),
+            Self::Bytes(bytes) => Ok(PyBytes::new(py, &bytes).into_any()),
             Self::List(items) => {
                 let items = items.into_iter().map(|item| item.into_python(py));
                 items.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)

@@ -5,7 +5,6 @@ pub(crate) mod arrays;
 pub(crate) mod inputs;
 pub(crate) mod learning;
 pub(crate) mod memory;
-pub(crate) mod notes;
 mod settings;
 pub(crate) mod streaming;
 pub(crate) mod targets;
@@ -14,7 +13,7 @@ pub(crate) mod transform;
 use std::any::Any;
 
 use tubal_decomp::Sketch;
-use tubal_io::{ResultWriter, ScalarType, Source};
+use tubal_io::{Notes, ResultWriter, ScalarType, Source};
 use tubal_learn::LearnError;
 use tubal_tensor_core::{Complex, Scalar, Standardization, Tensor, TensorRef};
 use tubal_transform::{Setting, Transform};
@@ -391,6 +390,17 @@ impl Job {
         factors: ResultWriter<'_, T>,
     ) -> Outcome<()> {
         self.save(algebra, self.notes().add_to(factors))
+    }
+
+    /// What a stored result records of the inputs, once they are read.
+    pub(crate) fn notes<T: Scalar>(&self) -> Notes<T> {
+        let columns = self.standardizations.iter().filter_map(|it| it.downcast_ref().cloned());
+        Notes {
+            pixel_formats: self.inputs.iter().map(|input| input.info.pixel_format()).collect(),
+            foldings: self.inputs.iter().map(|input| input.folding.clone()).collect(),
+            standardizations: columns.collect(),
+            empty_tubes: self.inputs.iter().map(|input| input.empty_tubes.clone()).collect(),
+        }
     }
 }
 

@@ -142,14 +142,14 @@ impl ArrayInfo {
         self.no_data.map(NoData::value)
     }
 
+    /// The bytes of the entries in their own type, without any compression or headers.
+    pub fn data_bytes(&self) -> u64 {
+        self.size_at(self.element.size() * if self.complex { 2 } else { 1 })
+    }
+
     /// The size in bytes at `entry_size` bytes an entry.
     pub(crate) fn size_at(&self, entry_size: usize) -> u64 {
         product(&self.lengths).saturating_mul(entry_size as u64)
-    }
-
-    /// The size in bytes at the array's own type.
-    pub(crate) fn size(&self) -> u64 {
-        self.size_at(self.element.size() * if self.complex { 2 } else { 1 })
     }
 }
 

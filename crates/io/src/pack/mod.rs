@@ -62,7 +62,15 @@ impl<T: Scalar> Packed<T> {
     /// # Errors
     /// If the bytes are cut off or garbled, the tensor would pass the limit, or only one of it and `T` is complex.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
-        Self::decode(bytes.to_vec(), Reader::DEFAULT_MEMORY_LIMIT).map_err(FileErrorKind::in_memory)
+        Self::from_bytes_within(bytes, Reader::DEFAULT_MEMORY_LIMIT)
+    }
+
+    /// The same, for a tensor of up to this many bytes.
+    ///
+    /// # Errors
+    /// As [`from_bytes`](Self::from_bytes).
+    pub fn from_bytes_within(bytes: &[u8], memory_limit: u64) -> Result<Self, FileError> {
+        Self::decode(bytes.to_vec(), memory_limit).map_err(FileErrorKind::in_memory)
     }
 
     pub(crate) fn decode(bytes: Vec<u8>, memory_limit: u64) -> Outcome<Self> {

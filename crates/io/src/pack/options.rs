@@ -212,10 +212,3 @@ impl PackOptions {
         self.input_bytes.unwrap_or(x.len() as u64 * size_of::<T>() as u64)
     }
 }
-
-impl crate::ArrayInfo {
-    /// The bytes of the entries in their own type, without any compression or headers.
-    pub fn data_bytes(&self) -> u64 {
-        self.size()
-    }
-}

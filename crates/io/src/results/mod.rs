@@ -3,6 +3,7 @@
 mod compact;
 mod empty_tubes;
 mod layout;
+mod notes;
 mod reader;
 mod scalar_type;
 mod stored;
@@ -17,6 +18,7 @@ use tubal_tensor_core::{Scalar, Tensor};
 use crate::{ArchiveReader, FileError, FileErrorKind};
 
 pub use layout::{RESULT_FORMAT_VERSION, ResultKind};
+pub use notes::Notes;
 pub use reader::{ResultReader, load_result};
 pub use scalar_type::ScalarType;
 pub use stored::StoredResult;

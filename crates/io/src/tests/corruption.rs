@@ -67,7 +67,7 @@ fn read_all(path: &Path) -> Result<Arrays, FileError> {
         reader.inspect(&source)?;
         let tensor = reader.read(source)?;
         assert_eq!(Some(tensor.shape()), info.shape());
-        assert!(info.size() <= 1 << 26, "{info}");
+        assert!(info.data_bytes() <= 1 << 26, "{info}");
         Ok(tensor)
     });
     Ok(read.collect())

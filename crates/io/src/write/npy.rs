@@ -103,7 +103,7 @@ fn save<T: Scalar>(path: &Path, tensor: TensorRef<'_, T>) -> Result<(), FileErro
 }
 
 pub(super) fn file_size(array: &RawArray<'_>) -> u64 {
-    header(&array.info, false).len() as u64 + array.info.size()
+    header(&array.info, false).len() as u64 + array.info.data_bytes()
 }
 
 pub(super) fn write(out: &mut dyn Write, array: &RawArray<'_>) -> io::Result<()> {

@@ -34,13 +34,16 @@ from ._algebra import (
 )
 from ._calls import Callables, Transform
 from ._compare import compare, compare_completion, compare_cur
+from ._compression import compress
 from ._config import config_context
 from ._contrast import Contrast, background_units, contrast
 from ._cross import cross
 from ._curs import cur, cur_pair, cur_triplet
-from ._factorisations import compress, gtsvd, trsvd, tsvd
+from ._factorisations import gtsvd, trsvd, tsvd
 from ._loading import load
 from ._native import NonFiniteError, TubalError, TubalWarning
+from ._packing import Packed
+from ._reading import read
 from ._recovery import Recovery, check_penalty, complete, robust_pca
 from ._research import Learned, learn
 from ._results import Compact, Cur, ErrorAnalysis, Gtsvd, Trsvd, Tsvd, save
@@ -69,16 +72,17 @@ __version__ = _native.VERSION
 
 __all__ = [
     "Callables", "Compact", "Contrast", "Cur", "ErrorAnalysis", "Gtsvd", "Learned",
-    "NonFiniteError", "Recovery", "Transform", "Trsvd", "Tsvd", "TubalError", "TubalWarning",
+    "NonFiniteError", "Packed", "Recovery", "Transform", "Trsvd", "Tsvd", "TubalError",
+    "TubalWarning",
     "adjoint", "background_units", "block_circulant", "block_diagonal", "check_laws",
     "check_penalty", "check_selector", "compare", "compare_completion", "compare_cur", "complete",
     "compress", "config_context", "contrast", "cross", "cur", "cur_pair", "cur_triplet",
     "determinant", "forward", "graph_fourier", "gtsvd", "identity", "interpolatory_projector",
     "inverse", "learn", "least_squares", "load", "map_eigenvalues", "map_singular_values",
     "multi_rank", "nearest_unitary", "nuclear_norm", "omega_circulant", "pinv", "product",
-    "robust_pca", "save", "select", "singular_values", "solve", "spectral_norm", "tcholesky",
-    "tdeim", "teig", "teigh", "texp", "threshold_singular_values", "tlu", "to_tensor", "tpolar",
-    "tqr", "transform_matrix", "trsvd", "tsvd", "tubal_rank",
+    "read", "robust_pca", "save", "select", "singular_values", "solve", "spectral_norm",
+    "tcholesky", "tdeim", "teig", "teigh", "texp", "threshold_singular_values", "tlu", "to_tensor",
+    "tpolar", "tqr", "transform_matrix", "trsvd", "tsvd", "tubal_rank",
 ]  # fmt: skip
 
 if TYPE_CHECKING:

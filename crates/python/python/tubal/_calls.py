@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array
 from ._native import TubalError
+from ._origin import Origin
 
 OnTubes = Callable[[Array], ArrayLike]
 
@@ -227,3 +228,18 @@ class Algebra(NamedTuple):
     tube_len: int
     transform: NativeTransform
     seed: int
+
+
+class Packing(NamedTuple):
+    input_bytes: int
+    tube_lengths: Sequence[int]
+    origins: Sequence[Origin]
+
+
+class Reading(NamedTuple):
+    keys: Sequence[str]
+    values: Sequence[str]
+    header: bool | None
+    label_columns: int | None
+    resize: tuple[int, int] | None
+    memory_limit: int | None

@@ -47,6 +47,7 @@ def compare(
     ratio: float | Sequence[float],
     transforms: Transforms = ("dft", "dct", "data"),
     *,
+    pack: bool = False,
     axes: Axes | None = None,
     seed: int | None = None,
     center: bool = False,
@@ -55,14 +56,19 @@ def compare(
     """Ranks transforms at equal storage, beside the HOSVD and the matrix SVD, best first.
 
     Each line has `name`, `ratio`, `relative_error` and `stored_numbers`, ready for
-    `pandas.DataFrame`. A mapping gives the transforms names of your own. The other options are
-    those of `tsvd`.
+    `pandas.DataFrame`. A mapping gives the transforms names of your own. With `pack` the ratios
+    count bytes, as in `compress`, and the lines are of transforms alone and have `bytes`. The other
+    options are those of `tsvd`.
     """
     check_counts(seed=seed)
     inputs = Inputs([x], axes)
     inputs.prepare(Preparation(False, center, standardize))
     entrants, ratios = _Entrants(transforms, inputs), np.atleast_1d(ratio).tolist()
-    lines = _native.compare_compression(inputs.tensors[0], ratios, entrants.native(), seed)
+    tensor, named = inputs.tensors[0], entrants.native()
+    if pack:
+        lines = _native.compare_packing(tensor, ratios, named, seed, inputs.packing())
+    else:
+        lines = _native.compare_compression(tensor, ratios, named, seed)
     return sorted(map(entrants.named, lines), key=lambda it: (it["ratio"], it["relative_error"]))
 
 

@@ -1,4 +1,4 @@
-"""The t-SVD and its relatives, and compression."""
+"""The t-SVD and its relatives."""
 
 from numpy.typing import ArrayLike
 
@@ -7,7 +7,7 @@ from ._axes import Axes
 from ._calls import Extent, Generalized, Preparation, Sketching, Transform, kept
 from ._inputs import Inputs
 from ._native import DEFAULT_TRANSFORM
-from ._results import Compact, Gtsvd, Trsvd, Tsvd
+from ._results import Gtsvd, Trsvd, Tsvd
 
 
 def tsvd(
@@ -112,27 +112,3 @@ def trsvd(
     found = _native.trsvd(first, second, third, shared.checked(), inputs.native(transform))
     transform = kept(transform, found["transform"])
     return Trsvd(**found["parts"], transform=transform, **inputs.kept(0, 1, 2))
-
-
-def compress(
-    x: ArrayLike,
-    ratio: float | None = None,
-    *,
-    tol: float | None = None,
-    transform: Transform = DEFAULT_TRANSFORM,
-    axes: Axes | None = None,
-    center: bool = False,
-    standardize: bool = False,
-    skip_empty_tubes: bool = False,
-) -> Compact:
-    """The compact t-SVD, in 1/`ratio` of X's numbers at most, or to the relative error `tol`.
-
-    The transform "learned" is fitted to that goal. The other options are those of `tsvd`.
-    """
-    inputs = Inputs([x], axes)
-    with inputs.explaining():
-        inputs.prepare(Preparation(skip_empty_tubes, center, standardize))
-        given = inputs.native(transform)
-        found = _native.compress(inputs.tensors[0], ratio, inputs.tol(tol), given)
-    transform = kept(transform, found["transform"])
-    return Compact(**found["parts"], transform=transform, **inputs.kept(0))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array, as_array, as_tensors
 from ._axes import Axes, origin_of, tube_lengths
-from ._calls import NativeTransform, Preparation, Transform, native
+from ._calls import NativeTransform, Packing, Preparation, Transform, native
 from ._coordinates import Coordinates
 from ._native import NonFiniteError
 from ._origin import Origin
@@ -86,6 +86,12 @@ class Layouts:
         return len(first) == len(second) and set(first) == set(second)
 
 
+def _bytes_of(given: Any, array: Array) -> int:
+    """Those of an input in its own type, which a masked array loses when its gaps become NaN."""
+    own = getattr(given, "dtype", None)
+    return array.size * (own if isinstance(own, np.dtype) else array.dtype).itemsize
+
+
 class Inputs(Layouts):
     """Tensors of one type, in memory."""
 
@@ -94,6 +100,7 @@ class Inputs(Layouts):
         super().__init__(given, [x.shape for x in arrays], axes)
         self.tensors = as_tensors(*(self.fold(at, x) for at, x in enumerate(arrays)))
         self._share, self._skips_empty_tubes = 1.0, False
+        self._input_bytes = _bytes_of(given[0], arrays[0]) if arrays else 0
 
     def prepare(self, preparation: Preparation) -> None:
         """Fills the empty tubes smoothly and changes the units, as far as that is asked for."""
@@ -107,6 +114,10 @@ class Inputs(Layouts):
                 origin = self.origins[at] or Origin(list(self.tensors[at].shape), [0, 1, 2], [])
                 is_empty = None if flags is None else flags[:, :, 0] != 0
                 self.origins[at] = replace(origin, standardization=units, empty_tubes=is_empty)
+
+    def packing(self) -> Packing:
+        """What a ratio in bytes needs to know of X."""
+        return Packing(self._input_bytes, self.tube_lengths, self.kept(0)["origins"])
 
     def tol(self, tol: float | None) -> float | None:
         """The relative error to ask of the filled tensors, to reach `tol` on the inputs."""

@@ -16,8 +16,10 @@ from ._calls import (
     Method,
     NativePenalty,
     NativeSelector,
+    Packing,
     Permuting,
     Preparation,
+    Reading,
     Sketching,
     Slices,
 )
@@ -148,6 +150,8 @@ class Approximation:
     def of_compact(
         factors: Array, layout: CompactLayout, transform: Transform
     ) -> Approximation: ...
+    @staticmethod
+    def of_tensor(x: Array, transform: Transform) -> Approximation: ...
     def block(self, rows: tuple[int, int], columns: tuple[int, int]) -> Array: ...
 
 # factorisations.rs
@@ -196,7 +200,26 @@ def save_compact(
     transform: Transform,
     origins: Sequence[Origin],
 ) -> None: ...
-def load(path: _Path) -> _Fields: ...
+def load(path: _Path, memory_limit: int | None) -> _Fields: ...
+
+# reading.rs
+def read(source: str, reading: Reading) -> _Fields: ...
+
+# packing.rs
+def pack(
+    x: Array, ratio: float | None, tol: float | None, transform: Transform | None, packing: Packing
+) -> _Fields: ...
+def compare_packing(
+    x: Array,
+    ratios: Sequence[float],
+    transforms: Sequence[tuple[str, Transform]],
+    seed: int | None,
+    packing: Packing,
+) -> list[_Fields]: ...
+def unpack(data: bytes, like: Array) -> Array: ...
+def packed_file_bytes(path: _Path, data: bytes, like: Array, origins: Sequence[Origin]) -> int: ...
+def save_packed(path: _Path, data: bytes, like: Array, origins: Sequence[Origin]) -> None: ...
+def largest_error(near: Array, x: Array) -> float: ...
 
 # learning.rs
 def learn_for_rank(tensors: Sequence[Array], rank: int, learning: Learning) -> _Fields: ...

@@ -72,7 +72,7 @@ impl CompressCommand {
         let (near, error, largest) = journal.timed(Phase::Measure, |_| {
             let near = inputs.explain(packed.reconstruct())?;
             let error = inputs.explain(input.error(&near, &x))?;
-            let [own, other] = [&x, &near].map(|it| packer.notes.in_own_units(input.shown(it)));
+            let [own, other] = [&x, &near].map(|it| packer.in_own_units(input.shown(it)));
             let largest = largest_error(&*inputs.explain(other)?, &*inputs.explain(own)?);
             Ok::<_, Failure>((near, error, inputs.explain(largest)?))
         })?;

@@ -1,10 +1,11 @@
 //! What `compress --pack` and `compare --pack` have in common.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use tubal_decomp::DecompError;
-use tubal_io::{FileError, PackError, PackOptions, Packed, ResultWriter};
-use tubal_tensor_core::{AsView, Scalar, Shape, TensorRef};
+use tubal_io::{FileError, Notes, PackError, PackOptions, Packed, ResultWriter};
+use tubal_tensor_core::{AsView, Scalar, Shape, Tensor, TensorError, TensorRef};
 use tubal_transform::Transform;
 
 use super::storage::ratios_around;
@@ -12,14 +13,13 @@ use crate::failure::Outcome;
 use crate::job::Job;
 use crate::job::inputs::Inputs;
 use crate::job::memory::Estimate;
-use crate::job::notes::Notes;
 use crate::output::Record;
 use crate::output::report::{self, Chart, Curve};
 use crate::output::table::figure;
 
 /// Packs tensors for the file that the job would write.
 pub(crate) struct Packer<T: Scalar> {
-    pub(crate) notes: Notes<T>,
+    notes: Notes<T>,
     path: PathBuf,
 }
 
@@ -47,6 +47,14 @@ impl<T: Scalar> Packer<T> {
         self.notes.add_to(ResultWriter::packed(packed)).file_bytes(&self.path)
     }
 
+    /// The input or an approximation to it, with any centring undone.
+    pub(crate) fn in_own_units<'a>(&self, mut x: Cow<'a, Tensor<T>>) -> Result<Cow<'a, Tensor<T>>, TensorError> {
+        if let Some(columns) = self.notes.standardizations.first() {
+            columns.undo(x.to_mut())?;
+        }
+        Ok(x)
+    }
+
     /// The result and its error, or the refusal if the ratio leaves no room beside the headers.
     pub(crate) fn at_ratio(
         &self,
@@ -60,11 +68,10 @@ impl<T: Scalar> Packer<T> {
             Err(PackError::Decomp(why @ DecompError::TooFewBytes { .. })) => return Ok(Err(why)),
             other => inputs.explain(other)?,
         };
+        let near = inputs.explain(packed.reconstruct())?;
         let error = match &inputs[0].empty_tubes {
-            Some(tubes) => {
-                inputs.explain(tubes.relative_distance(inputs.explain(packed.reconstruct())?, x))?
-            }
-            None => inputs.explain(packed.relative_error(x))?,
+            Some(tubes) => inputs.explain(tubes.relative_distance(&near, x))?,
+            None => inputs.explain(near.relative_distance(x))?,
         };
         Ok(Ok((packed, error)))
     }

@@ -102,7 +102,7 @@ impl Header {
             encoding: Encoding { element, big_endian },
             parts,
             row_major,
-            size: info.size(),
+            size: info.data_bytes(),
             packing: None,
         };
         Some(Self::Numbers(info, Box::new(layout)))
