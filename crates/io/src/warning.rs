@@ -56,6 +56,12 @@ pub enum FileWarning {
         /// The way in which it was read.
         assumption: TableAssumption,
     },
+    /// No array was named, so the file's own is read, and not this one that it links to.
+    #[non_exhaustive]
+    LinkPassedOver {
+        /// The link's name.
+        name: String,
+    },
 }
 
 impl fmt::Display for FileWarning {
@@ -86,6 +92,11 @@ impl fmt::Display for FileWarning {
                 write!(f, "'{}' is passed over: {cause}", name.escape_debug())
             }
             Self::Unreadable { name: None, cause } => write!(f, "an entry is passed over: {cause}"),
+            Self::LinkPassedOver { name } => write!(
+                f,
+                "the link '{}' to an array of another file is passed over; choose one as PATH:NAME",
+                name.escape_debug()
+            ),
             Self::AmbiguousTable { line, assumption } => write!(f, "line {line}: {assumption}"),
             Self::LimitIgnored { name, attribute } => write!(
                 f,

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
-use tubal::io::{BitDepth, Notes, PixelFormat, ResultKind, ResultReader, ResultWriter, StoredResult};
+use tubal::io::{
+    BitDepth, Notes, PixelFormat, ResultKind, ResultReader, ResultWriter, StoredResult,
+};
 use tubal::prelude::*;
 use tubal::tensor::{EmptyTubes, Folding};
 

@@ -75,7 +75,9 @@ mod _native {
         check_laws, graph_fourier, nearest_unitary, omega_circulant, transform_matrix,
     };
     #[pymodule_export]
-    use crate::packing::{compare_packing, largest_error, pack, packed_file_bytes, save_packed, unpack};
+    use crate::packing::{
+        compare_packing, largest_error, pack, packed_file_bytes, save_packed, unpack,
+    };
     #[pymodule_export]
     use crate::reading::read;
     #[pymodule_export]

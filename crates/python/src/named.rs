@@ -49,31 +49,9 @@ impl Named {
             return Err("'learned' is fitted to whole tubes, so it is no factor".into());
         }
         let mut factors = Vec::new();
-        for (at, (&len, name)) in self.tube_lengths.iter().zip(names.iter().cycle()).enumerate() {
-            let seed = seed.wrapping_add(at as u64);
-            factors.push(match name {
-                TransformName::Data => self.fitted_along(at, inputs)?,
-                name => name.make(len, &[], seed)?,
-            });
+        for (at, name) in names.iter().cycle().take(axes).enumerate() {
+            factors.push(name.make_factor((&self.tube_lengths, at), inputs, seed)?);
         }
         Ok(Transform::kronecker(&factors)?)
-    }
-
-    /// `data` for one axis, whose fibres take the place of the tubes.
-    fn fitted_along<T: Scalar>(
-        &self,
-        at: usize,
-        inputs: &[TensorRef<'_, T>],
-    ) -> Outcome<Transform<T>> {
-        let (len, slower) = (self.tube_lengths[at], self.tube_lengths[..at].iter().product());
-        let faster: usize = self.tube_lengths[at + 1..].iter().product();
-        let mut copies = Vec::new();
-        for x in inputs {
-            let [n1, n2, _] = x.shape();
-            copies.push(x.to_tensor().into_shape([n1 * n2 * faster, len, slower])?);
-        }
-        let fibres: Vec<_> =
-            copies.iter().map(|x| x.swap_axes(Axis::Lateral, Axis::Frontal)).collect();
-        Ok(Transform::from_data(&fibres)?)
     }
 }

@@ -32,7 +32,8 @@ impl Packing {
         transforms: &[Transform<T>],
     ) -> Outcome<Result<Packed<T>, PackError>> {
         let notes = described(&self.origins)?;
-        Ok(options.best(x, transforms, &|it| notes.add_to(ResultWriter::packed(it)).file_bytes(NPZ)))
+        Ok(options
+            .best(x, transforms, &|it| notes.add_to(ResultWriter::packed(it)).file_bytes(NPZ)))
     }
 
     fn file_bytes<T: Scalar>(&self, packed: &Packed<T>) -> Outcome<usize> {

@@ -25,7 +25,8 @@ impl Reading {
         let mut reader = Reader::new().keys(&self.keys).values(&self.values);
         reader = self.header.into_iter().fold(reader, Reader::header);
         reader = self.label_columns.into_iter().fold(reader, Reader::label_columns);
-        reader = self.resize.into_iter().fold(reader, |it, [width, height]| it.resize(width, height));
+        reader =
+            self.resize.into_iter().fold(reader, |it, [width, height]| it.resize(width, height));
         self.memory_limit.into_iter().fold(reader, Reader::memory_limit)
     }
 }
@@ -46,7 +47,9 @@ pub(crate) fn read(py: Python<'_>, source: std::ffi::OsString, reading: Reading)
     };
     let info = info.map_err(Failure::of_file)?;
     if reading.resize.is_some() && !info.is_image() {
-        return Err(Failure::from("resize applies to images, and this is none; leave it out").into());
+        return Err(
+            Failure::from("resize applies to images, and this is none; leave it out").into()
+        );
     }
     match info.is_complex() {
         true => decode::<Complex<f64>>(py, &reader, &source, &info),

@@ -32,7 +32,7 @@ pub trait TensorSource<T: Scalar>: Sync {
     /// The horizontal or lateral slices with these indices. By default each is read as a block.
     ///
     /// # Errors
-    /// As [`read_block`](Self::read_block), or if the slices are frontal ones.
+    /// As [`read_block`](Self::read_block). Frontal slices may be refused, since they have no whole tubes.
     fn read_slices(&self, axis: Axis, indices: &[usize]) -> Result<Tensor<T>, TensorError> {
         let [n1, n2, _] = self.shape();
         let mut slices = Tensor::zeros(shape_of_slices(self.shape(), axis, indices)?)?;

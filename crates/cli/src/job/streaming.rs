@@ -54,7 +54,7 @@ impl Job {
 
     /// How to stream the job, if it would pass the limit in memory. `estimate` is as for [`Job::compute`].
     pub(crate) fn streaming<T: Scalar>(
-        &self,
+        &mut self,
         algebra: &Algebra,
         estimate: Estimate,
         resident: Resident,
@@ -77,16 +77,20 @@ impl Job {
         let needed =
             with_transform(resident.map_err(to_stream)?).bytes::<T>().saturating_add(OVERHEAD);
         let files = self.open_pieces(algebra).map_err(to_stream)?;
-        let for_reading =
-            files.iter().map(FileTensor::least_memory).fold(LEAST_FOR_BLOCKS, u64::max);
-        let least = needed.saturating_add(for_reading);
+        let least = needed.saturating_add(LEAST_FOR_BLOCKS);
         if self.memory.bytes < least {
-            let remedy =
-                if for_reading > needed { "store smaller chunks" } else { "lower the rank" };
             let least = ByteSize(least);
             return Err(refuse(format!(
-                "streamed, it still needs {least}, so raise --memory-limit or {remedy}"
+                "streamed, it still needs {least}, so raise --memory-limit or lower the rank"
             )));
+        }
+        let for_chunks = files.iter().map(FileTensor::least_memory).max().unwrap_or(0);
+        if self.memory.bytes - needed < for_chunks {
+            self.journal.summary.warn_at_once(format!(
+                "a compressed chunk is unpacked whole, so this job may take {}, beyond --memory-limit; \
+                 store smaller chunks",
+                ByteSize(needed.saturating_add(for_chunks))
+            ));
         }
         Ok(Some(Streaming {
             files,

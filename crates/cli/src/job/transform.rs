@@ -2,7 +2,7 @@
 
 use tubal_io::Source;
 use tubal_recover::{Gaps, RecoverOptions, RecoverTask};
-use tubal_tensor_core::{Axis, Complex, Scalar, Tensor, TensorRef};
+use tubal_tensor_core::{Complex, Scalar, Tensor, TensorRef};
 use tubal_transform::{MatRef, Transform, TransformError, TransformName};
 
 use super::inputs::{self, Input};
@@ -112,27 +112,6 @@ impl<'a, T: Scalar> Recipe<'a, T> {
         self.matrix.as_ref().map(|it| MatRef::from_column_major_slice(it.as_slice(), n, n))
     }
 
-    /// The factor along one tube axis.
-    fn factor<'x>(
-        &self,
-        at: usize,
-        choice: &Choice,
-        inputs: &[TensorRef<'x, T>],
-    ) -> Result<Transform<T>, TransformError> {
-        let (len, seed) = (self.lengths[at], self.seed.wrapping_add(at as u64));
-        let name = choice.name().expect("a file is no factor");
-        if name != TransformName::Data || !self.has_several_axes() {
-            return name.make(len, inputs, seed);
-        }
-        let slower: usize = self.lengths[..at].iter().product();
-        let along_axis = |x: &TensorRef<'x, T>| {
-            let shape = [x.len() / (len * slower), len, slower];
-            let fibres = TensorRef::from_column_major(shape, x.as_slice().unwrap_or_default());
-            fibres.map(|it| it.swap_axes(Axis::Lateral, Axis::Frontal))
-        };
-        name.make(len, &inputs.iter().map(along_axis).collect::<Result<Vec<_>, _>>()?, seed)
-    }
-
     /// For `learned`, the DCT that it starts from.
     pub(crate) fn make(&self, inputs: &[TensorRef<'_, T>]) -> Outcome<Transform<T>> {
         let made = match (self.choice, self.matrix()) {
@@ -154,8 +133,11 @@ impl<'a, T: Scalar> Recipe<'a, T> {
             (_, Some(matrix)) => Transform::from_complex_matrix(matrix),
             (choice, None) => {
                 let factors = choice.factors(self.lengths.len()).into_iter().enumerate();
-                let factors: Result<Vec<_>, _> =
-                    factors.map(|(at, it)| self.factor(at, it, inputs)).collect();
+                let make = |(at, factor): (usize, &Choice)| {
+                    let name = factor.name().expect("a file is no factor");
+                    name.make_factor((&self.lengths, at), inputs, self.seed)
+                };
+                let factors: Result<Vec<_>, _> = factors.map(make).collect();
                 factors.and_then(|factors| Transform::kronecker(&factors))
             }
         };

@@ -91,8 +91,10 @@ fn copy_columns<E: Scalar>(a: Operand<'_, E>, indices: &[usize]) -> Mat<E> {
             let rows: [&[E]; ROWS] =
                 std::array::from_fn(|i| crate::column(a.view.transpose(), start + i));
             for (j, &index) in indices.iter().enumerate() {
-                picked.col_as_slice_mut(j)[start..][..ROWS]
-                    .copy_from_slice(&rows.map(|row| row[index]));
+                let band = &mut picked.col_as_slice_mut(j)[start..][..ROWS];
+                for (entry, row) in band.iter_mut().zip(&rows) {
+                    *entry = row[index];
+                }
             }
         }
         for (j, &index) in indices.iter().enumerate() {

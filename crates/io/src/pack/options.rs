@@ -93,6 +93,7 @@ impl PackOptions {
     }
 
     /// What to tell of an unpacked result with so many bytes, if that is more than its input has.
+    #[doc(hidden)]
     pub fn hint(result_bytes: u64, input_bytes: u64) -> Option<String> {
         (result_bytes > input_bytes).then(|| {
             format!(

@@ -220,7 +220,7 @@ impl Reader {
         }
     }
 
-    /// Describes the array that [`read`](Self::read) would return, from the headers alone.
+    /// Describes the array that [`read`](Self::read) would return, from the headers and any coordinates.
     ///
     /// # Errors
     /// As [`list`](Self::list), and if the source does not identify one numeric array whose axes
@@ -303,8 +303,9 @@ impl Reader {
         source: impl Into<Source>,
     ) -> Result<FileTensor<T>, FileError> {
         let source = source.into();
-        let whole =
-            || FileErrorKind::unsupported("this format in pieces", "save it as .npy or HDF5");
+        let whole = || {
+            FileErrorKind::unsupported("this format in pieces", "save it as .npy, HDF5 or NetCDF")
+        };
         let open = |opened| {
             let Opened::Arrays(mut catalog) = opened else { return Err(whole()) };
             let (place, info) = catalog.choose(source.name())?;

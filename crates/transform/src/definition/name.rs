@@ -1,6 +1,6 @@
 //! Transforms by name, for programs that take them from their users.
 
-use tubal_tensor_core::{Scalar, TensorRef};
+use tubal_tensor_core::{Axis, Scalar, Tensor, TensorRef};
 
 use crate::{Setting, Transform, TransformError, TransformWarning};
 
@@ -58,6 +58,32 @@ impl<'a> TransformName<'a> {
             Self::Random => Transform::random_orthogonal(tube_len, seed),
             Self::Learned => Transform::dct(tube_len),
         }
+    }
+
+    /// Its Kronecker factor along one of the axes that are folded into the inputs' tubes. Each axis has its own seed,
+    /// and for `data` its own fibres take the place of the tubes.
+    #[doc(hidden)]
+    pub fn make_factor<T: Scalar>(
+        self,
+        (tube_lengths, at): (&[usize], usize),
+        inputs: &[TensorRef<'_, T>],
+        seed: u64,
+    ) -> Result<Transform<T>, TransformError> {
+        let (len, seed) = (tube_lengths[at], seed.wrapping_add(at as u64));
+        if self != Self::Data || tube_lengths.len() == 1 {
+            return self.make(len, inputs, seed);
+        }
+        let slower: usize = tube_lengths[..at].iter().product();
+        let copies: Vec<Option<Tensor<T>>> =
+            inputs.iter().map(|x| x.as_slice().is_none().then(|| x.to_tensor())).collect();
+        let mut fibres = Vec::new();
+        for (x, copy) in inputs.iter().zip(&copies) {
+            let entries = x.as_slice().or(copy.as_ref().map(Tensor::as_slice)).unwrap_or_default();
+            let shape = [entries.len() / (len * slower).max(1), len, slower];
+            let along_axis = TensorRef::from_column_major(shape, entries)?;
+            fibres.push(along_axis.swap_axes(Axis::Lateral, Axis::Frontal));
+        }
+        self.make(len, &fibres, seed)
     }
 
     /// Whether it is fitted to the inputs, and so cannot be made before they are in memory.

@@ -48,7 +48,10 @@ impl<T: Scalar> Packer<T> {
     }
 
     /// The input or an approximation to it, with any centring undone.
-    pub(crate) fn in_own_units<'a>(&self, mut x: Cow<'a, Tensor<T>>) -> Result<Cow<'a, Tensor<T>>, TensorError> {
+    pub(crate) fn in_own_units<'a>(
+        &self,
+        mut x: Cow<'a, Tensor<T>>,
+    ) -> Result<Cow<'a, Tensor<T>>, TensorError> {
         if let Some(columns) = self.notes.standardizations.first() {
             columns.undo(x.to_mut())?;
         }

@@ -37,7 +37,7 @@ impl Catalog {
     }
 
     /// The named entry's warnings. Without a name, those of the main array and of each entry that cannot
-    /// be read, since that may be the one wanted.
+    /// be read or lies in another file, since that may be the one wanted.
     pub(crate) fn warnings(&self, name: Option<&str>) -> Vec<FileWarning> {
         if let Some(name) = name {
             return self.find_path(name).map(Entry::all_warnings).unwrap_or_default();
@@ -46,7 +46,13 @@ impl Catalog {
         let matters = |entry: &&Entry| {
             entry.error().is_some() || main.is_some_and(|main| std::ptr::eq(main, *entry))
         };
-        self.entries.iter().filter(matters).flat_map(Entry::all_warnings).collect()
+        let is_passed_over = |entry: &&Entry| {
+            let is_other = main.is_some_and(|main| main.place != entry.place);
+            is_other && entry.is_external && entry.numbers().is_some_and(|it| is_data(entry, it))
+        };
+        let linked = self.entries.iter().filter(is_passed_over).filter_map(|it| it.name.clone());
+        let own = self.entries.iter().filter(matters).flat_map(Entry::all_warnings);
+        own.chain(linked.map(|name| FileWarning::LinkPassedOver { name })).collect()
     }
 
     /// Fails if an entry's name cannot be read, since no name is then known to be absent.
@@ -84,13 +90,14 @@ impl Catalog {
         found.next().filter(|first| found.all(|other| other.place == first.place))
     }
 
-    /// The array that needs no name. Scalars beside it do not count, nor do auxiliary arrays or the
-    /// fields of structs if it is none.
+    /// The array that needs no name. Scalars beside it do not count, nor do auxiliary arrays, those
+    /// of other files or the fields of structs if it is none.
     fn main_array(&self) -> Option<&Entry> {
         self.only(|entry, _| !entry.is_field)
             .or_else(|| self.only(|entry, info| !entry.is_field && info.size_at(1) > 1))
             .or_else(|| self.only(|_, info| info.size_at(1) > 1))
-            .or_else(|| self.only(|entry, info| !entry.is_auxiliary && info.size_at(1) > 1))
+            .or_else(|| self.only(is_data))
+            .or_else(|| self.only(|entry, info| is_data(entry, info) && !entry.is_external))
     }
 
     /// The place and description of the named numeric array, or else of the main one, with the names
@@ -141,4 +148,8 @@ impl Catalog {
         check_memory(info.size_at(copies * size_of::<T>()), limit)?;
         read_tensor(&info, &mut |sink| self.decoder.stream(place, sink))
     }
+}
+
+fn is_data(entry: &Entry, info: &ArrayInfo) -> bool {
+    !entry.is_auxiliary && info.size_at(1) > 1
 }

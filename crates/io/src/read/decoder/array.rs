@@ -103,6 +103,8 @@ pub(crate) struct Entry {
     pub(crate) is_field: bool,
     /// Whether it only describes other arrays, as coordinates, their bounds and masks do.
     pub(crate) is_auxiliary: bool,
+    /// Whether it lies in another file, to which this one links.
+    pub(crate) is_external: bool,
 }
 
 impl Entry {
@@ -110,7 +112,15 @@ impl Entry {
         if let Content::Numbers(info) = &mut content {
             info.name.clone_from(&name);
         }
-        Self { name, content, place, warnings: Vec::new(), is_field: false, is_auxiliary: false }
+        Self {
+            name,
+            content,
+            place,
+            warnings: Vec::new(),
+            is_field: false,
+            is_auxiliary: false,
+            is_external: false,
+        }
     }
 
     pub(crate) fn numbers(&self) -> Option<&ArrayInfo> {

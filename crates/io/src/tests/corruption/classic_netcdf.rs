@@ -18,7 +18,7 @@ use crate::{FileError, Reader, Source};
 fn read_within_size(path: &Path, size: u64) -> Result<(), FileError> {
     let reader = Reader::new().memory_limit(8 * size);
     for listed in reader.list(path)? {
-        assert!(listed.size() <= size, "{listed}");
+        assert!(listed.data_bytes() <= size, "{listed}");
         let source = Source::named(path, listed.name().unwrap());
         let (info, whole) = (reader.inspect(&source)?, reader.read::<f64>(&source)?);
         assert_eq!(info.shape(), Some(whole.shape()));

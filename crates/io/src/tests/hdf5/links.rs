@@ -5,7 +5,7 @@ use std::fs;
 use tubal_tensor_core::TensorSource;
 
 use super::named;
-use crate::FileErrorKind::{SeveralArrays, Unsupported};
+use crate::FileErrorKind::Unsupported;
 use crate::tests::{Folder, counting, fixture, mask};
 use crate::{ElementType, FileWarning, Reader, Source, read};
 
@@ -18,7 +18,11 @@ fn links_lead_to_arrays_and_through_groups() {
         assert_eq!(file.read_block(1..3, 1..3), x.read_block(1..3, 1..3), "{name}");
     }
     assert_eq!(read::<f64>(named("links.h5", "old/alias")).unwrap(), x);
-    refused!(read::<f64>(fixture("linked.h5")), SeveralArrays { .. });
+
+    // Without a name the file's own array is read.
+    let (own, warnings) = Reader::new().read_with_warnings::<f64>(fixture("linked.h5")).unwrap();
+    assert_eq!(own, x);
+    assert!(warnings.contains(&FileWarning::LinkPassedOver { name: "far".into() }), "{warnings:?}");
 }
 
 #[test]

@@ -67,9 +67,9 @@ impl Dialect {
 
 pub(super) fn open(path: &Path, size: u64, dialect: Dialect) -> Outcome<ArrayFile> {
     let (mut entries, mut datasets, mut places) = (Vec::new(), Vec::new(), HashMap::new());
-    for (path, item) in with_links_followed(Hdf5File { path: path.to_owned(), size, dialect })? {
-        let is_field = dialect == Dialect::Matlab && path.contains('/');
-        let name = if is_field { path.replace('/', ".") } else { path };
+    for (name, item) in with_links_followed(Hdf5File { path: path.to_owned(), size, dialect })? {
+        let is_field = dialect == Dialect::Matlab && name.contains('/');
+        let name = if is_field { name.replace('/', ".") } else { name };
         let entry = match item {
             Item::Dataset(dataset) => {
                 let place = *places.entry(Arc::as_ptr(&dataset)).or_insert_with(|| {
@@ -79,7 +79,12 @@ pub(super) fn open(path: &Path, size: u64, dialect: Dialect) -> Outcome<ArrayFil
                 let (warnings, is_auxiliary) =
                     (dataset.array.warnings(&name), dataset.is_auxiliary);
                 let entry = Entry::new(Some(name), dataset.content.clone(), place);
-                Entry { warnings, is_auxiliary, ..entry }
+                Entry {
+                    warnings,
+                    is_auxiliary,
+                    is_external: dataset.array.file.path != path,
+                    ..entry
+                }
             }
             Item::Other(content) => Entry::new(Some(name), content, 0),
             Item::Link(_) => Entry::new(Some(name), Content::Other("a link"), 0),
