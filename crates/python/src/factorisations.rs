@@ -12,7 +12,7 @@ use crate::failure::Outcome;
 use crate::results::{of_compact, of_svd};
 use crate::run::{Reply, run};
 use crate::transform::Spec;
-use crate::value::fields;
+use crate::value::{Value, fields};
 
 /// The keywords of a sketch. There is one if `passes` is given.
 #[derive(FromPyObject)]
@@ -124,7 +124,7 @@ pub(crate) fn gtsvd<'py>(
         let Settled { transform, kept } = call.settled(&transform)?;
         let it = options.compute(x, y, &transform)?;
         call.pass_on(it.warnings());
-        let parts = fields!("u": it.u(), "c": it.c(), "v": it.v(), "s": it.s(), "z": it.z(), "weights": &it.weights()[..]);
+        let parts = fields!("u": it.u(), "c": it.c(), "v": it.v(), "s": it.s(), "z": it.z(), "weights": &it.weights()[..], "ranks": of_ranks(it.ranks()));
         Ok(fields!("parts": parts, "transform": kept))
     })
 }
@@ -144,9 +144,13 @@ pub(crate) fn trsvd<'py>(
         let Settled { transform, kept } = call.settled(&transform)?;
         let it = options.compute(x, y, z, &transform)?;
         call.pass_on(it.warnings());
-        let parts = fields!("l": it.l(), "w": it.w(), "u": it.u(), "v": it.v(), "d1": it.d1(), "d2": it.d2(), "d3": it.d3());
+        let parts = fields!("l": it.l(), "w": it.w(), "u": it.u(), "v": it.v(), "d1": it.d1(), "d2": it.d2(), "d3": it.d3(), "ranks": of_ranks(it.ranks()), "residual": it.residual());
         Ok(fields!("parts": parts, "transform": kept))
     })
+}
+
+fn of_ranks<T: Element>(ranks: &[[usize; 3]]) -> Value<T> {
+    Value::list(ranks.iter().map(|of_slice| &of_slice[..]))
 }
 
 #[pyfunction]

@@ -137,3 +137,23 @@ def test_each_saved_cur_keeps_its_own_origin(tmp_path: Path) -> None:
     tubal.save(tmp_path / "pair.npz", plain, shifted)
     for found, wanted in zip(tubal.load(tmp_path / "pair.npz"), [plain, shifted], strict=True):
         assert np.array_equal(found.reconstruct(), wanted.reconstruct())
+
+
+@pytest.mark.parametrize("pack", [False, True])
+def test_each_axis_is_tried_as_the_tubes(pack: bool) -> None:
+    x = np.random.default_rng(0).normal(size=(14, 16, 18)).cumsum(axis=1)
+    lines = tubal.compare(x, 8, {"dct": "dct", "own": np.eye(18)}, pack=pack, orientations=True)
+    turned = [line for line in lines if line["name"] == "dct"]
+    assert [line["axes"][2] for line in turned][0] == 1 and len(turned) == 3
+    assert [line["axes"] for line in lines if line["name"] == "own"] == [[0, 1, 2]]
+    for line in turned:
+        alone = tubal.compare(x.transpose(line["axes"]), 8, ["dct"], pack=pack)
+        assert line["relative_error"] in [it["relative_error"] for it in alone]
+
+
+def test_generalized_results_tell_their_ranks() -> None:
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(2, 6, 3)), rng.normal(size=(3, 6, 3))
+    assert tubal.gtsvd(x, y).ranks == [[2, 3, 5]] * 2
+    found = tubal.trsvd(x, rng.normal(size=(2, 4, 3)), y, transform="dct")
+    assert found.ranks == [[2, 2, 3]] * 3 and found.residual <= 60 * np.finfo(float).eps

@@ -1,6 +1,6 @@
 """Transforms ranked on given data: at equal storage, by their CURs, or by completion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,13 +10,15 @@ from . import _native
 from ._axes import Axes
 from ._calls import NativeTransform, Preparation, Sketching, Transform, check_counts
 from ._inputs import Inputs
-from ._native import DEFAULT_SELECTOR
+from ._native import DEFAULT_SELECTOR, TubalError
 from ._recovery import Penalty, checked_penalty
 from ._selection import Selector, native_selector
 
 Entrant = TypeVar("Entrant")
 Transforms = Sequence[Transform] | Mapping[str, Transform]
 Line = dict[str, Any]
+
+ORIENTATIONS = [[0, 1, 2], [0, 2, 1], [1, 2, 0]]
 
 
 def _named(given: Sequence[Entrant] | Mapping[str, Entrant]) -> list[tuple[Any, Entrant]]:
@@ -30,8 +32,9 @@ def _named(given: Sequence[Entrant] | Mapping[str, Entrant]) -> list[tuple[Any, 
 class _Entrants:
     """The transforms of a comparison, with their names."""
 
-    def __init__(self, transforms: Transforms, inputs: Inputs) -> None:
-        self._entrants = [(name, inputs.native(it)) for name, it in _named(transforms)]
+    def __init__(self, transforms: Transforms, inputs: Inputs, only_names: bool = False) -> None:
+        wanted = [it for it in _named(transforms) if isinstance(it[1], str) or not only_names]
+        self._entrants = [(name, inputs.native(it)) for name, it in wanted]
 
     def native(self) -> list[tuple[str, NativeTransform]]:
         return [(str(name), transform) for name, transform in self._entrants]
@@ -48,6 +51,7 @@ def compare(
     transforms: Transforms = ("dft", "dct", "data"),
     *,
     pack: bool = False,
+    orientations: bool = False,
     axes: Axes | None = None,
     seed: int | None = None,
     center: bool = False,
@@ -57,19 +61,53 @@ def compare(
 
     Each line has `name`, `ratio`, `relative_error` and `stored_numbers`, ready for
     `pandas.DataFrame`. A mapping gives the transforms names of your own. With `pack` the ratios
-    count bytes, as in `compress`, and the lines are of transforms alone and have `bytes`. The other
+    count bytes, as in `compress`, and the lines are of transforms alone and have `bytes`. With
+    `orientations` each of three axes is tried as the tubes, and each line has its `axes`. The other
     options are those of `tsvd`.
     """
     check_counts(seed=seed)
     inputs = Inputs([x], axes)
     inputs.prepare(Preparation(False, center, standardize))
+    if orientations:
+        return _in_each_orientation(inputs, ratio, transforms, pack, seed)
     entrants, ratios = _Entrants(transforms, inputs), np.atleast_1d(ratio).tolist()
     tensor, named = inputs.tensors[0], entrants.native()
     if pack:
         lines = _native.compare_packing(tensor, ratios, named, seed, inputs.packing())
     else:
         lines = _native.compare_compression(tensor, ratios, named, seed)
-    return sorted(map(entrants.named, lines), key=lambda it: (it["ratio"], it["relative_error"]))
+    return _best_first(map(entrants.named, lines))
+
+
+def _best_first(lines: Iterable[Line]) -> list[Line]:
+    return sorted(lines, key=lambda it: (it["ratio"], it["relative_error"]))
+
+
+def _in_each_orientation(
+    inputs: Inputs,
+    ratio: float | Sequence[float],
+    transforms: Transforms,
+    pack: bool,
+    seed: int | None,
+) -> list[Line]:
+    """A matrix or a function belongs to the tubes as they are, so only names are turned."""
+    if len(inputs.tube_lengths) > 1:
+        raise TubalError("orientations turns three axes, and there are more; try other axes")
+    ratios, lines = np.atleast_1d(ratio).tolist(), []
+    packing = inputs.packing()._replace(origins=[])
+    for order in ORIENTATIONS:
+        is_upright, tensor = order == [0, 1, 2], inputs.tensors[0].transpose(order)
+        entrants = _Entrants(transforms, inputs, only_names=not is_upright)
+        if pack:
+            found = _native.compare_packing(tensor, ratios, entrants.native(), seed, packing)
+        else:
+            found = _native.compare_compression(tensor, ratios, entrants.native(), seed)
+        for line in found:
+            if isinstance(line["name"], int):
+                lines.append(entrants.named(line) | {"axes": [inputs.axis(0, it) for it in order]})
+            elif is_upright:  # A rival has no orientation.
+                lines.append(line)
+    return _best_first(lines)
 
 
 def compare_cur(

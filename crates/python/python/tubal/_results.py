@@ -146,6 +146,8 @@ class Gtsvd(Result):
     s: Array
     z: Array
     weights: list[float]
+    ranks: list[list[int]] | None = field(default=None, repr=False)
+    """For each stored slice, the ranks of X, of Y and of both together. A file has none."""
     kind = "gsvd"
     _tensor_count = 2
 
@@ -168,6 +170,10 @@ class Trsvd(Result):
     d1: Array
     d2: Array
     d3: Array
+    ranks: list[list[int]] | None = field(default=None, repr=False)
+    """For each stored slice, the ranks of X, Y and Z. A file has none, and no residual."""
+    residual: float | None = None
+    """The largest relative residual of any slice."""
     kind = "rsvd"
     _tensor_count = 3
 
