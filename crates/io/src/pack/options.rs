@@ -86,8 +86,7 @@ impl PackOptions {
         Self { input_bytes: Some(bytes), ..self }
     }
 
-    /// The names of the transforms to take the better of, where none is chosen. Packing under the DFT can take twice
-    /// the bytes.
+    /// The names of the transforms to take the better of, where none is chosen.
     pub fn default_transforms(tube_len: usize) -> &'static [&'static str] {
         if (2..=LONGEST_FITTED).contains(&tube_len) { &["dct", "data"] } else { &["dct"] }
     }
