@@ -10,12 +10,19 @@ use std::any::Any;
 #[doc(hidden)]
 #[macro_export]
 macro_rules! precompiled {
+    // A static is compiled even if nothing reaches it, which a crate's own unit tests would pay for again.
+    (@item $name:ident: $type:ty = $function:expr) => {
+        #[cfg(not(test))]
+        static $name: $type = $function;
+        #[cfg(test)]
+        const $name: $type = $function;
+    };
     ($function:expr, for<$E:ident> $signature:ty) => {{
         type Signature<$E> = $signature;
-        static F64: Signature<f64> = $function;
-        static C64: Signature<$crate::Complex<f64>> = $function;
-        static F32: Signature<f32> = $function;
-        static C32: Signature<$crate::Complex<f32>> = $function;
+        $crate::precompiled!(@item F64: Signature<f64> = $function);
+        $crate::precompiled!(@item C64: Signature<$crate::Complex<f64>> = $function);
+        $crate::precompiled!(@item F32: Signature<f32> = $function);
+        $crate::precompiled!(@item C32: Signature<$crate::Complex<f32>> = $function);
         $crate::instance::<Signature<$E>>([&F64, &C64, &F32, &C32])
     }};
 }

@@ -60,7 +60,7 @@ impl EmptyTubes {
     }
 
     /// Fills them so that each frontal slice goes on smoothly from its known part. Each becomes a weighted mean of
-    /// the other tubes. That adds little rank, whereas one value for all would add an edge along the coast.
+    /// the other tubes. That adds little rank, whereas one value for all would add an edge where they begin.
     ///
     /// # Errors
     /// If `x` has other rows or columns, every tube is empty, or an entry of another tube is not finite.

@@ -27,7 +27,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `exact` | the module `exact`: the algebra without round-off, over any ring |
-//! | `io` | the module `io`: NumPy, MATLAB, HDF5, text and image files |
+//! | `io` | the module `io`: NumPy, MATLAB, HDF5, NetCDF, table and image files, stored results and packing |
 //! | `faer`, `ndarray` | views of those crates' types that copy nothing |
 //! | `serde` | serialisation of tensors |
 

@@ -59,7 +59,7 @@ impl ErrorAnalysis {
 
     /// An upper bound on the relative error, from the paper's Theorem 1. It uses each slice's own
     /// constants, which is tighter than using the largest:
-    /// `‖X̂ − ĈÛR̂‖² ≤ Σ (ηₚ² + η_q²)·Σₜ₌ᵣ₊₁ σₜ²`, summed over the slices, each divided by its gain,
+    /// `‖X̂ − ĈÛR̂‖² ≤ Σ (ηₚ² + η_q²)·Σₜ₌ᵣ₊₁ σₜ²`, for the singular values σ, summed over the slices, each divided by its gain,
     /// plus an allowance for round-off.
     ///
     /// `None` where the theorem does not apply: the rows of the transform are not orthogonal, a

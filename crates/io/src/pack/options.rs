@@ -86,7 +86,8 @@ impl PackOptions {
         Self { input_bytes: Some(bytes), ..self }
     }
 
-    /// The names of the transforms to take the better of, where none is chosen.
+    /// The names of the transforms to take the better of, where none is chosen. Make each with
+    /// [`TransformName`](tubal_transform::TransformName), since `data` is fitted to the tensor.
     pub fn default_transforms(tube_len: usize) -> &'static [&'static str] {
         if (2..=LONGEST_FITTED).contains(&tube_len) { &["dct", "data"] } else { &["dct"] }
     }

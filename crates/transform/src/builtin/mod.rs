@@ -60,7 +60,8 @@ use tubes_as_batches;
 
 impl<T: Scalar> Transform<T> {
     /// One of the [`STANDARD_TRANSFORMS`] or a [Kronecker product](Self::kronecker) of them, chosen at
-    /// run time. Each thread keeps the last few that it planned, so asking again costs little.
+    /// run time. A product is spelled with its lengths, as `dct(20) x dft(3)`. Each thread keeps the last few that it
+    /// planned, so asking again costs little.
     ///
     /// # Errors
     /// If the name is unknown, or the transform does not exist for this length. None exists for 0.
