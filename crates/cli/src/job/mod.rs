@@ -325,7 +325,7 @@ impl Job {
     ) -> Outcome<Computed<T, R>> {
         if algebra.transform == Choice::Learned {
             return Err(Failure::usage(format!(
-                "{}; to use one that they learned, give --transform RESULT:transform_matrix",
+                "{}; to use one that svd or cur learned, give --transform RESULT:transform_matrix",
                 LearnError::NoErrorToLower
             )));
         }

@@ -30,6 +30,8 @@ fn columns_are_named_tested_saved_and_reported() {
     assert_eq!((&said["lateral_names"][0], &said["p_values"][0]), (&json!("flow"), &json!(0.01)));
     assert!(number(&said["scores"][0]) > number(&said["chance_level"]));
     assert_eq!(desk.read::<f64>("found.npz:lateral")[[0, 0, 0]], 1.0);
+    desk.text(&format!("{line} --out found.mat"));
+    assert_eq!(desk.read::<f64>("found.mat:lateral")[[0, 0, 0]], 2.0, "MATLAB counts from 1");
 
     let (page, _) = desk.report("contrast faulty.csv normal.csv --count 3 --permutations 19");
     assert!(page.contains("chance level, at 5%") && page.contains("The background Y"));

@@ -114,6 +114,9 @@ fn the_remaining_numeric_columns_or_the_named_ones_are_the_columns() {
     assert_reads(&by_visit(), text, "p|row_id a|0 1: 1 5 2 6", &assumed);
     assert_reads(&by_visit().label_columns(1).header(true), text, "p|a|0 1: 5 6", &[]);
     assert_refused(&by_visit(), "s,t,a\np,0,1\np,1,<0.1\np,2,3\n", 3, "'<0.1' under 'a'");
+    let coded = "s,t,ward,a\np,0,7,1\np,1,7,2\nq,0,9,3\nq,1,9,3\n";
+    let assumed = [(1, KeysAreData { columns: vec![3] })];
+    assert_reads(&by_visit(), coded, "p q|ward a|0 1: 7 9 1 3 7 9 2 3", &assumed);
     assert_refused(&by_visit(), "s,t,a\np,0,dry\n", 2, "no column of numbers");
 }
 

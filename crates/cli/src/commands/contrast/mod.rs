@@ -224,7 +224,6 @@ fn describe<T: Scalar>(
 fn save<T: Scalar>(found: &Contrast<T>, path: &Path) -> Outcome<()> {
     let column = |values: &[f64]| Vec::from_iter(values.iter().map(|&value| vec![value]));
     let mut arrays = vec![
-        ("lateral", Vec::from_iter(found.lateral().iter().map(|&index| vec![index as f64]))),
         ("scores", column(found.scores())),
         ("all_scores", column(found.all_scores())),
         ("by_row", found.by_row().to_vec()),
@@ -232,7 +231,7 @@ fn save<T: Scalar>(found: &Contrast<T>, path: &Path) -> Outcome<()> {
         ("by_time", found.by_time().to_vec()),
     ];
     arrays.extend(found.p_values().map(|p_values| ("p_values", column(p_values))));
-    let mut archive = ArchiveWriter::create(path)?;
+    let mut archive = ArchiveWriter::create(path)?.indices("lateral", found.lateral())?;
     for (name, rows) in arrays {
         let tensor = Tensor::from_fn([rows.len(), rows[0].len(), 1], |i, j, _| rows[i][j]);
         archive = archive.tensor(name, &tensor.map_err(Failure::input)?)?;

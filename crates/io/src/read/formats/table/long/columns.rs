@@ -1,5 +1,7 @@
 //! What each column of a long table is for, and the numbers in those of values.
 
+use std::collections::HashMap;
+
 use super::header::Header;
 use crate::assumption::TableAssumption;
 use crate::error::{FileErrorKind, Outcome};
@@ -48,6 +50,18 @@ impl Columns {
         Ok(columns)
     }
 
+    /// Whether a column differs between the tensor's rows but never within one, as a person's number does.
+    fn describes_rows(&self, lines: &[Row<'_>], column: usize) -> bool {
+        let [first_key, _, ..] = self.keys[..] else { return false };
+        let mut of_rows = HashMap::new();
+        let is_steady = lines.iter().all(|line| {
+            let row = (line.cell(first_key), self.split.map(|side| line.cell(side)));
+            *of_rows.entry(row).or_insert(line.cell(column)) == line.cell(column)
+        });
+        let varies = lines.iter().any(|line| line.cell(column) != lines[0].cell(column));
+        is_steady && varies && lines.len() >= 2 * of_rows.len()
+    }
+
     fn has_purpose(&self, column: usize) -> bool {
         self.keys.contains(&column) || self.groups == Some(column) || self.split == Some(column)
     }
@@ -91,7 +105,8 @@ impl Columns {
         }
         let is_whole = |cell| numbers::finite(cell).is_some_and(|number| number.fract() == 0.0);
         let like_keys = values.iter().filter(|&&column| {
-            is_likely_key(&header.headings[column]) && cells(column).all(is_whole)
+            (is_likely_key(&header.headings[column]) || self.describes_rows(rows, column))
+                && cells(column).all(is_whole)
         });
         let like_keys = Vec::from_iter(like_keys.map(|column| column + 1));
         if !like_keys.is_empty() {
