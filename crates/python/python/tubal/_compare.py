@@ -1,6 +1,6 @@
 """Transforms ranked on given data: at equal storage, by their CURs, or by completion."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -68,46 +68,26 @@ def compare(
     check_counts(seed=seed)
     inputs = Inputs([x], axes)
     inputs.prepare(Preparation(False, center, standardize))
-    if orientations:
-        return _in_each_orientation(inputs, ratio, transforms, pack, seed)
-    entrants, ratios = _Entrants(transforms, inputs), np.atleast_1d(ratio).tolist()
-    tensor, named = inputs.tensors[0], entrants.native()
-    if pack:
-        lines = _native.compare_packing(tensor, ratios, named, seed, inputs.packing())
-    else:
-        lines = _native.compare_compression(tensor, ratios, named, seed)
-    return _best_first(map(entrants.named, lines))
-
-
-def _best_first(lines: Iterable[Line]) -> list[Line]:
-    return sorted(lines, key=lambda it: (it["ratio"], it["relative_error"]))
-
-
-def _in_each_orientation(
-    inputs: Inputs,
-    ratio: float | Sequence[float],
-    transforms: Transforms,
-    pack: bool,
-    seed: int | None,
-) -> list[Line]:
-    """A matrix or a function belongs to the tubes as they are, so only names are turned."""
-    if len(inputs.tube_lengths) > 1:
+    if orientations and len(inputs.tube_lengths) > 1:
         raise TubalError("orientations turns three axes, and there are more; try other axes")
     ratios, lines = np.atleast_1d(ratio).tolist(), []
-    packing = inputs.packing()._replace(origins=[])
-    for order in ORIENTATIONS:
-        is_upright, tensor = order == [0, 1, 2], inputs.tensors[0].transpose(order)
+    # What a file records of the input does not fit a turned tensor.
+    packing = inputs.packing()._replace(origins=[]) if orientations else inputs.packing()
+    for order in ORIENTATIONS if orientations else ORIENTATIONS[:1]:
+        is_upright, tensor = order == ORIENTATIONS[0], inputs.tensors[0].transpose(order)
+        # A matrix or a function belongs to the tubes as they are, so only names are turned.
         entrants = _Entrants(transforms, inputs, only_names=not is_upright)
         if pack:
             found = _native.compare_packing(tensor, ratios, entrants.native(), seed, packing)
         else:
             found = _native.compare_compression(tensor, ratios, entrants.native(), seed)
+        turned = {"axes": [inputs.axis(0, it) for it in order]} if orientations else {}
         for line in found:
             if isinstance(line["name"], int):
-                lines.append(entrants.named(line) | {"axes": [inputs.axis(0, it) for it in order]})
+                lines.append(entrants.named(line) | turned)
             elif is_upright:  # A rival has no orientation.
                 lines.append(line)
-    return _best_first(lines)
+    return sorted(lines, key=lambda it: (it["ratio"], it["relative_error"]))
 
 
 def compare_cur(
